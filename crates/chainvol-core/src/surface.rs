@@ -213,10 +213,13 @@ impl<L: Lanes> Sums<L> {
 /// The lanes of the [`Area`] of triangles in 3D.
 pub(crate) struct TriangleSums<L: Lanes> {
     sums: Sums<L>,
-    /// The latest lengths. They are added a block late, when the root need not be waited for.
-    latest: L,
-    /// The sums of the product, and of the sum, of two edges' [`norms`].
+    /// The latest squared lengths, and the lengths of the block before. A root is taken a block
+    /// late and added a block after that, so that nothing waits for it.
+    squares: L,
+    lengths: L,
+    /// The sum of the cross products' [`permanents`].
     products: L,
+    /// The sum of the 1-norms of two edges of each triangle.
     edges: L,
 }
 
@@ -225,26 +228,31 @@ impl<L: Lanes> TriangleSums<L> {
     pub(crate) fn new(zero: L) -> Self {
         Self {
             sums: Sums::new(zero),
-            latest: zero,
+            squares: zero,
+            lengths: zero,
             products: zero,
             edges: zero,
         }
     }
 
-    /// Adds triangles, given the [`norms`] of two edges of each and their cross product.
+    /// Adds triangles, given two edges of each, end to end.
     #[inline(always)]
-    pub(crate) fn add(&mut self, [a, b]: [L; 2], [x, y, z]: [L; 3]) {
-        self.sums.add_exactly(self.latest);
-        self.latest = x.mul_add(x, y.mul_add(y, z * z)).sqrt();
-        self.products = a.mul_add(b, self.products);
-        self.edges += a + b;
+    pub(crate) fn add(&mut self, e: &[L]) {
+        let ([x, y, z], [p, q, r]) = (cross(e), permanents(e));
+        self.sums.add_exactly(self.lengths);
+        self.lengths = self.squares.sqrt();
+        self.squares = x.mul_add(x, y.mul_add(y, z * z));
+        self.products += p + q + r;
+        self.edges += e[0].abs() + e[1].abs() + e[2].abs() + e[3].abs() + e[4].abs() + e[5].abs();
     }
 
     /// Ends a sum of `count` triangles, whose edges may each be off by an `uncertainty`.
     #[inline(always)]
     pub(crate) fn total(mut self, count: usize, uncertainty: Option<f64>) -> Area {
+        self.sums.add_exactly(self.lengths);
         // Four roundings in each product of the cross product, and three in its length.
-        self.sums.add((self.latest, self.products * (7.0 * UNIT)));
+        self.sums
+            .add((self.squares.sqrt(), self.products * (7.0 * UNIT)));
         let mut area = self.sums.total();
         area.error += count as f64 * LEAST_LENGTH;
         if let Some(by) = uncertainty {
@@ -273,12 +281,13 @@ pub(crate) fn cross<L: Lanes>(e: &[L]) -> [L; 3] {
     ]
 }
 
-/// Returns the 1-norms of two vectors in 3D that lie end to end.
+/// As [`cross`], with the absolute values of the products added.
 #[inline(always)]
-pub(crate) fn norms<L: Lanes>(e: &[L]) -> [L; 2] {
+pub(crate) fn permanents<L: Lanes>(e: &[L]) -> [L; 3] {
     [
-        e[0].abs() + e[1].abs() + e[2].abs(),
-        e[3].abs() + e[4].abs() + e[5].abs(),
+        e[1].abs().mul_add(e[5].abs(), e[2].abs() * e[4].abs()),
+        e[2].abs().mul_add(e[3].abs(), e[0].abs() * e[5].abs()),
+        e[0].abs().mul_add(e[4].abs(), e[1].abs() * e[3].abs()),
     ]
 }
 
@@ -302,7 +311,7 @@ fn small<L: Lanes, const N: usize>(
                 let length = e[0].mul_add(e[0], e[1] * e[1]).sqrt();
                 sums.add((length, length * (3.0 * UNIT)));
             } else {
-                triangles.add(norms(&e), cross(&e));
+                triangles.add(&e);
             }
         },
     );

@@ -71,7 +71,7 @@ impl<'a, I: Index> Triangles<'a, I> {
 
     /// Hands over the triangles of `range` a block at a time: the second corner, the edge to it
     /// and the edge from it, each as three axes. A coordinate `x` counts as `x * scale - origin`.
-    /// Spare lanes and spare blocks have edges of zero.
+    /// Spare lanes and spare blocks are all zero.
     #[inline(always)]
     pub(crate) fn each_block<L: Lanes>(
         &self,
@@ -115,6 +115,9 @@ impl<'a, I: Index> Triangles<'a, I> {
                         |lane, corner| Some(&copy[lane][corner]),
                         slot,
                     );
+                    for axis in &mut slot[..3] {
+                        axis.as_mut_slice()[rest.len().min(L::LEN)..].fill(0.0);
+                    }
                 }
             }
             // Merged with this loop, the inner one would keep far more on the stack.

@@ -10,7 +10,7 @@ use super::moments::{MOMENTS, Sums, carry, stretches};
 use super::{Moments, Plan, Surface, Totals};
 use crate::lanes::{Index, Lanes, Triangles, largest, on_lanes};
 use crate::rounding::{MARGIN, UNDERFLOW, UNIT};
-use crate::surface::{self, TriangleSums};
+use crate::surface::TriangleSums;
 
 /// One corner's coordinates plus an edge's are a limit on the other corners'. That is taken for
 /// the radius while the edges are below this share of it.
@@ -41,8 +41,7 @@ pub(super) fn sum_plain(
     range: Range<usize>,
 ) -> Totals {
     let job = Job::new(plan, triangles, range);
-    let totals = on_lanes!(plan.backend, zero => job.cones(zero, Moments::Inertia, Surface::Plain));
-    job.with_radius(totals)
+    on_lanes!(plan.backend, zero => job.cones(zero, Moments::Inertia, Surface::Plain))
 }
 
 struct Job<'a, I> {
@@ -65,12 +64,12 @@ impl<'a, I: Index> Job<'a, I> {
         }
     }
 
-    /// The radius is left infinite if some edge is long.
+    /// The radius is left infinite if it needs a pass of its own.
     #[inline(always)]
     fn cones<L: Lanes>(&self, zero: L, wanted: Moments, surface: Surface) -> Totals {
         let (mut sums, mut kept) = (Sums::new(zero), [zero; MOMENTS]);
         let (mut permanents, mut corner_reach, mut edge_reach) = (zero, zero, zero);
-        let mut area = TriangleSums::new(zero);
+        let (mut area, mut squares) = (TriangleSums::new(zero), zero);
         let scale = (surface != Surface::Plain).then_some(self.scale);
         for stretch in stretches(self.range.clone()) {
             let mut moments = [zero; MOMENTS];
@@ -81,14 +80,14 @@ impl<'a, I: Index> Job<'a, I> {
                 #[inline(always)]
                 |a| {
                     if surface != Surface::Apart {
-                        area.add(surface::norms(&a[3..]), surface::cross(&a[3..]));
+                        area.add(&a[3..]);
                     }
                     let det;
                     (det, permanents) = by_cofactors(3, &a, permanents);
                     sums.add_weight(det, det.abs());
                     corner_reach = corner_reach.max(largest(&a[..3]));
                     edge_reach = edge_reach.max(largest(&a[3..]));
-                    add_moments(wanted, det, &a, &mut moments);
+                    squares = squares.max(add_moments(wanted, det, &a, &mut moments));
                 },
             );
             carry(&mut moments, &mut kept);
@@ -104,10 +103,14 @@ impl<'a, I: Index> Job<'a, I> {
         totals.error += count as f64 * UNDERFLOW;
         totals.work.factorizations = count as u64;
         let (corner, edge) = (corner_reach.reduce_max(), edge_reach.reduce_max());
-        totals.radius = if edge <= SHORT * corner {
-            (corner + edge) * MARGIN
-        } else {
-            f64::INFINITY
+        totals.radius = match wanted {
+            // With exact vertices, only the monomials' means need a limit. This one is at least a
+            // third of any coordinate; docs/accuracy.md counts the roundings.
+            Moments::Inertia if self.plan.is_exact => (squares.reduce_max() / 12.0).sqrt() * MARGIN,
+            Moments::Volume | Moments::Centroid if edge <= SHORT * corner => {
+                (corner + edge) * MARGIN
+            }
+            _ => f64::INFINITY,
         };
         totals
     }
@@ -139,10 +142,11 @@ impl<'a, I: Index> Job<'a, I> {
     }
 }
 
-/// As [`super::moments::add_cone`], given a corner, the edge to it and the edge from it.
+/// As [`super::moments::add_cone`], given a corner, the edge to it and the edge from it. For an
+/// inertia it returns the largest diagonal entry of `P + s s^T`.
 #[inline(always)]
-fn add_moments<L: Lanes>(wanted: Moments, det: L, a: &[L; 9], moments: &mut [L; MOMENTS]) {
-    let mut q = [[det; 3]; 3];
+fn add_moments<L: Lanes>(wanted: Moments, det: L, a: &[L; 9], moments: &mut [L; MOMENTS]) -> L {
+    let (mut q, mut squares) = ([[det; 3]; 3], [det.filled(0.0); 3]);
     for i in 0..3 {
         if wanted == Moments::Centroid {
             moments[i] = det.mul_add(a[i].mul_add(3.0, a[6 + i] - a[3 + i]), moments[i]);
@@ -154,28 +158,38 @@ fn add_moments<L: Lanes>(wanted: Moments, det: L, a: &[L; 9], moments: &mut [L; 
             for j in 0..3 {
                 if j <= i {
                     let term = q[i][1].mul_add(q[j][1], q[i][2] * q[j][2]);
+                    let term = q[i][0].mul_add(q[j][0], term);
                     let at = 3 + i * (i + 1) / 2 + j;
-                    moments[at] = det.mul_add(q[i][0].mul_add(q[j][0], term), moments[at]);
+                    moments[at] = det.mul_add(term, moments[at]);
+                    if j == i {
+                        squares[i] = term;
+                    }
                 }
             }
         }
     }
+    squares[0].max(squares[1]).max(squares[2])
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Plan, SHORT, sum};
+    use super::{Moments, Plan, SHORT, sum};
     use crate::lanes::Triangles;
     use crate::sum::Frame;
     use crate::{Backend, SumOptions, shapes};
 
     #[test]
     fn the_radius_holds_every_corner_and_little_more() {
-        for (backend, level) in itertools::iproduct!(Backend::available(), [1, 6]) {
+        let jobs = [(Moments::Centroid, 0.0), (Moments::Inertia, 1e-9)];
+        for (backend, level, (moments, uncertainty)) in
+            itertools::iproduct!(Backend::available(), [1, 6], jobs)
+        {
             let sphere = shapes::sphere(3, level).unwrap();
             let triangles = Triangles::new(sphere.coordinates(), sphere.indices());
             let options = SumOptions {
                 backend,
+                moments,
+                uncertainty,
                 ..SumOptions::default()
             };
             let plan = Plan::new(Frame::around(&[0.25; 3], &[0.75; 3]), &options);
@@ -186,6 +200,33 @@ mod tests {
                 let radius = sum(&plan, triangles, start..start + 5).radius;
                 assert!(most <= radius && radius <= most * (1.001 + SHORT));
             }
+        }
+    }
+
+    #[test]
+    fn an_inertia_of_exact_vertices_takes_its_radius_from_the_mean_squares() {
+        // One coordinate of three corners, and a twelfth of `sum p^2 + (sum p)^2`.
+        let cases = [
+            ([5.0; 3], 25.0),
+            ([9.0, -3.0, -3.0], 9.0),
+            ([6.0, 0.0, 0.0], 6.0),
+        ];
+        for (backend, (along, square), axis, turn, place) in
+            itertools::iproduct!(Backend::available(), cases, 0..3, 0..3, 0..11)
+        {
+            let mut coordinates = [1.0; 12];
+            for corner in 0..3 {
+                coordinates[3 * corner + axis] = along[(corner + turn) % 3];
+            }
+            let mut indices = [3_u32; 33];
+            indices[3 * place..][..3].copy_from_slice(&[0, 1, 2]);
+            let options = SumOptions {
+                backend,
+                ..SumOptions::default()
+            };
+            let plan = Plan::new(Frame::with_exponents(&[0.0; 3], vec![0; 3]), &options);
+            let radius = sum(&plan, Triangles::new(&coordinates, &indices), 0..11).radius;
+            assert!((square..square * 1.001).contains(&(radius * radius)));
         }
     }
 }

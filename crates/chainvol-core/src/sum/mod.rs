@@ -55,6 +55,8 @@ struct Plan {
     moments: Moments,
     backend: Backend,
     surface: Surface,
+    /// Whether the vertices have no uncertainty.
+    is_exact: bool,
 }
 
 /// Whether the surface is summed in the same pass as the moments.
@@ -90,6 +92,7 @@ impl Plan {
             moments: options.moments,
             backend: options.backend,
             surface: Surface::Apart,
+            is_exact: uncertainty(options) == 0.0,
         }
     }
 
@@ -114,7 +117,7 @@ impl Plan {
         if let [x, y, z] = self.frame.exponents[..]
             && (x, x, self.prism, self.moments) == (y, z, false, Moments::Inertia)
         {
-            self.surface = if uncertainty(options) == 0.0 && ORDINARY_EXPONENTS.contains(&x) {
+            self.surface = if self.is_exact && ORDINARY_EXPONENTS.contains(&x) {
                 self.frame = self.frame.unscaled();
                 Surface::Plain
             } else {

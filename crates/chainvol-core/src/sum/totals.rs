@@ -11,7 +11,7 @@ use crate::surface::Area;
 /// [`Totals::finish`] and its callers add.
 pub(super) const GOAL: f64 = 0.9e-12;
 
-/// The allowance for underflow holds while no scaled coordinate is larger than this.
+/// The allowance for underflow holds while the radius, in the frame, is no larger than this.
 pub(super) const LARGEST_RADIUS: f64 = 65536.0;
 
 /// Sums in a frame's units; `moments.rs` defines them.
@@ -23,7 +23,8 @@ pub(super) struct Totals {
     pub(super) error: f64,
     /// The sum of their absolute values.
     pub(super) magnitude: f64,
-    /// The largest coordinate met, or a little more.
+    /// A monomial's mean over any cone is at most this to its degree. With any [`Slack`], it is also
+    /// at least every coordinate.
     pub(super) radius: f64,
     /// The most plain additions that a moment's term went through.
     pub(super) depth: f64,
@@ -132,7 +133,7 @@ impl Totals {
             return measures;
         }
 
-        // A moment's term is its weight times a mean of coordinates, each within `radius`. It
+        // A moment's term is its weight times a mean, within `radius` to its degree. It
         // meets at most 4n + 12 roundings of its own, and then the additions.
         let radius = self.radius + slack.distance * largest(&frame.scale) + UNDERFLOW;
         let weights = error + ((4 * n + 12) as f64 + self.depth) * UNIT * self.magnitude;

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use chainvol_core::{
-    Accumulator, Backend, Bounded, ClosedChain, Coordinate, Determinants, FloatRange,
+    Accumulator, Backend, Bounded, ClosedChain, Coordinate, Determinants, Faces, FloatRange,
     IntegralOptions, Measures, Method, Moments, Progress, SumOptions, Term,
 };
 use chainvol_exact::{ExactCoordinate, Rational, Surface};
@@ -297,6 +297,12 @@ fn check(recipe: Recipe, tally: &mut Tally) -> Result<(), TestCaseError> {
             &truths.surface,
             options,
         )?;
+        (options.method, options.determinants) = (Method::Auto, Determinants::Auto);
+        let (measures, surface) = Faces::from(body.borrowed())
+            .measure_with_surface(options)
+            .unwrap();
+        tally.measures("together", &measures, &truths, options)?;
+        tally.number(("together", "surface"), &surface, &truths.surface, options)?;
         for method in [Method::Cone, Method::Prism] {
             options.method = method;
             for (path, determinants) in [
@@ -329,7 +335,7 @@ fn every_float_result_is_within_its_bound() {
         println!("{path:12} {name:9} {count:9} results, largest error/bound {most:.7}");
     }
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
-    assert_eq!(tally.len(), 14);
+    assert_eq!(tally.len(), 18);
     assert!(
         tally
             .values()
