@@ -6,75 +6,49 @@
 //! - [`shapes`]: cubes, simplices, cross-polytopes and spheres.
 //! - [`Coordinate`]: the number types that a chain can hold.
 
-mod bounded;
-pub use bounded::{Bounded, FloatRange};
+// Each folder uses only those before it.
 
-mod chain;
-pub use chain::{Chain, ChainError, ClosedChain, MAX_DIMENSION};
-
-mod coordinate;
-pub use coordinate::Coordinate;
-
-mod coords;
-pub use coords::{Angle, Coords};
-
-mod faces;
-pub use faces::Faces;
-
-mod integral;
+mod model;
+pub use model::bounded::{Bounded, FloatRange};
+pub use model::chain::{Chain, ChainError, ClosedChain, MAX_DIMENSION};
 #[doc(hidden)]
-pub use integral::Workload;
-pub use integral::{IntegralError, IntegralOptions, MAX_DEGREE, MomentTable, Term};
-
-mod monomials;
+pub use model::chunks::Threads;
+pub use model::coordinate::Coordinate;
+pub use model::coords::{Angle, Coords};
+pub use model::faces::Faces;
 #[doc(hidden)]
-pub use monomials::{Link, Monomials, Series};
-
-mod numeral;
-#[doc(hidden)]
-pub use numeral::leading_digits;
-pub use numeral::{NumberError, Numeral, Rounding};
-
-mod progress;
-pub use progress::{Cancelled, Progress};
+pub use model::numeral::leading_digits;
+pub use model::numeral::{NumberError, Numeral, Rounding};
+pub use model::progress::{Cancelled, Progress};
 
 mod topology;
 pub use topology::{NotClosed, UnmatchedRidge, VertexSet};
 
-mod clip;
-pub use clip::{ClipError, ClipOptions, Clipped, HalfSpace, Slack};
+#[doc(hidden)]
+pub mod spatial;
+
+mod measure;
+pub use measure::lanes::Backend;
+pub use measure::lu::Lu;
+pub use measure::polygon::{Polygon, PolygonError};
+pub use measure::principal::Principal;
+pub use measure::setup::{
+    Determinants, IntegralError, IntegralOptions, MAX_DEGREE, Measures, Method, MomentTable,
+    Moments, SumOptions, Term, Work,
+};
+#[doc(hidden)]
+pub use measure::setup::{Link, Monomials, Series, Workload};
+#[doc(hidden)]
+pub use measure::sum::Unchecked;
+pub use measure::sum::{Accumulator, Integrand};
+pub use measure::surface::vector_area::FaceMeasures;
 
 mod diagnosis;
 pub use diagnosis::{
     Changes, CheckOptions, Checked, Cracks, Diagnosis, Fault, Hole, Overlap, Patch, Repaired, Shell,
 };
 
-mod chunks;
-#[doc(hidden)]
-pub use chunks::Threads;
-
-mod flat_faces;
-mod geometry;
-mod permutation;
-mod rounding;
-mod simplices;
-mod surface;
-
-mod lanes;
-pub use lanes::Backend;
-
-mod lu;
-pub use lu::Lu;
-
-mod polygon;
-pub use polygon::{FaceMeasures, Polygon, PolygonError};
-
-mod principal;
-pub use principal::Principal;
+mod clip;
+pub use clip::{ClipError, ClipOptions, Clipped, HalfSpace, Slack};
 
 pub mod shapes;
-
-mod sum;
-#[doc(hidden)]
-pub use sum::Unchecked;
-pub use sum::{Accumulator, Determinants, Integrand, Measures, Method, Moments, SumOptions, Work};

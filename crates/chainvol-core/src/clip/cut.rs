@@ -11,7 +11,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::collections::HashMap;
 
 use super::ClipError;
-use crate::permutation::next_arrangement;
+use crate::model::permutation::next_arrangement;
 use crate::{Chain, Coordinate, Faces, MAX_DIMENSION, Progress};
 
 /// Returns the closed part of `faces` where the heights are negative.

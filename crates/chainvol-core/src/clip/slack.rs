@@ -14,8 +14,8 @@
 //! A later cut only discards some of an earlier difference, so the cuts' errors add.
 
 use super::{ClipOptions, HalfSpace};
-use crate::geometry::{Bounds, Span, dot, solve};
-use crate::rounding::{MARGIN, UNIT, largest};
+use crate::model::rounding::{MARGIN, UNIT, largest};
+use crate::spatial::geometry::{Bounds, Span, dot, solve};
 use crate::{Bounded, Chain, Measures};
 
 /// A proven limit on the difference between a part that was cut in `f64` and the true part.

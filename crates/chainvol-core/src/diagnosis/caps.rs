@@ -3,11 +3,11 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::box_tree::BoxTree;
 use super::findings::Hole;
 use super::holes::{RimRidge, cone, group, vertices_of};
 use super::mesh::Mesh;
-use crate::geometry::{Bounds, Span, boxes_meet, cross, difference, dot, norm};
+use crate::spatial::box_tree::BoxTree;
+use crate::spatial::geometry::{Bounds, Span, boxes_meet, cross, difference, dot, norm};
 
 /// A rim is flat if it leaves its plane by less than this share of its width.
 const FLAT: f64 = 1e-6;

@@ -9,11 +9,11 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::box_tree::BoxTree;
 use super::findings::Cracks;
 use super::holes::{self, RimRidge};
 use super::mesh::Mesh;
-use crate::geometry::{Span, boxes_meet, distance, generic_point, norm};
+use crate::spatial::box_tree::BoxTree;
+use crate::spatial::geometry::{Span, boxes_meet, distance, generic_point, norm};
 
 /// The widest crack, as a share of the diagonal of the bounding box.
 const WIDEST: f64 = 1e-6;

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::mesh::Mesh;
-use crate::geometry::{Span, difference, dot, solve};
+use crate::spatial::geometry::{Span, difference, dot, solve};
 
 /// Qhull takes points to be in one plane if they are about 1e-14 of the hull's size from it. This
 /// share leaves room for a plane that is taken from a slender simplex.

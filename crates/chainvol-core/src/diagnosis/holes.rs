@@ -11,7 +11,7 @@ use super::forest::Forest;
 use super::mesh::Mesh;
 use super::pieces::Pieces;
 use super::shells::members;
-use crate::geometry::Span;
+use crate::spatial::geometry::Span;
 use crate::topology::ridges::excess;
 
 /// A ridge with an odd number of facets.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::geometry::Bounds;
+use crate::spatial::geometry::Bounds;
 use crate::topology::ridges::Ridges;
 use crate::{Chain, Coordinate, Faces};
 

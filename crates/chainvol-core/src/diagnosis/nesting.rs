@@ -7,10 +7,10 @@
 
 use std::cell::{Cell, OnceCell};
 
-use super::box_tree::BoxTree;
 use super::mesh::Mesh;
 use super::shells::Part;
-use crate::geometry::{Span, boxes_meet, generic_point, solve};
+use crate::spatial::box_tree::BoxTree;
+use crate::spatial::geometry::{Span, boxes_meet, generic_point, solve};
 
 /// Votes wanted for each shell, and the lines that may be tried to get them.
 const QUORUM: u32 = 6;

@@ -7,7 +7,7 @@
 
 use super::findings::Overlap;
 use super::mesh::Mesh;
-use crate::geometry::{cross, distance};
+use crate::spatial::geometry::{cross, distance};
 
 /// An edge may pass this share of the whole's size beyond another without crossing it...
 const SLACK_OF_WHOLE: f64 = 1e-6;

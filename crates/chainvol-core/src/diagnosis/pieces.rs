@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::forest::Forest;
 use super::mesh::Mesh;
 use super::runs;
-use crate::geometry::{Span, difference, dot, solve};
+use crate::spatial::geometry::{Span, difference, dot, solve};
 use crate::topology::ridges::{Side, excess};
 
 /// Facets closer than this angle, in radians, lie on one another. Coordinates of 7 digits tilt a

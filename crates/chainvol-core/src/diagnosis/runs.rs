@@ -182,7 +182,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::{Forest, join};
-    use crate::sum::tests::seeded;
+    use crate::measure::sum::tests::seeded;
 
     proptest! {
         #![proptest_config(seeded(300))]

@@ -6,7 +6,7 @@ use super::mesh::Mesh;
 use super::nesting::{self, Votes};
 use super::pieces::Pieces;
 use crate::Chain;
-use crate::geometry::{Bounds, Span};
+use crate::spatial::geometry::{Bounds, Span};
 use crate::topology::fingerprint::is_closed;
 
 /// A shell is flat if it is this thin for its size, and this small beside the largest. Two walls

@@ -8,7 +8,7 @@ use super::mesh::{Mesh, edit};
 use super::repair::{cap_and_orient, drop_duplicates};
 use super::shells::{self, Part, overall_sign};
 use super::{cracks, holes};
-use crate::geometry::Span;
+use crate::spatial::geometry::Span;
 use crate::{Cancelled, Coordinate, Faces};
 
 /// A facet is degenerate if one of its heights is below this share of another.

@@ -19,7 +19,7 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use crate::MAX_DIMENSION;
-use crate::permutation::sort_is_odd;
+use crate::model::permutation::sort_is_odd;
 
 const PRIME: u64 = (1 << 61) - 1;
 

@@ -3,7 +3,7 @@ use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
 
 use super::Scene;
 use crate::Overlap;
-use crate::geometry::cross;
+use crate::spatial::geometry::cross;
 
 fn rectangle([x, y]: [f64; 2], [width, height]: [f64; 2]) -> Scene {
     Scene::ring(&[

@@ -1,0 +1,12 @@
+//! Chains, the numbers that they hold, and what all work on them shares.
+
+pub(crate) mod bounded;
+pub(crate) mod chain;
+pub(crate) mod chunks;
+pub(crate) mod coordinate;
+pub(crate) mod coords;
+pub(crate) mod faces;
+pub(crate) mod numeral;
+pub(crate) mod permutation;
+pub(crate) mod progress;
+pub(crate) mod rounding;

@@ -1,0 +1,5 @@
+//! Where things lie. Only chainvol's own crates may use this module.
+
+pub(crate) mod box_tree;
+pub(crate) mod geometry;
+mod solids;
