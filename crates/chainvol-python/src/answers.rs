@@ -1,6 +1,5 @@
 //! The jobs that take a body and give a report.
 
-use chainvol::chains::Threads;
 use chainvol::{Cells, Chain, Error, Input, Options};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -10,11 +9,6 @@ use pythonize::pythonize;
 use crate::body::{Held, HeldArrays};
 use crate::options::options;
 use crate::{Answer, raised, work};
-
-/// Unchecked triangles that one thread sums before Ctrl-C would be noticed anyway.
-const BRIEF: usize = 1 << 23;
-/// Those that it sums before other threads would have woken.
-const FEW: usize = 1 << 14;
 
 /// Runs a job on a body, without the GIL.
 pub(crate) fn on_body<T: Send>(
@@ -33,18 +27,6 @@ pub(crate) fn on_body<T: Send>(
 pub(crate) fn measure<'py>(body: &Bound<'py, PyAny>, keywords: &Bound<'py, PyDict>) -> Answer<'py> {
     let (py, held) = (body.py(), Held::new(body)?);
     let (body, (options, threads)) = (held.view()?, options(keywords)?);
-    if let Some(arrays) = body.triangles().filter(|_| !options.check) {
-        let short_cut = |threads| chainvol::measure_unchecked(arrays, threads, &options);
-        let report = if arrays.facet_count() <= if threads == 1 { BRIEF } else { FEW } {
-            py.detach(|| short_cut(Threads::Caller))
-                .map_err(|error| raised(py, &error))?
-        } else {
-            work::run(py, threads, &options.progress, |_| short_cut(Threads::Pool))?
-        };
-        if let Some(report) = report {
-            return Ok(pythonize(py, &report)?);
-        }
-    }
     let job = || chainvol::measure(body.input()?, &options);
     let is_plain = !options.exact && options.digits.is_none() && options.clip.is_none();
     let report = if held.is_small() && is_plain && *work::IMPORTER == std::process::id() {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use chainvol::chains::{NumberError, Unchecked};
+use chainvol::chains::NumberError;
 use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Rational};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -133,24 +133,6 @@ impl<'py> HeldArrays<'py> {
 }
 
 impl<'a> Body<'a> {
-    /// Returns the arrays as they are, if they hold oriented triangles in floats.
-    pub(crate) fn triangles(&self) -> Option<Unchecked<'a>> {
-        let Self::Arrays(Arrays {
-            dimension: 3,
-            coordinates: Either::Lent(floats),
-            indices,
-            starts: [],
-            oriented: true,
-        }) = *self
-        else {
-            return None;
-        };
-        Some(match indices {
-            Either::Lent(indices) => Unchecked::Narrow(floats, indices),
-            Either::Converted(indices) => Unchecked::Wide(floats, indices),
-        })
-    }
-
     pub(crate) fn input(&self) -> Result<Input<'a>, Error> {
         match self {
             Self::Path(path) => Ok((*path).into()),

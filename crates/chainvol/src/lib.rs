@@ -20,48 +20,28 @@
 //! The default feature `exact` brings exact arithmetic, through GMP and MPFR. Without it the crate
 //! needs no C compiler and links no LGPL code.
 
-// What every job shares.
-mod body;
-mod error;
-mod input;
-mod number;
-mod options;
-mod policy;
-mod warning;
+mod jobs;
+mod pipeline;
 
-pub use error::{Error, ErrorCode};
-pub use input::Input;
-pub use number::Number;
-pub use options::Options;
-pub use warning::{Warning, WarningCode};
+pub use pipeline::error::{Error, ErrorCode};
+pub use pipeline::input::Input;
+pub use pipeline::number::Number;
+pub use pipeline::options::Options;
+pub use pipeline::warning::{Warning, WarningCode};
 
-// The jobs.
-mod measure;
-mod report;
-pub use measure::measure;
-#[doc(hidden)]
-pub use measure::measure_unchecked;
-pub use report::{Bounds, Principal, Report, Work, Written};
-
-mod check;
-mod reshape;
-pub use check::{CheckReport, Finding, Findings, check};
-pub use reshape::{Boundary, Changes, clip, repair};
-
-mod area;
-mod integrate;
-pub use area::{AreaReport, FaceBounds, FaceEstimate, FaceReport, FaceWritten, OfSurface, area};
-pub use integrate::{
+pub use jobs::area::{
+    AreaReport, FaceBounds, FaceEstimate, FaceReport, FaceWritten, OfSurface, area,
+};
+pub use jobs::check::{CheckReport, Finding, Findings, check};
+#[cfg(feature = "exact")]
+pub use jobs::explain::{Explanation, explain};
+pub use jobs::implicit::{Estimates, Implicit, ImplicitOptions, ImplicitReport, implicit};
+pub use jobs::integrate::{
     Cells, IntegralReport, IntegralsReport, OfIntegral, integrate, integrate_many,
 };
-
-mod implicit_job;
-pub use implicit_job::{Estimates, Implicit, ImplicitOptions, ImplicitReport, implicit};
-
-#[cfg(feature = "exact")]
-mod explain;
-#[cfg(feature = "exact")]
-pub use explain::{Explanation, explain};
+pub use jobs::measure::measure;
+pub use jobs::measure::report::{Bounds, Principal, Report, Work, Written};
+pub use jobs::reshape::{Boundary, Changes, clip, repair};
 
 // The layers underneath.
 pub use chainvol_core::{

@@ -9,7 +9,7 @@ use chainvol_core::{Chain, ClosedChain, Coordinate, Faces, Rounding};
 use chainvol_exact::Rational;
 use chainvol_io::{Places, ReadError, ReadErrorKind, ReadOptions, Source};
 
-use crate::policy::clipping::Planar;
+use crate::pipeline::policy::clipping::Planar;
 use crate::{Error, ErrorCode, Options};
 
 /// A body's boundary, wherever it is. The jobs take anything that converts to it: a path, or a

@@ -5,8 +5,8 @@ pub(crate) mod wording;
 
 use chainvol_core::{Chain, Changes, CheckOptions, Fault, Rounding};
 
-use crate::body::{Body, POORLY_KNOWN};
-use crate::input::{Loaded, Scalar};
+use crate::pipeline::body::{Body, POORLY_KNOWN};
+use crate::pipeline::input::{Loaded, Scalar};
 use crate::{Error, Input, Options};
 use wording::Wording;
 

@@ -12,9 +12,9 @@ mod faces;
 use chainvol_core::{Bounded, Coordinate, FloatRange};
 use serde::Serialize;
 
-use crate::body::{Attempt, POORLY_KNOWN, in_best_arithmetic};
-use crate::input::{Loaded, Scalar};
-use crate::integrate::{integrate_input, is_known, range_warning};
+use crate::jobs::integrate::{integrate_input, is_known, range_warning};
+use crate::pipeline::body::{Attempt, POORLY_KNOWN, in_best_arithmetic};
+use crate::pipeline::input::{Loaded, Scalar};
 use crate::{Error, Input, OfIntegral, Options, Warning};
 use faces::float_faces;
 pub use faces::{FaceBounds, FaceEstimate, FaceReport, FaceWritten};
@@ -127,7 +127,7 @@ fn on_a_surface(input: &Input<'_>, options: &Options) -> Result<AreaReport, Erro
 }
 
 fn float(input: &Input<'_>, options: &Options) -> Result<Attempt<AreaReport>, Error> {
-    let loaded = crate::policy::surface::<f64>(input, options)?;
+    let loaded = crate::pipeline::policy::surface::<f64>(input, options)?;
     let how = options
         .for_integrals(f64::uncertainty(loaded.faces.chain(), loaded.rounding))
         .sum;

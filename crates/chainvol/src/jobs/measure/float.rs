@@ -1,13 +1,11 @@
 //! Measuring in `f64`, and judging whether that is good enough.
 
-use chainvol_core::{
-    Bounded, Chain, FloatRange, Measures, Moments, SumOptions, Threads, Unchecked,
-};
+use chainvol_core::{Bounded, FloatRange, Measures, Moments, SumOptions};
 
 use super::ball::{joined, split};
 use super::mass::{MassProperties, Value};
 use super::{Rounded, largest};
-use crate::body::{Attempt, Body, POORLY_KNOWN};
+use crate::pipeline::body::{Attempt, Body, POORLY_KNOWN};
 use crate::{Error, Input, Options, Report, WarningCode, Work};
 
 const FLAT: &str = "the volume is zero, as far as floating point can tell, so there is no \
@@ -18,28 +16,6 @@ pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Re
     let how = sum_options(options, body.uncertainty);
     let found = body.faces.measure_with_surface(&how)?;
     judge(body, found, options)
-}
-
-/// Measures arrays that have met no policy, if one pass over them is enough.
-pub(super) fn measure_unchecked(
-    arrays: Unchecked<'_>,
-    threads: Threads,
-    options: &Options,
-) -> Result<Option<Report>, Error> {
-    let Some(found) = arrays.measure_with_surface(&sum_options(options, 0.0), threads)? else {
-        return Ok(None);
-    };
-    // Once it is summed, a body's faces only tell its dimension.
-    let body = Body {
-        faces: Chain::new(3, Vec::new(), Vec::new())?.into(),
-        facets: arrays.facet_count(),
-        uncertainty: 0.0,
-        slack: None,
-        warnings: Vec::new(),
-        notes: Vec::new(),
-    };
-    let attempt = judge(body, found, options).ok();
-    Ok(attempt.and_then(|attempt| (!attempt.is_poor).then_some(attempt.answer)))
 }
 
 fn sum_options(options: &Options, uncertainty: f64) -> SumOptions {

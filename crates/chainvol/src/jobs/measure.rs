@@ -7,11 +7,12 @@ mod ball;
 pub(crate) mod exact;
 mod float;
 mod mass;
+pub(crate) mod report;
 
-use chainvol_core::{Bounded, Coordinate, Threads, Unchecked};
+use chainvol_core::{Bounded, Coordinate};
 
-use crate::body::{Body, in_best_arithmetic};
-use crate::report::rows;
+use crate::jobs::measure::report::rows;
+use crate::pipeline::body::{Body, in_best_arithmetic};
 use crate::{Bounds, Error, Input, Options, Principal, Report, Warning, WarningCode};
 
 /// Measures a closed body: volume, surface, mass, centroid and inertia, each with a proven bound.
@@ -37,21 +38,6 @@ use crate::{Bounds, Error, Input, Options, Principal, Report, Warning, WarningCo
 /// [`ErrorCode`]: crate::ErrorCode
 pub fn measure<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Report, Error> {
     measure_input(&input.into(), options)
-}
-
-/// A short cut to the report of [`measure`], for triangles in memory that are not to be checked.
-/// Returns `None` wherever there is more to do, or an error to word: call [`measure`] then.
-#[doc(hidden)]
-pub fn measure_unchecked(
-    arrays: Unchecked<'_>,
-    threads: Threads,
-    options: &Options,
-) -> Result<Option<Report>, Error> {
-    let is_changed = options.repair || options.weld.is_some() || options.clip.is_some();
-    if options.check || is_changed || options.asks_exact() || validate(options).is_err() {
-        return Ok(None);
-    }
-    float::measure_unchecked(arrays, threads, options)
 }
 
 fn validate(options: &Options) -> Result<(), Error> {

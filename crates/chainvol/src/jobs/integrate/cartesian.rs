@@ -4,7 +4,7 @@ use chainvol_core::{Bounded, IntegralOptions, Integrand, Term};
 use chainvol_expr::{Expression, Interval, Variables};
 
 use super::{Facing, IntegralReport};
-use crate::body::{Attempt, Body, POORLY_KNOWN, in_best_arithmetic};
+use crate::pipeline::body::{Attempt, Body, POORLY_KNOWN, in_best_arithmetic};
 use crate::{Error, Input, Options};
 
 pub(super) fn integrate(
@@ -140,10 +140,10 @@ mod exact {
     use crate::{Error, Options};
 
     /// A polynomial with rational coefficients for each power of pi.
-    pub(in crate::integrate) struct Exact(BTreeMap<i32, Vec<Term<Rational>>>);
+    pub(in crate::jobs::integrate) struct Exact(BTreeMap<i32, Vec<Term<Rational>>>);
 
     impl Exact {
-        pub(in crate::integrate) fn new(
+        pub(in crate::jobs::integrate) fn new(
             text: &str,
             dimension: usize,
             options: &Options,
@@ -158,7 +158,7 @@ mod exact {
             Ok(Self(by_power))
         }
 
-        pub(in crate::integrate) fn integral<T: ExactCoordinate>(
+        pub(in crate::jobs::integrate) fn integral<T: ExactCoordinate>(
             &self,
             body: &ClosedChain<'_, T>,
             options: &IntegralOptions,

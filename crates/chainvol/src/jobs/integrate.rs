@@ -10,7 +10,7 @@ mod many;
 use chainvol_core::{Angle, Bounded, Coordinate, Coords, IntegralError, IntegralOptions};
 use serde::Serialize;
 
-use crate::body::{Attempt, Body};
+use crate::pipeline::body::{Attempt, Body};
 use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 pub(crate) use many::simplex_facets;
 pub use many::{Cells, IntegralsReport, integrate_many};
@@ -226,7 +226,7 @@ impl Facing {
         integral
     }
 
-    fn warning<T: crate::input::Scalar>(self, body: &Body<'_, T>) -> Option<Warning> {
+    fn warning<T: crate::pipeline::input::Scalar>(self, body: &Body<'_, T>) -> Option<Warning> {
         let message = match self {
             _ if body.faces.chain().facet_count() == 0 => return None,
             Self::Outward => return None,
@@ -274,7 +274,7 @@ impl IntegralReport {
     }
 
     /// Reports a signed integral in `f64`, which is poor if its bound is over `share` of it.
-    fn of_float<T: crate::input::Scalar>(
+    fn of_float<T: crate::pipeline::input::Scalar>(
         body: &Body<'_, T>,
         facing: Facing,
         signed: Bounded<f64>,

@@ -6,10 +6,10 @@ use chainvol_core::{Hole, Patch, Rounding, Shell};
 use chainvol_io::Place;
 use serde::Serialize;
 
-use crate::body::{Attempt, in_best_arithmetic};
-use crate::input::Scalar;
-use crate::policy::check_options;
-use crate::policy::wording::Wording;
+use crate::pipeline::body::{Attempt, in_best_arithmetic};
+use crate::pipeline::input::Scalar;
+use crate::pipeline::policy::check_options;
+use crate::pipeline::policy::wording::Wording;
 use crate::{Error, Input, Options, Warning, WarningCode};
 
 /// The items that a [`Findings`] holds at most.

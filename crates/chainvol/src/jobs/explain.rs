@@ -5,9 +5,9 @@ use chainvol_exact::Rational;
 use chainvol_explain::{BodyOptions, GridOptions, Lesson};
 use serde::Serialize;
 
-use crate::body::Body;
-use crate::policy::check_options;
-use crate::policy::wording::Wording;
+use crate::pipeline::body::Body;
+use crate::pipeline::policy::check_options;
+use crate::pipeline::policy::wording::Wording;
 use crate::{Error, ErrorCode, Implicit, Input, Options, Warning};
 
 /// A worked example, as a page to step through, a still figure, or a table.

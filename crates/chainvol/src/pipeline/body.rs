@@ -3,8 +3,9 @@
 
 use chainvol_core::{ClosedChain, Coordinate, Faces, Slack};
 
-use crate::input::Scalar;
-use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode, policy};
+use crate::pipeline::input::Scalar;
+use crate::pipeline::policy;
+use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
 /// A result is poorly known when its bound is more than this share of it.
 pub(crate) const POORLY_KNOWN: f64 = 1e-9;

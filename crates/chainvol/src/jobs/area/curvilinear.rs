@@ -5,9 +5,9 @@ use chainvol_exact::Rational;
 use chainvol_exact::curvilinear::{self, ClosedForm, Estimated, Frame};
 
 use super::{AreaReport, FaceEstimate, FaceReport, exact, float_faces};
-use crate::input::{Loaded, Scalar};
-use crate::integrate::curvilinear::{check, frame, nearest, tolerated};
-use crate::integrate::{is_known, range_warning};
+use crate::jobs::integrate::curvilinear::{check, frame, nearest, tolerated};
+use crate::jobs::integrate::{is_known, range_warning};
+use crate::pipeline::input::{Loaded, Scalar};
 use crate::{Error, Input, Options};
 
 pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, Error> {

@@ -7,10 +7,11 @@ use chainvol_io::Place;
 use super::Rounded;
 use super::ball::joined;
 use super::mass::{MassProperties, Value};
-use crate::body::Body;
-use crate::input::{Loaded, Scalar};
-use crate::report::rows;
-use crate::{Error, ErrorCode, Input, Number, Options, Report, WarningCode, Written, policy};
+use crate::jobs::measure::report::rows;
+use crate::pipeline::body::Body;
+use crate::pipeline::input::{Loaded, Scalar};
+use crate::pipeline::policy;
+use crate::{Error, ErrorCode, Input, Number, Options, Report, WarningCode, Written};
 
 const FLAT: &str = "the volume is exactly zero, so there is no centroid or inertia";
 const RECOMPUTED: &str = "floating point was not enough for this body, so it was measured exactly";

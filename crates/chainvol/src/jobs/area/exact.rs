@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use super::faces::direction;
 use super::{AreaReport, FaceReport, FaceWritten, OfSurface};
-use crate::integrate::range_warning;
-use crate::measure::exact::{nearest, within_half_a_place};
+use crate::jobs::integrate::range_warning;
+use crate::jobs::measure::exact::{nearest, within_half_a_place};
 use crate::{Error, Input, Options};
 
 pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, Error> {
     let (loaded, progress) = (
-        crate::policy::surface::<Rational>(input, options)?,
+        crate::pipeline::policy::surface::<Rational>(input, options)?,
         &options.progress,
     );
     let surface = Surface::of(&loaded.faces, progress)?;

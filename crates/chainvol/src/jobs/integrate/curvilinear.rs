@@ -10,9 +10,9 @@ use chainvol_exact::{ExactCoordinate, Rational};
 use chainvol_expr::Expression;
 
 use super::{Facing, IntegralReport, is_known, wrong_dimension};
-use crate::body::{Attempt, Body, POORLY_KNOWN};
-use crate::input::Scalar;
-use crate::measure::exact::{self, within_half_a_place};
+use crate::jobs::measure::exact::{self, within_half_a_place};
+use crate::pipeline::body::{Attempt, Body, POORLY_KNOWN};
+use crate::pipeline::input::Scalar;
 use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
 /// A bound over this share of its value is worth a better arithmetic, where that is quick.

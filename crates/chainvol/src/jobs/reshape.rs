@@ -9,9 +9,9 @@ use chainvol_exact::Rational;
 use chainvol_io::{Encoding, Format, WriteError, WriteOptions};
 use serde::Serialize;
 
-use crate::body::{Attempt, Body, in_best_arithmetic};
-use crate::input::Scalar;
-use crate::policy::{self, clipping};
+use crate::pipeline::body::{Attempt, Body, in_best_arithmetic};
+use crate::pipeline::input::Scalar;
+use crate::pipeline::policy::{self, clipping};
 use crate::{Error, Input, Options, Warning};
 
 /// A closed boundary that [`repair`] or [`clip`] made. It serialises as the JSON of

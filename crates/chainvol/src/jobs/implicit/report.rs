@@ -4,7 +4,7 @@ use chainvol_core::Bounded;
 use chainvol_implicit::{Estimated, Measurement, Method, Place};
 use serde::Serialize;
 
-use crate::report::rows;
+use crate::jobs::measure::report::rows;
 use crate::{Principal, Warning, WarningCode, Work};
 
 /// The measures of an implicit body or manifold, at density 1. It serialises as the command

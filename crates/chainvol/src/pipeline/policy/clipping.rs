@@ -5,9 +5,9 @@ use chainvol_core::{ClipError, ClipOptions, Coordinate, Coords, HalfSpace};
 use chainvol_exact::Rational;
 use chainvol_expr::{Coefficient, Condition, ExprError, ExprErrorKind, Interval, Variables};
 
-use crate::body::Body;
-use crate::input::Scalar;
-use crate::integrate::wrong_dimension;
+use crate::jobs::integrate::wrong_dimension;
+use crate::pipeline::body::Body;
+use crate::pipeline::input::Scalar;
 use crate::{Error, ErrorCode, Options};
 
 /// A coordinate type whose half-spaces can be read from text.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Facing, cartesian, is_known, range_warning};
-use crate::body::POORLY_KNOWN;
+use crate::pipeline::body::POORLY_KNOWN;
 use crate::{Error, ErrorCode, Options, Warning, WarningCode};
 
 /// Cells in one task: few enough that a request to stop is seen within milliseconds.
