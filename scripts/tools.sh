@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 target=${CARGO_TARGET_DIR:-$root/target}
+# The last release, 0.1.0. Move it on with each release.
+released=45a5ef0ad14ddbcfe8a5c093d903a935ad50f621
 
 say() { printf '%s\n' "$*" >&2; }
 
@@ -51,6 +53,12 @@ need_rust() {
     need make make make make
     need m4 m4 m4 m4
     need cmp diffutils diffutils diffutils
+}
+
+# baseline [NAME]: prints the commit of that name, or else the last release's.
+baseline() {
+    git -C "$root" rev-parse --verify --quiet "${1:-$released}^{commit}" ||
+        fail "${1:-$released} is not a commit of this clone. If the clone is shallow, run: git fetch --unshallow"
 }
 
 # enter_venv NAME [--clear]: makes a Python virtual environment under target/, and activates it.

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod claims;
 mod clipping;
 mod command_line;
 mod contract;

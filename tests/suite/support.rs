@@ -44,9 +44,14 @@ pub(crate) fn run(arguments: &[&str]) -> Run {
 
 /// As [`run`], with `stdin` as the file `-`.
 pub(crate) fn run_on(stdin: impl AsRef<[u8]>, arguments: &[&str]) -> Run {
+    run_in(root(), stdin, arguments)
+}
+
+/// As [`run_on`], from another folder.
+pub(crate) fn run_in(folder: &Path, stdin: impl AsRef<[u8]>, arguments: &[&str]) -> Run {
     let mut child = Command::new(BINARY)
         .args(arguments)
-        .current_dir(root())
+        .current_dir(folder)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

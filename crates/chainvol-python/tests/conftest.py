@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,14 @@ import pytest
 import trimesh
 
 ROOT = Path(__file__).parents[3]
+
+
+def shared(name):
+    """A path in `../shared`. Without it the test is skipped, or fails under `CI=true`."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{path} is missing")
+    return path
 
 
 @pytest.fixture(autouse=True)
