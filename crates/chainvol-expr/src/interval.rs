@@ -1,10 +1,9 @@
-//! Intervals whose every operation rounds outward.
-//!
-//! The hardware rounds `+ - * /` and `sqrt` to nearest, so the true result lies within one step
-//! of the computed one. An end is moved out by that step unless the result is known to be exact,
-//! which keeps `1 - x^2` at or above zero on `[-1, 1]`.
+//! Intervals whose every operation rounds outward. An end that is exact stays where it is, which
+//! keeps `1 - x^2` at or above zero on `[-1, 1]`.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use chainvol_numeric::directed::{add_down, div_down, mul_down, mul_up, sqrt_towards};
 
 mod elementary;
 
@@ -25,71 +24,6 @@ pub struct Interval {
     pub lo: f64,
     /// The upper end: never NaN, negative infinity or below `lo`.
     pub hi: f64,
-}
-
-/// Returns the greatest float at or below `a + b`, by Knuth's error-free sum.
-#[inline]
-fn add_down(a: f64, b: f64) -> f64 {
-    let sum = a + b;
-    let b_part = sum - a;
-    let error = (a - (sum - b_part)) + (b - b_part);
-    // An overflow makes the error NaN.
-    if error >= 0.0 { sum } else { sum.next_down() }
-}
-
-/// Counts the bits from the first one of the significand to the last, except that a power of two
-/// counts as none. It overstates for subnormal numbers.
-#[inline]
-fn significant_bits(x: f64) -> u32 {
-    match (x.to_bits() | 1 << 52).trailing_zeros() {
-        52 => 0,
-        zeros => 53 - zeros,
-    }
-}
-
-#[inline]
-fn product_is_exact(a: f64, b: f64) -> bool {
-    let size = (a * b).abs();
-    significant_bits(a) + significant_bits(b) <= 53 && size > f64::MIN_POSITIVE && size <= f64::MAX
-}
-
-/// Returns the float below `rounded`, keeping a result that is known to be positive at or above 0.
-#[inline]
-fn step_down(rounded: f64) -> f64 {
-    if rounded.to_bits() == 0 {
-        0.0
-    } else {
-        rounded.next_down()
-    }
-}
-
-/// Returns a float at or below `a * b`, where zero times infinity is zero.
-#[inline]
-fn mul_down(a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 {
-        0.0
-    } else if product_is_exact(a, b) {
-        a * b
-    } else {
-        step_down(a * b)
-    }
-}
-
-#[inline]
-fn mul_up(a: f64, b: f64) -> f64 {
-    -mul_down(-a, b)
-}
-
-/// Returns a float at or below `a / b`, for `b >= 0`, where zero over zero is zero.
-fn div_down(a: f64, b: f64) -> f64 {
-    let quotient = a / b.abs();
-    if a == 0.0 {
-        0.0
-    } else if product_is_exact(quotient, b) && quotient * b == a {
-        quotient
-    } else {
-        step_down(quotient)
-    }
 }
 
 impl Interval {
@@ -147,6 +81,18 @@ impl Interval {
         self.hi.max(-self.lo).abs()
     }
 
+    /// Returns the smallest absolute value of a member.
+    #[inline]
+    pub fn least(self) -> f64 {
+        self.lo.max(-self.hi).max(0.0)
+    }
+
+    /// Encloses the numbers within `by` of a member.
+    #[inline]
+    pub fn widened(self, by: f64) -> Self {
+        self + Self::new(-by, by)
+    }
+
     /// Returns whether `value` is a member.
     #[inline]
     pub fn contains(self, value: f64) -> bool {
@@ -188,21 +134,16 @@ impl Interval {
     #[inline]
     pub fn abs(self) -> Self {
         Self {
-            lo: self.lo.max(-self.hi).max(0.0),
+            lo: self.least(),
             hi: self.magnitude(),
         }
     }
 
     /// Encloses the square roots of the members that are not negative.
     pub fn sqrt(self) -> Self {
-        let root = |x: f64, step: fn(f64) -> f64| {
-            let root = x.max(0.0).sqrt();
-            let exact = root == 0.0 || product_is_exact(root, root) && root * root == x;
-            if exact { root } else { step(root) }
-        };
         Self {
-            lo: root(self.lo, f64::next_down),
-            hi: root(self.hi, f64::next_up),
+            lo: sqrt_towards(self.lo, f64::next_down),
+            hi: sqrt_towards(self.hi, f64::next_up),
         }
     }
 

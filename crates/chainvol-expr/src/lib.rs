@@ -23,7 +23,6 @@ mod literal;
 mod names;
 mod parser;
 mod polynomial;
-mod series;
 mod tape;
 
 pub use condition::Condition;

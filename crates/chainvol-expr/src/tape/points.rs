@@ -5,11 +5,11 @@
 
 use std::cell::RefCell;
 
+use chainvol_numeric::elementary::{LARGEST_ANGLE, LARGEST_EXPONENT, plain_exp, plain_sin};
 use fearless_simd::{Level, dispatch};
 
 use super::{Step, Tape};
 use crate::expression::{Binary, Unary};
-use crate::series::{self, LARGEST_ANGLE, LARGEST_EXPONENT};
 
 /// Points in a batch: enough to hide the cost of choosing each step, and few enough that short
 /// batches waste little.
@@ -93,7 +93,7 @@ fn sin<const N: usize>(a: &[f64; N]) -> [f64; N] {
         a,
         LARGEST_ANGLE,
         #[inline(always)]
-        |a| series::sin(a, 0),
+        |a| plain_sin(a, 0),
         f64::sin,
     )
 }
@@ -104,7 +104,7 @@ fn cos<const N: usize>(a: &[f64; N]) -> [f64; N] {
         a,
         LARGEST_ANGLE,
         #[inline(always)]
-        |a| series::sin(a, 1),
+        |a| plain_sin(a, 1),
         f64::cos,
     )
 }
@@ -134,7 +134,7 @@ fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N
                 Unary::Strict => *out = map(a, |a| if a == 0.0 { f64::MIN_POSITIVE } else { a }),
                 Unary::Sqrt => *out = map(a, f64::sqrt),
                 Unary::Abs => *out = map(a, f64::abs),
-                Unary::Exp => *out = ranged(a, LARGEST_EXPONENT, series::exp, f64::exp),
+                Unary::Exp => *out = ranged(a, LARGEST_EXPONENT, plain_exp, f64::exp),
                 Unary::Log => by_lane(a, a, out, |a, _| a.ln()),
                 Unary::Sin => *out = sin(a),
                 Unary::Cos => *out = cos(a),

@@ -100,7 +100,7 @@ proptest! {
         }
     }
 
-    /// The series are widened by 32 unit roundoffs, and derived to err by under 8.
+    /// The series are derived to err by under 8 unit roundoffs, and widened by four times their bound.
     #[test]
     fn series_are_as_accurate_as_derived(x in numbers().prop_filter("in range", |x| (1e-200..700.0).contains(&x.abs()))) {
         for (name, ours, mpfr) in &FUNCTIONS[1..5] {

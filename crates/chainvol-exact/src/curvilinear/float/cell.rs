@@ -3,13 +3,15 @@
 //! Differences are taken in the chain's own number type and rounded afterwards, so a thin cell
 //! given in rationals keeps its width to the last bit.
 
-use chainvol_core::{Cancelled, Chain, Coordinate, Progress};
+use chainvol_core::{Bounded, Cancelled, Chain, Coordinate, FloatRange, Progress};
+use chainvol_numeric::elementary::Direction;
+use chainvol_numeric::rounding::{TINY, UNIT};
+use chainvol_numeric::{Ball, Total};
 use rayon::prelude::*;
 
 use super::super::Frame;
 use super::super::frame::Extent;
-use super::ball::{Ball, TINY, Total, U};
-use super::trig::{Direction, radians_in};
+use super::trig::{direction, radians_in};
 use crate::Rational;
 
 /// Facets in one task. It is fixed, so the order of additions never depends on the threads.
@@ -46,7 +48,7 @@ impl<'a, T: Coordinate> Cell<'a, T> {
         let angles = frame.coords().angles();
         // The extent was rounded from the chain's numbers; its middle and its width are too.
         let reach = |a: usize| {
-            (high[a] - low[a]) / 2.0 + (6.0 * U * high[a].abs().max(low[a].abs()) + TINY)
+            (high[a] - low[a]) / 2.0 + (6.0 * UNIT * high[a].abs().max(low[a].abs()) + TINY)
         };
         Self {
             frame,
@@ -61,7 +63,7 @@ impl<'a, T: Coordinate> Cell<'a, T> {
 
     #[inline]
     pub(super) fn direction(&self, axis: usize) -> Direction {
-        Direction::new(self.middle[axis], self.frame.angle())
+        direction(self.middle[axis], self.frame.angle())
     }
 
     /// The factor that turns a logical volume in the chain's units into radians.
@@ -102,7 +104,7 @@ impl<'a, T: Coordinate> Cell<'a, T> {
             // Two edges, their product and the difference: 4 roundings.
             Ball::new(
                 plus - minus,
-                4.0 * U * (plus.abs() + minus.abs()) + underflow,
+                4.0 * UNIT * (plus.abs() + minus.abs()) + underflow,
             )
         })
     }
@@ -193,6 +195,20 @@ impl<'a, T: Coordinate> Cell<'a, T> {
         });
         step * shadows.sum::<f64>() * self.unit_volume().size()
     }
+}
+
+/// Makes a result, and says if it has left the range of `f64`.
+#[inline]
+pub(super) fn bounded(ball: Ball) -> Bounded<f64> {
+    // Adding zero turns -0.0 into 0.0.
+    let mut result = Bounded::new(ball.middle + 0.0, ball.bound());
+    if !(result.value.is_finite() && result.bound.is_finite()) {
+        result.value = f64::INFINITY.copysign(ball.middle);
+        (result.bound, result.range) = (f64::INFINITY, FloatRange::Overflow);
+    } else if result.value.is_subnormal() {
+        result.range = FloatRange::Underflow;
+    }
+    result
 }
 
 #[inline]

@@ -1,20 +1,18 @@
 //! The `f64` path. Closed forms cancel badly on a thin cell, so this path never forms them: it
 //! works with offsets from the middle of the cell, where nothing large is subtracted.
 
-mod ball;
 mod cell;
-mod gauss;
 mod quadrature;
 mod slanted;
 mod trig;
 mod volume;
 
 use chainvol_core::{Bounded, Chain, Coordinate, IntegralOptions, Progress};
+use chainvol_numeric::Ball;
 
 use super::frame::Extent;
 use super::{Error, Frame};
-use ball::Ball;
-use cell::Cell;
+use cell::{Cell, bounded};
 pub(super) use quadrature::Program;
 pub use slanted::Estimated;
 
@@ -24,7 +22,7 @@ impl Program {
         let progress = Progress::default();
         let cell = Cell::new(frame, chain, extent, &progress);
         let largest = self.sizes(&cell, 0.0).whole * cell.unit_volume().size();
-        Ball::new(0.0, largest.next_up()).bounded().bound
+        Ball::new(0.0, largest.next_up()).bound()
     }
 
     /// Integrates over the body of a closed chain that lies within `extent`.
@@ -39,7 +37,7 @@ impl Program {
             return Ok(Bounded::new(0.0, 0.0));
         }
         if !extent.is_finite() {
-            return Ok(Ball::exact(f64::INFINITY).bounded());
+            return Ok(bounded(Ball::exact(f64::INFINITY)));
         }
         let cell = Cell::new(frame, chain, extent, &options.sum.progress);
         let mut integral = match self.constant {
@@ -51,6 +49,6 @@ impl Program {
             let largest = self.sizes(&cell, uncertainty).whole;
             integral = integral.widened(largest * cell.swept(uncertainty));
         }
-        Ok(integral.bounded())
+        Ok(bounded(integral))
     }
 }

@@ -12,14 +12,15 @@
 //! cancel, so it is cut into cones instead.
 
 use chainvol_core::{Coordinate, IntegralOptions};
+use chainvol_numeric::elementary::Direction;
+use chainvol_numeric::gauss::{MOST_POINTS, Node, legendre};
+use chainvol_numeric::rounding::UNIT;
+use chainvol_numeric::{Ball, Total};
 
 use super::super::Error;
 use super::super::closed::ClosedForm;
 use super::super::factor::Factor;
-use super::ball::{Ball, Total, U};
 use super::cell::Cell;
-use super::gauss::{MOST_POINTS, Node, rule};
-use super::trig::Direction;
 
 // The longest rule is exact for every polynomial part, with its element and its collapse.
 const _: () = assert!(chainvol_expr::MAX_DEGREE + 4 < 2 * MOST_POINTS);
@@ -127,7 +128,7 @@ impl Program {
             if self.frequencies[axis] == 0.0 {
                 return [far, 1.0, 1.0];
             }
-            let (sin, cos) = cell.direction(axis).sin_cos(Ball::default());
+            let (sin, cos) = cell.direction(axis).sin_cos();
             let [cos, sin] = [cos, sin].map(|wave| (wave.size() + reach).min(1.0));
             [far, cos, sin]
         });
@@ -151,7 +152,7 @@ impl Program {
         let rate = self.frequencies[1] * halves[1] + self.frequencies[2] * halves[2];
         // Over a wide angle the mean of a product of sines is far below its largest value.
         let margin = if rate > 1.0 { 1e-6 } else { 1.0 };
-        let enough = U * margin * (sizes.whole / sizes.polynomial);
+        let enough = UNIT * margin * (sizes.whole / sizes.polynomial);
         // n points are exact to degree 2 n - 1.
         let (mut exact_to, mut remainder) = (degree, rate);
         while (remainder > enough || exact_to % 2 == 0) && exact_to + 1 < 2 * MOST_POINTS {
@@ -275,7 +276,9 @@ impl<'a> Evaluator<'a> {
             // Three rule weights, three shares and the products of them all: 12 roundings.
             total.push(self.at(offset) * Ball::rounded(weight, 12.0));
         };
-        collapse(rule(points), corners, [0.0; 3], 1.0, 1.0, &mut visit);
+        // Long rules are dear to find, so neighbouring lengths share one.
+        let rule = legendre(points.next_multiple_of(if points > 24 { 8 } else { 1 }));
+        collapse(rule, corners, [0.0; 3], 1.0, 1.0, &mut visit);
         // The unit simplex measures at most a half.
         let lost = (remainder * sizes.polynomial).next_up() * height / 2.0;
         total.ball().widened(lost.next_up())
@@ -293,7 +296,7 @@ impl<'a> Evaluator<'a> {
                 self.fill_powers(powers, highest.power, position);
             }
             if highest.frequency() > 0 {
-                let (sin, cos) = self.directions[axis].sin_cos(offset[axis]);
+                let (sin, cos) = self.directions[axis].turned(offset[axis]).sin_cos();
                 self.fill_powers(cosines, highest.cos, cos);
                 self.fill_powers(sines, highest.sin, sin);
             }

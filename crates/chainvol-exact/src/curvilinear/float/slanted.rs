@@ -6,17 +6,18 @@
 //! Its integrand is positive, and smooth except next to the axis, where halving resolves it.
 
 use chainvol_core::{Coordinate, Coords, Faces, SumOptions};
+use chainvol_numeric::gauss::lobatto;
+use chainvol_numeric::rounding::UNIT;
+use chainvol_numeric::{Ball, Total};
 use rayon::prelude::*;
 
 use super::super::{Error, Frame};
-use super::ball::{Ball, Total, U};
-use super::cell::Cell;
-use super::gauss::Node;
+use super::cell::{Cell, bounded};
 
 /// Halving stops at this change, as a share of the whole: a little above the rounding noise.
-const TOLERANCE: f64 = 8.0 * U;
+const TOLERANCE: f64 = 8.0 * UNIT;
 /// An interval this short holds less than the tolerance.
-const SHORTEST: f64 = 4.0 * U;
+const SHORTEST: f64 = 4.0 * UNIT;
 /// Next to the axis the integrand is like `sqrt(t^2 + e^2)`. A halving that does not resolve `e`
 /// then shows `ln 2` of an error of `ln(t / e)`, and `t / e` is below `2^53`.
 const CAUTION: f64 = 64.0;
@@ -35,7 +36,7 @@ pub struct Estimated {
 
 impl Estimated {
     fn of(ball: Ball) -> Self {
-        let bounded = ball.bounded();
+        let bounded = bounded(ball);
         Self {
             value: bounded.value,
             estimate: bounded.bound,
@@ -116,9 +117,9 @@ impl<T: Coordinate> Cell<'_, T> {
             let signed: f64 = (0..3).map(|axis| normal[axis].middle * unit[axis]).sum();
             let piece = self.triangle_area(triangle, unit) * Ball::exact(signed);
             // An error in the normal counts as if it lay along the largest scale factors.
-            let errors = normal.map(|part| part.radius + 4.0 * U * part.middle.abs());
+            let errors = normal.map(|part| part.radius + 4.0 * UNIT * part.middle.abs());
             let doubt = self.largest_element(triangle, errors, 0.0)
-                + ROUNDINGS * U * piece.middle.abs()
+                + ROUNDINGS * UNIT * piece.middle.abs()
                 + self.moved(triangle, normal.map(Ball::size), uncertainty);
             area.push(piece.widened(doubt));
         }
@@ -137,7 +138,7 @@ impl<T: Coordinate> Cell<'_, T> {
             Coords::Spherical => {
                 let offsets = triangle.map(|vertex| self.offset(vertex)[2].abs());
                 let reach = offsets.into_iter().fold(0.0, f64::max) + margin * self.scale[2].size();
-                let (sin, _) = self.direction(2).sin_cos(Ball::default());
+                let (sin, _) = self.direction(2).sin_cos();
                 r * ((sin.size() + reach).min(1.0) * (r * a + c) + b)
             }
         }
@@ -159,7 +160,7 @@ impl<T: Coordinate> Cell<'_, T> {
         // Where the sine is capped at 1 the difference misses its change, so that is added.
         let at_rest = self.largest_element(triangle, normal, 0.0);
         let stretched = self.largest_element(triangle, normal, step) - at_rest;
-        self.largest_element(triangle, turned, step) + stretched + at_rest * (step + 4.0 * U)
+        self.largest_element(triangle, turned, step) + stretched + at_rest * (step + 4.0 * UNIT)
     }
 
     /// The area element of a face of normal `n`, integrated in barycentric coordinates.
@@ -188,7 +189,7 @@ impl<T: Coordinate> Cell<'_, T> {
             Coords::Cartesian => n[0].hypot(n[1]).hypot(n[2]),
             Coords::Cylindrical => (level * n[0].hypot(n[2])).hypot(n[1]),
             Coords::Spherical => {
-                let sin = direction.sin_cos(Ball::exact(level)).0.middle;
+                let sin = direction.turned(Ball::exact(level)).sin_cos().0.middle;
                 let [a, b] = [from, to].map(|r| (sin * (r * n[0]).hypot(n[2])).hypot(n[1]));
                 // The mean of r sqrt(A r^2 + B), with the difference of cubes divided out.
                 let cross = if a > 0.0 { a * (b / (a + b)) } else { 0.0 };
@@ -211,7 +212,9 @@ impl<T: Coordinate> Cell<'_, T> {
 
 /// Integrates `f(t, 1 - t)` over `[0, 1]`.
 fn adaptive(f: &dyn Fn(f64, f64) -> f64) -> Ball {
-    let nodes = lobatto();
+    // This rule samples the ends, where `t sqrt(t^2 + e^2)` hides a layer from any rule that does
+    // not: further in, it looks like a polynomial.
+    let nodes = lobatto(7);
     let over = |start: f64, width: f64| {
         let beyond = 1.0 - start - width;
         let at = |at: f64, rest: f64| f(start + width * at, beyond + width * rest);
@@ -243,25 +246,4 @@ fn adaptive(f: &dyn Fn(f64, f64) -> f64) -> Ball {
         }
     }
     total.ball()
-}
-
-/// The Lobatto rule of 7 points. It samples the ends, where `t sqrt(t^2 + e^2)` hides a layer from
-/// any rule that does not: further in, it looks like a polynomial.
-fn lobatto() -> [Node; 7] {
-    let (spread, lean) = (2.0 * (5.0f64 / 3.0).sqrt(), 7.0 * 15f64.sqrt());
-    let half = [
-        (0.0, 256.0 / 525.0),
-        (((5.0 - spread) / 11.0).sqrt(), (124.0 + lean) / 350.0),
-        (((5.0 + spread) / 11.0).sqrt(), (124.0 - lean) / 350.0),
-        (1.0, 1.0 / 21.0),
-    ];
-    std::array::from_fn(|j| {
-        let (x, weight) = half[j.abs_diff(3)];
-        let x = if j < 3 { -x } else { x };
-        Node {
-            at: (1.0 + x) / 2.0,
-            rest: (1.0 - x) / 2.0,
-            weight: weight / 2.0,
-        }
-    })
 }

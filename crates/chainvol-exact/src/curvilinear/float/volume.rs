@@ -6,10 +6,11 @@
 //! `1 / (1 - y r_j - t d_j)` over the four corners.
 
 use chainvol_core::{Cancelled, Coordinate, Coords};
+use chainvol_numeric::elementary::INVERSE_FACTORIALS;
+use chainvol_numeric::rounding::{TINY, UNIT};
+use chainvol_numeric::{Ball, Total};
 
-use super::ball::{Ball, TINY, Total, U};
 use super::cell::{Cell, is_sliver};
-use super::trig::INVERSE_FACTORIALS;
 
 /// How far to take the series, and what that leaves uncertain.
 #[derive(Clone, Copy)]
@@ -27,10 +28,10 @@ impl Series {
         // at most 8 m + 36 roundings: 4 m + 2 in its factors, 3 m + 18 in the recurrence, and
         // m + 16 in the factorial and the sum.
         let (mut size, mut errors, mut m) = (1.0, [0.0; 2], 0);
-        let enough = U / 2.0 * reach.min(1.0);
+        let enough = UNIT / 2.0 * reach.min(1.0);
         while m < 26 && (m == 0 || size > enough) {
             for error in &mut errors {
-                *error += (8 * m + 36) as f64 * U * size;
+                *error += (8 * m + 36) as f64 * UNIT * size;
                 m += 1;
                 size *= reach * (INVERSE_FACTORIALS[m] / INVERSE_FACTORIALS[m - 1]);
             }
@@ -87,11 +88,11 @@ impl<T: Coordinate> Cell<'_, T> {
             })?;
             return Ok(volume * self.unit_volume());
         }
-        let series = Series::new(self.reach[2] * self.scale[2].size() * (1.0 + 8.0 * U));
+        let series = Series::new(self.reach[2] * self.scale[2].size() * (1.0 + 8.0 * UNIT));
         let [even, odd] = self.cones(|radii, corners| {
             series.sum(radii, corners.map(|corner| self.offset(corner)[2]))
         })?;
-        let (sin, cos) = self.direction(2).sin_cos(Ball::default());
+        let (sin, cos) = self.direction(2).sin_cos();
         Ok((sin * even + cos * odd) * self.unit_volume())
     }
 
