@@ -13,46 +13,28 @@
 //! # Ok::<(), chainvol_io::ReadError>(())
 //! ```
 
-// From a source to its bytes, and from bytes to tokens.
-mod binary;
-mod blocks;
-mod content;
-mod cursor;
-mod detect;
-mod scanner;
+// Each of these uses only those before it.
+
+mod model;
+pub use model::{Place, Places, ReadError, ReadErrorKind};
+
 mod source;
-
-// What the readers share.
-mod cells;
-mod error;
-mod format;
-mod merge;
-mod mesh;
-mod note;
-mod place;
-mod reading;
-mod rings;
-
-// The readers.
-mod columns;
-mod geojson;
-mod obj;
-mod off;
-mod ply;
-mod stl;
-mod wkt;
-
-// The writers.
-mod output;
-mod writers;
-
-pub use error::{ReadError, ReadErrorKind, WriteError};
-pub use format::{Format, UnknownFormat};
-pub use output::save_with;
-pub use place::{Place, Places};
-pub use reading::{ReadOptions, Reading, read};
 pub use source::Source;
-pub use writers::{Encoding, WriteOptions, save, write};
+
+mod formats;
+pub use formats::{Encoding, Format, UnknownFormat, WriteError, write};
+
+mod reading;
+pub use reading::{ReadOptions, Reading, read};
+
+mod saving;
+pub use saving::{WriteOptions, save, save_with};
+
+/// What only chainvol's own crates need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::formats::write_simplices;
+}
 
 #[cfg(test)]
 mod tests;

@@ -2,10 +2,9 @@
 
 use chainvol_core::{Coordinate, Faces, Progress, Rounding};
 
-use crate::content::Content;
-use crate::error::Result;
-use crate::{Format, Places, ReadError, Source};
-use crate::{columns, detect, geojson, obj, off, ply, stl, wkt};
+use crate::formats::{Format, decoded, detect};
+use crate::model::{Places, ReadError};
+use crate::source::{Content, Settings, Source};
 
 /// The options of [`read`].
 #[derive(Clone, Debug, Default)]
@@ -58,19 +57,24 @@ pub fn read<T: Coordinate>(
     source: &Source<'_>,
     options: &ReadOptions,
 ) -> Result<Reading<T>, ReadError> {
-    let content = Content::open(source, options)?;
+    let settings = Settings {
+        max_expansion: options.max_expansion,
+        flatten: options.flatten,
+        progress: options.progress.clone(),
+    };
+    let content = decoded(Content::open(source, &settings)?)?;
+    options.progress.begin(content.length);
     let format = match options.format {
         Some(format) => format,
-        None => detect::format(&content, source.name())?,
+        None => detect(&content, &source.name)?,
     };
-    let mesh = match format {
-        Format::Stl => stl::read(&content),
-        Format::Obj => obj::read(&content),
-        Format::Off => off::read(&content),
-        Format::Ply => ply::read(&content),
-        Format::Csv => columns::read(&content.text()?),
-        Format::Wkt => wkt::read(&content.text()?, options.flatten),
-        Format::GeoJson => geojson::read(&content.text()?),
-    };
-    mesh?.finish(format)
+    let mut mesh = format.read(&content)?;
+    Ok(Reading {
+        faces: mesh.take_faces()?,
+        places: mesh.places,
+        rounding: mesh.rounding,
+        oriented: mesh.oriented,
+        format,
+        notes: mesh.notes,
+    })
 }

@@ -34,7 +34,7 @@ fn corpus_files_have_their_facets_and_volumes_under_any_name() {
             let ratio = if named.oriented { ratio } else { ratio.abs() };
             assert!((ratio - 1.0).abs() < 1e-8, "{name}: {ratio}");
         }
-        let nameless = try_read("-", std::fs::read(source.name()).unwrap()).expect(name);
+        let nameless = try_read("-", std::fs::read(&source.name).unwrap()).expect(name);
         assert!(nameless.faces == named.faces, "{name}");
     }
 }

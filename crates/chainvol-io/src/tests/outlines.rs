@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::ReadErrorKind::*;
-use crate::note::Note;
 
 #[test]
 fn tables_of_one_rectangle() {
@@ -83,7 +82,10 @@ fn a_doubtful_row_is_never_dropped() {
 fn a_first_point_that_could_number_the_columns_is_remarked_on() {
     let table = reading("a.csv", "0,1\n-1.0,0.0\n1.0,0.0\n");
     assert_eq!(volume(table.faces.chain()), 1.0);
-    assert_eq!(table.notes, [Note::NumberedColumns(1).to_string()]);
+    assert_eq!(
+        table.notes,
+        ["line 1 was read as the point (0, 1); if it numbers the columns, remove it"]
+    );
     assert!(reading("a.csv", "0,1\n-1,0\n1,0\n").notes.is_empty());
 }
 
@@ -102,7 +104,14 @@ fn a_table_has_several_rings_only_where_it_says_so() {
     let parted = reading("a.csv", "0,0\n1,0\n2,0\n\n2,2\n1,2\n0,2\n");
     assert_eq!(
         (parted.oriented, parted.notes),
-        (true, vec![Note::OneRing(5).to_string()])
+        (
+            true,
+            vec![
+                "the outline was read on through the empty row before line 5; \
+ to end a ring there, repeat its first point"
+                    .to_owned()
+            ]
+        )
     );
 }
 
@@ -231,7 +240,10 @@ fn degrees_are_noted() {
         ("POLYGON ((8 50, 9 50, 9 51))".to_owned(), false),
     ] {
         assert_eq!(
-            reading("-", &text).notes == [Note::Degrees.to_string()],
+            reading("-", &text)
+                .notes
+                .concat()
+                .contains("square degrees"),
             noted,
             "{text}"
         );

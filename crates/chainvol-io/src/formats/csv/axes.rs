@@ -1,0 +1,137 @@
+//! Which columns of a table are x and y.
+
+use super::rows::{Rows, is_numeric, numeral};
+use crate::model::{Place, ReadError, Result};
+
+const X: [&str; 7] = ["x", "lon", "long", "lng", "longitude", "easting", "east"];
+const Y: [&str; 5] = ["y", "lat", "latitude", "northing", "north"];
+const Z: [&str; 1] = ["z"];
+const RING: [&str; 7] = ["ring", "part", "polygon", "poly", "shape", "loop", "hole"];
+
+/// Without headings, a table with more columns of numbers than this is not searched for x and y.
+const MAX_UNNAMED: usize = 8;
+
+/// What the columns mean.
+#[derive(Default)]
+pub(super) struct Columns {
+    pub(super) axes: [usize; 2],
+    /// The line of the headings that name the axes, if any do.
+    pub(super) heading: Option<u64>,
+    /// The columns in which a change starts a new ring.
+    pub(super) rings: Vec<usize>,
+    pub(super) degrees: bool,
+}
+
+/// Finds the columns whose headings have one of the names as a word, such as `Point_X (m)`.
+fn named(headings: &[&[u8]], names: &[&str]) -> Vec<usize> {
+    let has_name = |heading: &[u8]| {
+        let lower = heading.to_ascii_lowercase();
+        let mut words = lower.split(|c| c.is_ascii() && !c.is_ascii_alphanumeric());
+        words.any(|word| {
+            let stem = word.strip_suffix(b"coord").unwrap_or(word);
+            names.iter().any(|name| name.as_bytes() == stem)
+        })
+    };
+    (0..headings.len())
+        .filter(|&k| has_name(headings[k]))
+        .collect()
+}
+
+/// Returns the values in one column, over the rows that have a number in all of `numeric`.
+fn column<'a>(mut rows: Rows<'a>, numeric: &'a [usize], k: usize) -> impl Iterator<Item = f64> {
+    std::iter::from_fn(move || {
+        while rows.advance() {
+            if numeric
+                .iter()
+                .all(|&k| rows.cells.get(k).is_some_and(|c| is_numeric(c)))
+            {
+                let value = numeral(rows.cells[k])
+                    .and_then(|n| chainvol_core::Coordinate::from_numeral(&n));
+                return Some(value.map_or(f64::NAN, |(value, _)| value));
+            }
+        }
+        None
+    })
+}
+
+/// Goes by the headings if they name x and y. Otherwise it takes the numeric columns, less a
+/// running number before them and constants after them.
+pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize]) -> Result<Columns> {
+    let is_constant = |k| {
+        let mut values = column(rows.clone(), numeric, k);
+        let first = values.next();
+        values.all(|value| Some(value) == first)
+    };
+    let counts_up = |k| {
+        let mut values = column(rows.clone(), numeric, k).peekable();
+        let first = values.next().unwrap_or(0.0);
+        // The closing point may repeat the first one's number.
+        let mut expected = first;
+        first.fract() == 0.0
+            && values.all(|value| {
+                expected += 1.0;
+                value == expected || (value == first && expected > first + 2.0)
+            })
+    };
+    let (mut ahead, mut columns, mut height) = (rows.clone(), Columns::default(), None);
+    while ahead.advance()
+        && !numeric
+            .iter()
+            .all(|&k| ahead.cells.get(k).is_some_and(|c| is_numeric(c)))
+    {
+        let mut row = ahead.clone();
+        if let (true, [comment]) = (ahead.is_comment(), &ahead.cells[..]) {
+            let marks = comment.iter().take_while(|c| b"#%/".contains(c)).count();
+            row = Rows::new(&comment[marks..], rows.delimiter);
+            row.advance();
+        }
+        let find = |names| {
+            let found = named(&row.cells, names).into_iter();
+            found
+                .filter(|k| numeric.binary_search(k).is_ok())
+                .collect::<Vec<_>>()
+        };
+        // Of several pairs, such as x, y and lon, lat, the first is taken.
+        let fits = rows.delimiter != b' ' || row.cells.len() == numeric[numeric.len() - 1] + 1;
+        if let (Some(&x), Some(&y)) = (find(&X).first(), find(&Y).first())
+            && x != y
+            && (fits || !ahead.is_comment() && numeric.len() == 2)
+        {
+            height = find(&Z).first().copied();
+            columns = Columns {
+                axes: [x, y],
+                heading: Some(ahead.line),
+                rings: named(&row.cells, &RING),
+                degrees: find(&X[1..5]).contains(&x),
+            };
+            columns.rings.retain(|&k| k != x && k != y);
+        }
+    }
+    let cloud = |evidence: String| {
+        ReadError::point_cloud(evidence)
+            .advising("for an outline, keep two columns or head them x and y, with no z")
+            .at(Place::Line(ahead.line))
+    };
+    if columns.heading.is_some() {
+        return match height {
+            Some(z) if !is_constant(z) => Err(cloud("columns x, y and z".to_owned())),
+            _ => Ok(columns),
+        };
+    }
+    let mut left = numeric;
+    while let [rest @ .., last] = left
+        && (2..MAX_UNNAMED).contains(&rest.len())
+        && is_constant(*last)
+        && (rest.len() != 3 || counts_up(rest[0]) || is_constant(rest[2]))
+    {
+        left = rest;
+    }
+    if left.len() == 3 && counts_up(left[0]) {
+        left = &left[1..];
+    }
+    match *left {
+        [x, y] => columns.axes = [x, y],
+        _ => return Err(cloud(format!("{} columns of numbers", numeric.len()))),
+    }
+    Ok(columns)
+}
