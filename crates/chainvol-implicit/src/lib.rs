@@ -16,38 +16,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod body;
-mod cell;
-mod certify;
-mod error;
-mod function;
-mod gauss;
-mod level;
-mod linear;
-mod measure;
-mod measurement;
-mod moments;
-mod options;
-mod quadrature;
-mod samples;
-mod sampling;
-mod sums;
-mod tiles;
-mod trace;
+// Each uses only those above it.
+mod model;
 
-pub use body::Body;
-pub use error::{FunctionError, ImplicitError};
-pub use function::Function;
+mod level;
+
+mod methods;
+
+mod measure;
+mod tiles;
+
 pub use measure::{measure, measure_with};
-pub use measurement::{Estimated, Measurement, Method};
-pub use options::Options;
-pub use tiles::{Runner, run_tile};
-pub use trace::{Trace, chain};
+pub use methods::tile::Runner;
+pub use methods::trace::{Trace, chain};
+pub use model::body::Body;
+pub use model::error::{FunctionError, ImplicitError};
+pub use model::function::Function;
+pub use model::measurement::{Estimated, Measurement, Method};
+pub use model::options::Options;
+pub use tiles::run_tile;
 
 // For chainvol's other crates. These may change in any release.
 #[doc(hidden)]
 pub use {
-    cell::MAX_DIMENSION,
-    error::Place,
-    trace::{Step, steps},
+    methods::trace::{Step, steps},
+    model::cell::MAX_DIMENSION,
+    model::error::Place,
 };

@@ -1,11 +1,11 @@
 //! Choosing a method, and giving traced facets an estimate.
 
-use crate::body::{Body, Source};
-use crate::error::Result;
-use crate::measurement::{Estimated, Measurement};
-use crate::options::{MAX_ORDER, Options};
-use crate::tiles::{Dispatcher, Runner, Worker};
-use crate::{certify, quadrature, sampling, trace};
+use crate::methods::tile::{Dispatcher, Runner, Worker};
+use crate::methods::{certify, quadrature, sampling, trace};
+use crate::model::body::{Body, Source};
+use crate::model::error::Result;
+use crate::model::measurement::{Estimated, Measurement};
+use crate::model::options::{MAX_ORDER, Options};
 
 /// The order of the facets on samples. Their error is then of the same degree as that of the cubic
 /// interpolation between the samples.

@@ -1,9 +1,11 @@
 //! Splitting a piece at the creases of `abs`, `min` and `max`, until its sheets are smooth.
 
+use super::enclosure::Enclosure;
 use super::formula::{Fork, Formula};
-use super::{Enclosure, Level, Piece, Sheet};
-use crate::cell::{Cell, members};
-use crate::error::Result;
+use super::function::Level;
+use super::piece::{Piece, Sheet};
+use crate::model::cell::{Cell, members};
+use crate::model::error::Result;
 
 /// The most forks taken both ways in one cell. A smaller cell meets fewer creases.
 const MAX_FORKS: usize = 64;

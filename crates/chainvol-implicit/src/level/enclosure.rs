@@ -1,6 +1,6 @@
 //! What is known of a function over a cell.
 
-use crate::cell::{Cell, MAX_DIMENSION, members};
+use crate::model::cell::{Cell, MAX_DIMENSION, members};
 
 /// The numbers from `lo` to `hi`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

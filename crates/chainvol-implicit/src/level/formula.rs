@@ -5,9 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use chainvol_expr::{Expression, Interval, Tape};
 
-use super::{Enclosure, Level, Span};
-use crate::cell::{Cell, MAX_DIMENSION, members, subsets};
-use crate::error::{ImplicitError, Result};
+use super::enclosure::{Enclosure, Span};
+use super::function::Level;
+use crate::model::cell::{Cell, MAX_DIMENSION, members, subsets};
+use crate::model::error::{ImplicitError, Result};
 
 /// How many cells are searched for a point without a value, where intervals cannot rule one out.
 const DOMAIN_SEARCH: usize = 4096;

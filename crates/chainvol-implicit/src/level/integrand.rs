@@ -2,11 +2,11 @@
 
 use chainvol_expr::{Expression, MAX_TERMS};
 
-use super::Level;
 use super::formula::Formula;
-use crate::cell::Cell;
-use crate::error::{ImplicitError, Result};
-use crate::moments::Sum;
+use super::function::Level;
+use crate::model::cell::Cell;
+use crate::model::error::{ImplicitError, Result};
+use crate::model::moments::Sum;
 
 pub(crate) struct Integrand {
     formula: Formula,

@@ -1,7 +1,7 @@
 //! Conditions joined by "and" and "or".
 
-use crate::cell::Set;
-use crate::error::Result;
+use crate::model::cell::Set;
+use crate::model::error::Result;
 
 /// A formula over numbered tests of the form `g <= 0`.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,207 +1,21 @@
 //! A body as level functions: a point is inside where they are at most zero.
+//! - `function` says what one must do, and `enclosure` what it knows of a cell. `formula` is one that
+//!   was typed, `sampled` one that the caller supplied.
+//! - `shape` joins them by `logic`. Its part in one cell is a `piece`, which `creases` makes smooth.
 
 mod creases;
 mod enclosure;
 mod formula;
+mod function;
 mod integrand;
 mod logic;
 mod piece;
 mod sampled;
-
-use chainvol_expr::{Expression, Extremum};
+mod shape;
 
 pub(crate) use creases::smooth_pieces;
 pub(crate) use enclosure::{Enclosure, Span};
+pub(crate) use function::Level;
 pub(crate) use integrand::Integrand;
-pub(crate) use logic::Logic;
 pub(crate) use piece::{Piece, Sheet};
-
-use crate::body::{Body, Source};
-use crate::cell::Cell;
-use crate::error::Result;
-use crate::options::Options;
-use formula::Formula;
-use sampled::Sampled;
-
-/// A real function, evaluated on batches of points. A NaN value is an error.
-pub(crate) trait Level: Send + Sync {
-    fn values(&self, points: &[f64], values: &mut [f64]) -> Result<()>;
-
-    /// Writes values and gradients. `cell` gives the scale for difference quotients, which are
-    /// taken along its free axes only.
-    fn gradients(
-        &self,
-        cell: &Cell,
-        points: &[f64],
-        values: &mut [f64],
-        gradients: &mut [f64],
-    ) -> Result<()>;
-
-    fn enclose(&self, cell: &Cell) -> Result<Enclosure>;
-
-    /// Returns how much rounding may change the value at a point, as far as that can be known.
-    fn blur(&self, _point: &[f64]) -> f64 {
-        0.0
-    }
-}
-
-/// One of the functions that define a body.
-enum Defining<'a> {
-    Typed(Formula),
-    Supplied(Sampled<'a>),
-}
-
-impl Defining<'_> {
-    fn level(&self) -> &dyn Level {
-        match self {
-            Self::Typed(formula) => formula,
-            Self::Supplied(function) => function,
-        }
-    }
-
-    fn sheet(&self, cell: &Cell) -> Result<Sheet<'_>> {
-        let branch = match self {
-            Self::Typed(formula) => Some(formula),
-            Self::Supplied(_) => None,
-        };
-        Ok(Sheet {
-            level: self.level(),
-            enclosure: self.level().enclose(cell)?,
-            branch,
-        })
-    }
-}
-
-/// A body, compiled.
-pub(crate) struct Shape<'a> {
-    equations: Vec<Defining<'a>>,
-    /// The functions that `logic` tests.
-    sides: Vec<Defining<'a>>,
-    logic: Logic,
-    /// One function that is at most zero where `logic` holds, unless the only side is that.
-    region: Option<Formula>,
-    /// The terms of `region`, if it is a union.
-    members: Vec<Formula>,
-    pub integrand: Option<Integrand>,
-}
-
-/// Turns the outermost `min` and `max` of an expression into "or" and "and".
-fn lift(expression: &Expression, dimension: usize, sides: &mut Vec<Defining>) -> Logic {
-    let Some((extremum, parts)) = expression.outermost() else {
-        sides.push(Defining::Typed(Formula::new(expression, dimension)));
-        return Logic::Test(sides.len() - 1);
-    };
-    let parts = parts
-        .iter()
-        .map(|part| lift(part, dimension, sides))
-        .collect();
-    match extremum {
-        Extremum::Min => Logic::Any(parts),
-        Extremum::Max => Logic::All(parts),
-    }
-}
-
-impl<'a> Shape<'a> {
-    pub(crate) fn new(body: &'a Body<'a>, options: &Options) -> Result<Self> {
-        let (bounds, n) = (body.bounds, body.dimension());
-        let mut shape = Self {
-            equations: Vec::new(),
-            sides: Vec::new(),
-            logic: Logic::Test(0),
-            region: None,
-            members: Vec::new(),
-            integrand: options
-                .integrate
-                .as_ref()
-                .map(|integrand| Integrand::new(integrand, n))
-                .transpose()?,
-        };
-        let supplied = |function| Defining::Supplied(Sampled { function, bounds });
-        match &body.source {
-            Source::Condition(condition) => {
-                let typed = |equation| Defining::Typed(Formula::new(equation, n));
-                shape.equations = condition.equations().iter().map(typed).collect();
-                let parts = condition.inequalities().iter();
-                shape.logic =
-                    Logic::All(parts.map(|part| lift(part, n, &mut shape.sides)).collect());
-                shape.region = condition.level().map(|level| Formula::new(&level, n));
-                if let Some((Extremum::Min, terms)) =
-                    condition.level().and_then(|level| level.outermost())
-                {
-                    shape.members = terms.iter().map(|term| Formula::new(term, n)).collect();
-                }
-            }
-            Source::Function(function) => shape.sides.push(supplied(&**function)),
-            Source::Samples(samples) => shape.sides.push(supplied(&**samples)),
-            Source::Equations(functions) => {
-                shape.equations = functions
-                    .iter()
-                    .map(|function| supplied(&**function))
-                    .collect();
-                shape.logic = Logic::Always(true);
-            }
-        }
-        Ok(shape)
-    }
-
-    /// Fails if a point can be found where an expression has no value.
-    pub(crate) fn check_domain(&self, bounds: &Cell) -> Result<()> {
-        self.equations
-            .iter()
-            .chain(&self.sides)
-            .try_for_each(|defining| match defining {
-                Defining::Typed(formula) => formula.check_domain(bounds),
-                Defining::Supplied(_) => Ok(()),
-            })
-    }
-
-    /// Returns the functions that must be zero.
-    pub(crate) fn equations(&self) -> impl Iterator<Item = &dyn Level> {
-        self.equations.iter().map(Defining::level)
-    }
-
-    /// Returns the functions that `&&` and `||` join.
-    pub(crate) fn sides(&self) -> impl Iterator<Item = &dyn Level> {
-        self.sides.iter().map(Defining::level)
-    }
-
-    /// Returns the functions of the bodies that this one is the union of, if it was written as one.
-    pub(crate) fn members(&self) -> impl ExactSizeIterator<Item = &dyn Level> {
-        self.members.iter().map(|member| member as &dyn Level)
-    }
-
-    /// Returns one function that is at most zero just where the inequalities hold, if there are any.
-    pub(crate) fn level(&self) -> Option<&dyn Level> {
-        match &self.region {
-            Some(region) => Some(region),
-            None => self.sides.first().map(Defining::level),
-        }
-    }
-
-    /// Returns the part of the body in a cell, creases and all, unless there is surely none.
-    pub(crate) fn piece(&self, cell: &Cell) -> Result<Option<Piece<'_>>> {
-        let mut sheets = Vec::new();
-        for equation in &self.equations {
-            sheets.push(equation.sheet(cell)?);
-        }
-        let logic = self.logic.substitute(&mut |index| {
-            let sheet = self.sides[index].sheet(cell)?;
-            Ok(sheet
-                .enclosure
-                .decided()
-                .map(Logic::Always)
-                .unwrap_or_else(|| {
-                    sheets.push(sheet);
-                    Logic::Test(sheets.len() - 1)
-                }))
-        })?;
-        Piece {
-            cell: *cell,
-            sheets,
-            equations: self.equations.len(),
-            seams: 0,
-            logic,
-        }
-        .simplified(Enclosure::decided)
-    }
-}
+pub(crate) use shape::Shape;

@@ -1,9 +1,11 @@
 //! The part of a body in one cell, described by smooth functions alone.
 
+use super::enclosure::Enclosure;
 use super::formula::Formula;
-use super::{Enclosure, Level, Logic};
-use crate::cell::{Cell, Set};
-use crate::error::Result;
+use super::function::Level;
+use super::logic::Logic;
+use crate::model::cell::{Cell, Set};
+use crate::model::error::Result;
 
 /// A smooth function whose zeros may cross the cell.
 #[derive(Clone, Copy)]

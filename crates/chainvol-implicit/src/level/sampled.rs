@@ -1,9 +1,10 @@
 //! A caller's function as a level function. Its ranges over a cell can only be guessed from samples.
 
-use super::{Enclosure, Level, Span};
-use crate::cell::{Cell, MAX_DIMENSION, members, size};
-use crate::error::{ImplicitError, Result};
-use crate::function::Function;
+use super::enclosure::{Enclosure, Span};
+use super::function::Level;
+use crate::model::cell::{Cell, MAX_DIMENSION, members, size};
+use crate::model::error::{ImplicitError, Result};
+use crate::model::function::Function;
 
 /// The step of a difference quotient, in cell widths. The five-point formula errs by its fourth
 /// power, and rounding by its inverse.

@@ -209,4 +209,24 @@ fn damaged_tiles_and_results_are_refused() {
         Ok(vec![result])
     });
     assert!(matches!(changed, Err(ImplicitError::Tile)));
+    let swapped = measure_with(&disc, &options, &mut |tiles| {
+        let backwards = tiles.iter().rev();
+        backwards
+            .map(|tile| Ok(run_tile(&disc, &options, tile)?))
+            .collect()
+    });
+    assert!(matches!(swapped, Err(ImplicitError::Tile)));
+    let ball = body("x^2 + y^2 + z^2 <= 1", &[(-2.0, 2.0); 3]);
+    let _ = measure_with(&disc, &options, &mut |tiles| {
+        let refused = |body, bytes: &[u8]| {
+            matches!(run_tile(body, &options, bytes), Err(ImplicitError::Tile))
+        };
+        assert!(refused(&ball, &tiles[0]));
+        for at in 0..tiles[0].len() {
+            let mut changed = tiles[0].clone();
+            changed[at] ^= 0x80;
+            assert!(refused(&disc, &changed) && refused(&disc, &tiles[0][..at]));
+        }
+        Ok(Vec::new())
+    });
 }

@@ -1,0 +1,440 @@
+//! Choosing an order of the axes in which a piece is a nest of smooth integrals.
+//!
+//! Integrate along some axes, and the result is smooth in the others for as long as the sheets cut
+//! the slice in the same pattern. If no sheet, and no intersection of sheets, is tangent to a slice,
+//! the pattern changes only at a vertex: a point where `j` sheets meet on a `j`-dimensional face.
+//! A plan is an order for which the enclosures rule tangency out, and the vertices to look for.
+
+use crate::level::{Enclosure, Piece, Span};
+use crate::model::cell::{Cell, Set, members, size, subsets};
+use crate::model::error::Result;
+use crate::model::linear::{dot, eliminate};
+
+/// More sheets than this in one cell are not planned for, since every subset of them is tried.
+pub(super) const MAX_SHEETS: usize = 12;
+
+/// The largest spectral radius of `|I - C J|`, with `C` the inverse of the middle of the Jacobian's
+/// range `J`, that passes. Below 1 the solution is unique; the margin is for Newton's method.
+const MAX_CONTRACTION: f64 = 0.8;
+
+/// How many parts of one face may be enclosed to settle what the whole leaves open, and how many in
+/// all for each corner of the cell. Three times as many saved cells, but no work, on tori in three
+/// and four dimensions.
+const PARTS_OF_A_FACE: usize = 16;
+const PARTS_FOR_A_CORNER: usize = 8;
+
+/// How many orders, whole or partial, are tried before the cell is split instead.
+const MAX_TRIALS: usize = 40;
+
+/// The common zero of `sheets` along the `solved` axes, with the `fixed` axes at an end.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    pub sheets: Set,
+    pub solved: Set,
+    pub fixed: Set,
+    pub upper: Set,
+}
+
+/// One integral of the nest: its axis, and the vertices at which to break it.
+pub(super) struct Stage {
+    pub axis: usize,
+    pub vertices: Vec<Vertex>,
+}
+
+pub(super) struct Plan {
+    /// For a manifold, the axes along which its equations are solved.
+    pub solved: Set,
+    /// From the innermost integral to the outermost.
+    pub stages: Vec<Stage>,
+}
+
+/// Why there is no plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Obstacle {
+    /// The equations' gradients may be dependent.
+    Rank,
+    /// Something may be tangent, whatever the order.
+    Tangency,
+}
+
+pub(super) type Planned = std::result::Result<Plan, Obstacle>;
+
+enum Verdict {
+    /// There is at most one solution; the number, up to 1, says how clearly.
+    Regular(f64),
+    /// The Jacobian is singular everywhere, so the solutions do not move along the new axis.
+    Parallel,
+    Unknown,
+}
+
+/// Plans the integral over the zeros of the sheets in `equations`, or over a body if there are none.
+pub(super) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Planned> {
+    let mut planner = Planner {
+        piece,
+        equations,
+        faces: Vec::new(),
+        trials: 0,
+        patience: 0,
+        work,
+    };
+    let free = piece.cell.free_axes();
+    let mut starts = Vec::new();
+    for solved in subsets(free).filter(|&axes| size(axes) == size(equations)) {
+        let vertex = Vertex {
+            sheets: equations,
+            solved,
+            fixed: 0,
+            upper: 0,
+        };
+        match equations {
+            0 => starts.push((1.0, 0)),
+            _ => {
+                if let Verdict::Regular(quality) = planner.judge(vertex)? {
+                    starts.push((quality, solved));
+                }
+            }
+        }
+    }
+    if starts.is_empty() {
+        return Ok(Err(Obstacle::Rank));
+    }
+    starts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for patience in [0, PARTS_FOR_A_CORNER << size(free).min(4)] {
+        (planner.patience, planner.trials) = (patience, 0);
+        for &(_, solved) in &starts {
+            if let Some(mut stages) = planner.extend(solved)? {
+                stages.reverse();
+                return Ok(Ok(Plan { solved, stages }));
+            }
+        }
+        // Only an expression has enclosures that are cheap, and tighter on a part.
+        if !piece.sheets.iter().any(|sheet| sheet.branch.is_some()) {
+            break;
+        }
+    }
+    Ok(Err(Obstacle::Tangency))
+}
+
+/// Says whether all of a piece's equations may have a common zero in its cell.
+pub(super) fn may_meet(piece: &Piece) -> bool {
+    let rows = piece.sheets[..piece.equations]
+        .iter()
+        .map(|sheet| sheet.enclosure);
+    may_vanish_together(rows.collect(), &piece.cell)
+}
+
+/// Looks for a combination of the functions that keeps away from zero, by taking from each its
+/// part along the gradients of those before.
+fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
+    let axes = members(cell.free_axes());
+    let scaled = |row: &Enclosure| -> Vec<f64> {
+        axes.clone()
+            .map(|axis| row.slope[axis].middle() * cell.width(axis))
+            .collect()
+    };
+    for index in 1..rows.len() {
+        let pivot = rows[index - 1];
+        let direction = scaled(&pivot);
+        for row in &mut rows[index..] {
+            let factor = dot(&scaled(row), &direction) / dot(&direction, &direction);
+            if !factor.is_finite() {
+                continue;
+            }
+            row.value -= factor * pivot.value;
+            row.blur += factor.abs() * pivot.blur;
+            for axis in axes.clone() {
+                let (own, other) = (row.slope[axis], pivot.slope[axis]);
+                row.slope[axis] = Span::around(
+                    own.middle() - factor * other.middle(),
+                    own.radius() + factor.abs() * other.radius(),
+                );
+            }
+            if row.value.abs() > row.rise(cell, Span::most) + 4.0 * row.blur {
+                return false;
+            }
+        }
+    }
+    true
+}
+
+struct Planner<'a> {
+    piece: &'a Piece<'a>,
+    equations: Set,
+    /// The enclosures found so far, by sheet, fixed axes and upper ends.
+    faces: Vec<((usize, Set, Set), Enclosure)>,
+    trials: usize,
+    /// How many more parts of faces may be enclosed, to settle what whole faces leave open.
+    patience: usize,
+    work: &'a mut u64,
+}
+
+impl Planner<'_> {
+    /// Orders the axes that are not `done`, outermost first.
+    fn extend(&mut self, done: Set) -> Result<Option<Vec<Stage>>> {
+        let open = self.piece.cell.free_axes() & !done;
+        if open == 0 {
+            return Ok(Some(Vec::new()));
+        }
+        self.trials += 1;
+        if self.trials > MAX_TRIALS {
+            return Ok(None);
+        }
+        let events = self.events(done)?;
+        let mut choices = Vec::new();
+        for axis in members(open) {
+            choices.extend(self.stage(&events, axis, done == 0)?);
+        }
+        choices.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, stage) in choices {
+            if let Some(mut stages) = self.extend(done | 1 << stage.axis)? {
+                stages.push(stage);
+                return Ok(Some(stages));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Lists the ways in which the pattern in a slice along `done` may change. Each has one sheet
+    /// more than it has axes, and becomes a vertex with the next axis.
+    fn events(&mut self, done: Set) -> Result<Vec<Vertex>> {
+        let equations = self.equations;
+        let optional = ((1 << self.piece.sheets.len()) - 1) & !equations;
+        let mut events = Vec::new();
+        for sheets in subsets(optional).map(|sheets| sheets | equations) {
+            if sheets == 0 || size(sheets) > size(done) + 1 || !self.may_occur(sheets, 0, 0)? {
+                continue;
+            }
+            for solved in subsets(done).filter(|&axes| size(axes) + 1 == size(sheets)) {
+                let fixed = done & !solved;
+                for upper in subsets(fixed) {
+                    if fixed == 0 || self.may_occur(sheets, fixed, upper)? {
+                        events.push(Vertex {
+                            sheets,
+                            solved,
+                            fixed,
+                            upper,
+                        });
+                    }
+                }
+            }
+        }
+        Ok(events)
+    }
+
+    fn may_occur(&mut self, sheets: Set, fixed: Set, upper: Set) -> Result<bool> {
+        let mut rows = Vec::new();
+        for sheet in members(sheets) {
+            let enclosure = self.enclosure(sheet, fixed, upper)?;
+            // A manifold that lies in a face of the cell never does more than touch zero.
+            let lies_in_face = self.equations >> sheet & 1 == 1
+                && !self.piece.sheets[sheet].enclosure.crosses()
+                && enclosure.range.least() <= enclosure.noise;
+            if fixed != 0 && !enclosure.crosses() && !lies_in_face {
+                return Ok(false);
+            }
+            rows.push(enclosure);
+        }
+        Ok(may_vanish_together(
+            rows,
+            &self.piece.cell.face(fixed, upper),
+        ))
+    }
+
+    fn enclosure(&mut self, sheet: usize, fixed: Set, upper: Set) -> Result<Enclosure> {
+        let (key, own) = ((sheet, fixed, upper), &self.piece.sheets[sheet]);
+        if fixed == 0 {
+            return Ok(own.enclosure);
+        }
+        if let Some((_, known)) = self.faces.iter().find(|(other, _)| *other == key) {
+            return Ok(*known);
+        }
+        *self.work += super::cost::ENCLOSURE_COST;
+        let mut enclosure = own.level.enclose(&self.piece.cell.face(fixed, upper))?;
+        enclosure.noise = enclosure.noise.max(own.enclosure.noise);
+        self.faces.push((key, enclosure));
+        Ok(enclosure)
+    }
+
+    /// Rates `axis` as the next one by its worst event, or returns `None` if one may be tangent.
+    fn stage(
+        &mut self,
+        events: &[Vertex],
+        axis: usize,
+        innermost: bool,
+    ) -> Result<Option<(f64, Stage)>> {
+        let (mut worst, mut vertices) = (1.0f64, Vec::new());
+        for event in events {
+            let vertex = Vertex {
+                solved: event.solved | 1 << axis,
+                ..*event
+            };
+            let verdict = match self.judge(vertex)? {
+                Verdict::Unknown => self.look_closer(vertex)?,
+                verdict => verdict,
+            };
+            match verdict {
+                Verdict::Regular(quality) => {
+                    worst = worst.min(quality);
+                    vertices.push(vertex);
+                }
+                // The area of a wall along the innermost axis takes a sweep of its own.
+                Verdict::Parallel if innermost => worst = worst.min(0.1),
+                Verdict::Parallel => {}
+                Verdict::Unknown => return Ok(None),
+            }
+        }
+        Ok(Some((worst, Stage { axis, vertices })))
+    }
+
+    fn judge(&mut self, vertex: Vertex) -> Result<Verdict> {
+        let face = self.piece.cell.face(vertex.fixed, vertex.upper);
+        let rows = members(vertex.sheets)
+            .map(|sheet| self.enclosure(sheet, vertex.fixed, vertex.upper))
+            .collect::<Result<Vec<_>>>()?;
+        let order = rows.len();
+        if let [row] = &rows[..] {
+            let axis = vertex.solved.trailing_zeros() as usize;
+            let rise = row.slope[axis].least() * 0.5 * face.width(axis);
+            return Ok(match row.slope[axis] {
+                slope if slope.is_zero() => Verdict::Parallel,
+                _ if rise > 0.0 => Verdict::Regular(rise / row.rise(&face, Span::least)),
+                _ => Verdict::Unknown,
+            });
+        }
+        *self.work += (order * order) as u64;
+        let axes = members(vertex.solved);
+        let jacobian: Vec<Span> = rows
+            .iter()
+            .flat_map(|row| axes.clone().map(|axis| row.slope[axis]))
+            .collect();
+        let radius = contraction(order, &jacobian);
+        if radius < MAX_CONTRACTION {
+            // The sheets' common tangent must lie well away from the solved axes.
+            let all = members(face.free_axes());
+            let scaled = |row: &Enclosure, axis: usize| row.slope[axis].middle() * face.width(axis);
+            let mut minor: Vec<f64> = rows
+                .iter()
+                .flat_map(|row| axes.clone().map(move |axis| scaled(row, axis)))
+                .collect();
+            let mut whole: Vec<f64> = rows
+                .iter()
+                .flat_map(|row| all.clone().map(move |axis| scaled(row, axis)))
+                .collect();
+            let share = eliminate(order, &mut minor).abs()
+                / crate::model::linear::spanned(all.count(), &mut whole);
+            if share > 1e-12 {
+                return Ok(Verdict::Regular(share * (1.0 - radius)));
+            }
+        }
+        Ok(if self.always_singular(vertex, &face)? {
+            Verdict::Parallel
+        } else {
+            Verdict::Unknown
+        })
+    }
+
+    /// Divides a face to show that the sheets do not meet on it after all, or that a lone sheet slopes
+    /// the same way wherever it is zero. That too leaves at most one zero on a line.
+    fn look_closer(&mut self, vertex: Vertex) -> Result<Verdict> {
+        let face = self.piece.cell.face(vertex.fixed, vertex.upper);
+        let (mut parts, mut rising) = (vec![face], None);
+        let mut left = PARTS_OF_A_FACE;
+        while let Some(part) = parts.pop() {
+            if self.patience == 0 || left == 0 {
+                return Ok(Verdict::Unknown);
+            }
+            (self.patience, left) = (self.patience - 1, left - 1);
+            *self.work += super::cost::ENCLOSURE_COST * size(vertex.sheets) as u64;
+            let enclose = |sheet: usize| self.piece.sheets[sheet].level.enclose(&part);
+            let rows = members(vertex.sheets)
+                .map(enclose)
+                .collect::<Result<Vec<_>>>()?;
+            if rows.iter().any(|row| row.range.least() > 0.0)
+                || !may_vanish_together(rows.clone(), &part)
+            {
+                continue;
+            }
+            let slope = rows[0].slope[vertex.solved.trailing_zeros() as usize];
+            if rows.len() == 1 && slope.least() > 0.0 {
+                if *rising.get_or_insert(slope.lo > 0.0) != (slope.lo > 0.0) {
+                    return Ok(Verdict::Unknown);
+                }
+                continue;
+            }
+            let longer =
+                |a: &usize, b: &usize| part.share(*a, &face).total_cmp(&part.share(*b, &face));
+            let axis = members(face.free_axes()).max_by(longer).unwrap_or_default();
+            parts.extend(part.halves(axis));
+        }
+        Ok(if rising.is_some() {
+            Verdict::Regular(0.0)
+        } else {
+            Verdict::Parallel
+        })
+    }
+
+    /// An analytic function that is zero at points picked blindly is zero everywhere. Intervals
+    /// cannot show this for, say, two surfaces that revolve about one axis.
+    fn always_singular(&mut self, vertex: Vertex, face: &Cell) -> Result<bool> {
+        let (n, order) = (face.dimension, size(vertex.sheets));
+        for seed in [0.754_877_666, 0.569_840_291] {
+            let point = face.point(|axis| (seed * ((axis + 1) * (axis + 2)) as f64).fract());
+            let (mut minor, mut scale) = (Vec::new(), 1.0);
+            for sheet in members(vertex.sheets) {
+                let mut gradient = point;
+                let level = self.piece.sheets[sheet].level;
+                level.gradients(face, &point[..n], &mut [0.0], &mut gradient[..n])?;
+                let row = members(vertex.solved).map(|axis| gradient[axis] * face.width(axis));
+                scale *= row.clone().map(f64::abs).sum::<f64>();
+                minor.extend(row);
+            }
+            *self.work += 8 * order as u64;
+            let singular = eliminate(order, &mut minor).abs() <= 1e-13 * scale;
+            if !singular || !scale.is_finite() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Bounds the spectral radius of `|I - C J|` from above, by a few steps of the power method.
+fn contraction(order: usize, jacobian: &[Span]) -> f64 {
+    let mut system = Vec::with_capacity(2 * order * order);
+    for (index, row) in jacobian.chunks_exact(order).enumerate() {
+        system.extend(row.iter().map(|span| span.middle()));
+        system.extend((0..order).map(|at| f64::from(index == at)));
+    }
+    let determinant = eliminate(order, &mut system);
+    if determinant == 0.0 || !determinant.is_finite() {
+        return f64::INFINITY;
+    }
+    let mut weights = vec![1.0; order];
+    let mut bound = f64::INFINITY;
+    for _ in 0..4 {
+        let spread: Vec<f64> = jacobian
+            .chunks_exact(order)
+            .map(|row| {
+                row.iter()
+                    .zip(&weights)
+                    .map(|(span, weight)| span.radius() * weight)
+                    .sum()
+            })
+            .collect();
+        let mut ratio = 0.0f64;
+        for (row, weight) in system.chunks_exact(2 * order).zip(&mut weights) {
+            let next: f64 = row[order..]
+                .iter()
+                .zip(&spread)
+                .map(|(c, s)| c.abs() * s)
+                .sum();
+            if !next.is_finite() {
+                return f64::INFINITY;
+            }
+            ratio = ratio.max(next / *weight);
+            *weight = next + 1e-3 * *weight;
+        }
+        bound = bound.min(ratio);
+    }
+    bound
+}

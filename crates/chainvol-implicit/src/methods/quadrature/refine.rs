@@ -1,0 +1,364 @@
+//! Splitting the cells whose errors are largest, round after round.
+//!
+//! Which cells are split, and how they are grouped into tiles, depends only on earlier results, so
+//! the answer does not depend on where the tiles ran.
+
+use serde::{Deserialize, Serialize};
+
+use super::leaf::{Leaf, Outcome, Surveyor};
+use super::singular::singular_point;
+use crate::methods::tile::{Dispatcher, Tile, Worker};
+use crate::model::cell::Cell;
+use crate::model::error::{ImplicitError, Result};
+use crate::model::measurement::{Measurement, Method};
+use crate::model::sums::{INTEGRAL, SURFACE, Sums, VOLUME};
+
+/// A round aims to leave this share of the tolerance to the cells that it does not split.
+const UNSPLIT_SHARE: f64 = 0.3;
+
+/// A round leaves alone the cells that are this much better than the worst, so that the best answer
+/// so far is always a balanced one.
+const ROUND_RANGE: f64 = 1e-3;
+
+/// The most tiles in a round: enough to share out, and few enough to be worth sending.
+const MAX_TILES: usize = 256;
+
+/// How many times a cell is split in one round, at most.
+const MAX_DEPTH: usize = 4;
+
+/// More small singular cells than this are not points, but a set that refining will not isolate.
+const MAX_SINGULAR: usize = 20_000;
+
+/// A manifold with singular cells is refused if the estimate is this many times the measure.
+const MAX_SINGULAR_DOUBT: f64 = 4.0;
+
+/// Returns the number of Gauss points on a side that reaches a tolerance with least work.
+fn points_for(tolerance: f64, dimension: usize) -> usize {
+    let digits = (-tolerance.log10()).clamp(3.0, 14.0);
+    match dimension {
+        ..=2 => (4.0 + digits).round() as usize,
+        3 => (4.0 + 0.75 * digits).round() as usize,
+        4 => (3.5 + 0.6 * digits).round() as usize,
+        _ => 4,
+    }
+}
+
+/// A cell to measure, and the number of Gauss points to use.
+type Task = (Cell, usize);
+
+/// Returns what to measure in place of a leaf that is not good enough: the same cell with the `most`
+/// points if that may do, or else its halves.
+fn improve(leaf: &Leaf, most: usize) -> Option<Vec<Task>> {
+    if leaf.planned && leaf.points < most {
+        return Some(vec![(leaf.cell, most)]);
+    }
+    let points = if leaf.planned { most } else { fewest(most) };
+    Some(
+        leaf.cell
+            .halves(leaf.axis?)
+            .map(|half| (half, points))
+            .to_vec(),
+    )
+}
+
+/// Returns the number of points to try first. A cell that is small because it had no plan while
+/// larger often needs no more.
+fn fewest(most: usize) -> usize {
+    if most >= 8 { 5 } else { most }
+}
+
+/// A tile of cells to measure.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Cells {
+    tasks: Vec<Task>,
+    /// The most Gauss points on a side.
+    most: usize,
+    /// How many times a cell may be improved, while its errors are over the thresholds and the
+    /// tile's work is under the allowance.
+    depth: usize,
+    thresholds: [f64; 3],
+    allowance: u64,
+}
+
+/// What came of a tile of cells.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Leaves {
+    leaves: Vec<Leaf>,
+    work: u64,
+}
+
+impl Tile for Cells {
+    const KIND: &str = "cells";
+    type Output = Leaves;
+
+    fn run(&self, worker: &Worker) -> Result<Leaves> {
+        let (most, mut leaves) = (self.most, Vec::new());
+        let mut surveyor = Surveyor {
+            worker,
+            points: most,
+            work: 0,
+        };
+        let mut pending = Vec::from_iter(self.tasks.iter().rev().map(|&task| (task, self.depth)));
+        while let Some(((cell, points), depth)) = pending.pop() {
+            worker.options.progress.advance(0)?;
+            surveyor.points = points;
+            let may_improve = depth > 0 && surveyor.work < self.allowance;
+            let threshold = if may_improve {
+                self.thresholds[VOLUME]
+            } else {
+                f64::INFINITY
+            };
+            let tasks = match surveyor.survey(&cell, threshold)? {
+                Outcome::Outside => continue,
+                Outcome::Split(axis) => cell.halves(axis).map(|half| (half, fewest(most))).to_vec(),
+                Outcome::Measured(leaf) => {
+                    let due = may_improve && urgency(&leaf, self.thresholds) > 1.0;
+                    let tasks = improve(&leaf, most).filter(|_| due);
+                    tasks.unwrap_or_else(|| {
+                        leaves.push(*leaf);
+                        Vec::new()
+                    })
+                }
+            };
+            pending.extend(tasks.into_iter().map(|task| (task, depth - 1)));
+        }
+        let work = surveyor.work;
+        Ok(Leaves { leaves, work })
+    }
+}
+
+/// Returns a leaf's errors in units of `allowed`, leaving out those that are down to rounding.
+fn urgency(leaf: &Leaf, allowed: [f64; 3]) -> f64 {
+    let doubts = leaf.sums.doubts.iter().zip(allowed);
+    doubts
+        .filter(|(doubt, _)| doubt.error > 2.0 * doubt.noise)
+        .map(|(doubt, allowed)| doubt.error / allowed)
+        .sum()
+}
+
+/// Returns the cells to start from. A closure is known by its samples, so it gets more.
+fn first_cells(worker: &Worker) -> Vec<Cell> {
+    let (bounds, n) = (&worker.body.bounds, worker.body.dimension());
+    let splits = match n {
+        _ if worker.body.has_intervals() => 0,
+        2 => 10,
+        3 => 9,
+        _ => 8,
+    };
+    let halve = |cells: Vec<Cell>, turn: usize| {
+        cells
+            .iter()
+            .flat_map(|cell| cell.halves(turn % n))
+            .collect()
+    };
+    (0..splits).fold(vec![*bounds], halve)
+}
+
+struct Refinement<'a> {
+    worker: &'a Worker<'a>,
+    tolerance: f64,
+    max_work: u64,
+    points: usize,
+    /// The leaves that may still be split, and those that are singular.
+    leaves: Vec<Leaf>,
+    /// The sum of the others.
+    settled: Sums,
+    settled_cells: u64,
+    /// A box round the settled leaves.
+    extent: Option<Cell>,
+    work: u64,
+}
+
+/// Measures a body to a relative tolerance, or as well as `max_work` allows.
+pub(crate) fn measure(
+    dispatcher: &mut Dispatcher,
+    tolerance: f64,
+    max_work: u64,
+) -> Result<Measurement> {
+    let worker = dispatcher.worker;
+    let (body, n) = (worker.body, worker.body.dimension());
+    let mut state = Refinement {
+        worker,
+        tolerance,
+        max_work,
+        points: points_for(tolerance, n - body.equations().saturating_sub(1)),
+        leaves: Vec::new(),
+        settled: Sums::about(&body.bounds.centre()[..n]),
+        settled_cells: 0,
+        extent: None,
+        work: 0,
+    };
+    let tasks = first_cells(worker)
+        .into_iter()
+        .map(|cell| (cell, fewest(state.points)))
+        .collect();
+    let mut round: Option<(Vec<Task>, _, _)> = Some((tasks, [f64::INFINITY; 3], 0));
+    while let Some((tasks, thresholds, depth)) = round {
+        let before = state.work;
+        state.run_round(dispatcher, &tasks, thresholds, depth)?;
+        round = state.next_round((state.work - before) / tasks.len() as u64);
+    }
+    state.finish()
+}
+
+fn hull(extent: Option<Cell>, cell: &Cell) -> Option<Cell> {
+    let other = extent.unwrap_or(*cell);
+    let side = |axis: usize| {
+        (
+            other.lo[axis].min(cell.lo[axis]),
+            other.hi[axis].max(cell.hi[axis]),
+        )
+    };
+    Some(Cell::new((0..cell.dimension).map(side)))
+}
+
+impl Refinement<'_> {
+    fn run_round(
+        &mut self,
+        dispatcher: &mut Dispatcher,
+        tasks: &[Task],
+        thresholds: [f64; 3],
+        depth: usize,
+    ) -> Result<()> {
+        let count = tasks.len().min(MAX_TILES);
+        let tile = |first: usize| Cells {
+            tasks: tasks.iter().skip(first).step_by(count).copied().collect(),
+            most: self.points,
+            depth,
+            thresholds,
+            allowance: self.max_work.saturating_sub(self.work) / count as u64,
+        };
+        for Leaves { leaves, work } in dispatcher.run(&Vec::from_iter((0..count).map(tile)))? {
+            self.work += work;
+            for leaf in leaves {
+                if leaf.singular || self.urgency(&leaf, [1.0; 3]) > 0.0 {
+                    self.leaves.push(leaf);
+                } else {
+                    self.settle(leaf);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, leaf: Leaf) {
+        if leaf.sums.moments.mass() > 0.0 || leaf.sums.doubts[VOLUME].total() > 0.0 {
+            self.extent = hull(self.extent, &leaf.cell);
+        }
+        self.settled_cells += u64::from(leaf.axis.is_some());
+        self.settled.merge(leaf.sums);
+    }
+
+    fn urgency(&self, leaf: &Leaf, allowed: [f64; 3]) -> f64 {
+        let improvable = leaf.axis.is_some() || (leaf.planned && leaf.points < self.points);
+        if improvable {
+            urgency(leaf, allowed).min(1e300)
+        } else {
+            0.0
+        }
+    }
+
+    fn singular(&self) -> impl Iterator<Item = &Leaf> {
+        self.leaves.iter().filter(|leaf| leaf.singular)
+    }
+
+    fn size(&self, leaf: &Leaf) -> f64 {
+        leaf.axis
+            .map_or(0.0, |axis| leaf.cell.share(axis, &self.worker.body.bounds))
+    }
+
+    /// Returns the errors to aim for in the volume, the surface and the integral.
+    fn targets(&self) -> [f64; 3] {
+        let mut total = self.settled.clone();
+        self.leaves
+            .iter()
+            .for_each(|leaf| total.merge(leaf.sums.clone()));
+        let mut targets = total.scales().map(|scale| self.tolerance * scale);
+        // The surface comes along: it is refined for while that is cheap, and less far.
+        targets[SURFACE] = match self.work < self.max_work / 32 {
+            true => (1e3 * self.tolerance).min(self.tolerance.sqrt()) * total.scales()[SURFACE],
+            false => f64::INFINITY,
+        };
+        for at in [VOLUME, SURFACE, INTEGRAL] {
+            // What cannot be refined away is no reason to refine everything else without end.
+            let stuck = total.doubts[at].noise + self.settled.doubts[at].error;
+            targets[at] = (targets[at] - stuck)
+                .max(0.1 * stuck)
+                .max(1e-30 * total.doubts[at].error)
+                .max(f64::MIN_POSITIVE);
+        }
+        targets
+    }
+
+    /// Takes out the leaves to improve, and returns their tasks with the thresholds and depth for
+    /// improving those further. `cost` is the work that a cell took in the last round.
+    fn next_round(&mut self, cost: u64) -> Option<(Vec<Task>, [f64; 3], usize)> {
+        let affordable = (self.max_work.saturating_sub(self.work) / (2 * cost).max(1)) as usize;
+        let small_singular = self
+            .singular()
+            .filter(|leaf| self.size(leaf) < 1e-3)
+            .count();
+        if affordable == 0 || small_singular > MAX_SINGULAR {
+            return None;
+        }
+        let targets = self.targets();
+        let urgencies: Vec<f64> = self
+            .leaves
+            .iter()
+            .map(|leaf| self.urgency(leaf, targets))
+            .collect();
+        let mut sorted = urgencies.clone();
+        sorted.sort_by(f64::total_cmp);
+        let mut threshold = f64::INFINITY;
+        if sorted.iter().sum::<f64>() > 1.0 {
+            let mut left = 0.0;
+            let kept = sorted.iter().take_while(|&urgency| {
+                left += urgency;
+                left <= UNSPLIT_SHARE
+            });
+            let first = kept.count().max(sorted.len().saturating_sub(affordable));
+            threshold = sorted[first].max(ROUND_RANGE * sorted[sorted.len() - 1]);
+        }
+
+        let mut tasks = Vec::new();
+        for (leaf, urgency) in std::mem::take(&mut self.leaves).into_iter().zip(urgencies) {
+            let due = urgency >= threshold;
+            match improve(&leaf, self.points).filter(|_| due && tasks.len() < 2 * affordable) {
+                Some(better) => tasks.extend(better),
+                None => self.leaves.push(leaf),
+            }
+        }
+        (!tasks.is_empty()).then(|| (tasks, targets.map(|target| target * threshold), MAX_DEPTH))
+    }
+
+    fn finish(mut self) -> Result<Measurement> {
+        let body = self.worker.body;
+        let suspects = self.singular().map(|leaf| leaf.cell).collect();
+        let singular_point = singular_point(self.worker, suspects)?;
+        for leaf in std::mem::take(&mut self.leaves) {
+            self.settle(leaf);
+        }
+        let doubt = self.settled.doubts[VOLUME].total();
+        if let Some(point) = singular_point
+            .clone()
+            .filter(|_| doubt > MAX_SINGULAR_DOUBT * self.settled.moments.mass())
+        {
+            return Err(ImplicitError::Singular { point });
+        }
+        let method = Method::Quadrature {
+            cells: self.settled_cells,
+            points: self.points,
+        };
+        let extent = self.extent.unwrap_or(body.bounds);
+        let measurement = Measurement {
+            tolerance: Some(self.tolerance),
+            tolerance_met: self.settled.within(self.tolerance),
+            singular_point,
+            work: self.work,
+            ..self
+                .settled
+                .finish(body, &extent, self.worker.shape.integrand.is_some(), method)
+        };
+        Ok(measurement)
+    }
+}

@@ -1,0 +1,249 @@
+//! Several independent sums over one part, and what their spread says of the error.
+
+use super::grid::{FAMILIES, POWERS};
+use super::part::{Part, Scheme};
+use super::rays::sphere_area;
+use super::tally::Tally;
+use crate::model::cell::Cell;
+use crate::model::sums::{Doubt, INTEGRAL, Sums, VOLUME};
+
+/// Student's t with 23 degrees of freedom exceeds this with probability 4e-6.
+const STANDARD_ERRORS: f64 = 6.0;
+/// A feature that this many lines meet on average is taken to be too large for all to miss.
+const MISSED_TERMS: f64 = 4.0;
+/// How far a component that no ray met is taken to reach, in units of the distance of its witness.
+const UNSEEN_REACH: f64 = 1.5;
+/// The relative error of a term, from finding its root and its normal.
+const ROOT_ERROR: f64 = 1e-8;
+
+impl Scheme {
+    /// Returns the number of replicas in a round, and how many in a row have the same mean. Each
+    /// set of rays estimates the whole, while each family of a lattice is drawn a few times: more
+    /// on a small section, where a handful of families can make most of the error.
+    pub(super) fn replicas(&self) -> (usize, usize) {
+        match self {
+            Self::Lattice(layout) => {
+                let draws = match layout.cell.nrows() {
+                    2 => 6,
+                    3 => 3,
+                    _ => 2,
+                };
+                (draws * FAMILIES, draws)
+            }
+            _ => (24, 24),
+        }
+    }
+}
+
+/// A part, and the latest round on it.
+#[derive(Clone)]
+pub(super) struct Round {
+    pub part: Part,
+    /// The lines of all the replicas.
+    pub lines: f64,
+    /// All the replicas, added up.
+    pub total: Tally,
+    /// The spread and the floor, for the volume, the surface and the integral.
+    pub doubts: [[f64; 2]; 3],
+    /// The volume that the comb is thought to lose. The spread is at least this.
+    pub lost: f64,
+    /// The mass that, misplaced within `extent`, would explain the spread of the other moments.
+    pub misplaced: f64,
+    pub extent: Cell,
+    /// Which of [`Tally::volumes`] a lattice's volume is.
+    pub weighting: usize,
+}
+
+/// The results of a round.
+pub(super) struct Replicas {
+    pub tallies: Vec<Tally>,
+    /// The sums over some further lines, with a finer comb and with the usual one.
+    pub audits: [Tally; 2],
+    /// How many tallies in a row have the same mean.
+    pub group: usize,
+}
+
+impl Replicas {
+    fn mean(&self, reading: impl Fn(&Tally) -> f64) -> f64 {
+        self.tallies.iter().map(reading).sum::<f64>() / self.tallies.len() as f64
+    }
+
+    /// Returns how far chance may have moved the mean of a reading that has the same mean in each
+    /// `size` tallies.
+    fn chance(&self, size: usize, reading: impl Fn(&Tally) -> f64) -> f64 {
+        let mut length = 0.0;
+        for group in self.tallies.chunks(size) {
+            let mean = group.iter().map(&reading).sum::<f64>() / size as f64;
+            length = group
+                .iter()
+                .map(|tally| reading(tally) - mean)
+                .fold(length, f64::hypot);
+        }
+        let count = self.tallies.len();
+        STANDARD_ERRORS * length / (((count - count / size) * count) as f64).sqrt()
+    }
+
+    /// Returns how far lost crossings may have moved it. The finer comb loses some too.
+    fn lost(&self, reading: impl Fn(&Tally) -> f64) -> f64 {
+        1.5 * (reading(&self.audits[0]) - reading(&self.audits[1])).abs()
+    }
+
+    fn spread(&self, reading: impl Fn(&Tally) -> f64) -> f64 {
+        self.chance(self.group, &reading).hypot(self.lost(&reading))
+    }
+
+    /// Returns the spread of a lattice's volume by one weighting. Any family's chords estimate the
+    /// whole, so they are compared across families. One that runs along a flat face then stands out,
+    /// even if its own draws happen to agree.
+    fn spread_by(&self, weighting: usize) -> f64 {
+        let size = if weighting == POWERS {
+            self.tallies.len()
+        } else {
+            self.group
+        };
+        let reading = |tally: &Tally| tally.volumes[weighting];
+        self.chance(size, reading).hypot(self.lost(reading))
+    }
+
+    /// Makes a lattice's volume that of the weighting with least spread, and returns which it is.
+    /// Weights rest on normals, which a rough function lacks, so they must agree with the chords.
+    fn choose_weighting(&mut self) -> usize {
+        let spread = |at: &usize| self.spread_by(*at);
+        let agrees = |at: &usize| {
+            self.mean(|tally| tally.volumes[*at] - tally.volumes[POWERS])
+                .abs()
+                <= spread(&POWERS)
+        };
+        let best = (0..=POWERS)
+            .filter(agrees)
+            .min_by(|a, b| spread(a).total_cmp(&spread(b)))
+            .unwrap_or(POWERS);
+        for tally in self.tallies.iter_mut().chain(&mut self.audits) {
+            tally.sums.moments.set_mass(tally.volumes[best]);
+        }
+        best
+    }
+}
+
+impl Round {
+    /// `witness` is the distance, in the part's frame, of the farthest point known to be inside it
+    /// but not in sight of the centre.
+    pub(super) fn new(
+        part: Part,
+        lines: f64,
+        mut replicas: Replicas,
+        witness: f64,
+        bounds: &Cell,
+    ) -> Self {
+        let (n, frame, count) = (bounds.dimension, &part.frame, replicas.tallies.len() as f64);
+        let on_lattice = matches!(part.scheme, Scheme::Lattice(_));
+        let weighting = if on_lattice {
+            replicas.choose_weighting()
+        } else {
+            POWERS
+        };
+        let mut total = Tally::about(&frame.centre[..n]);
+        replicas
+            .tallies
+            .iter()
+            .for_each(|replica| total.merge(replica));
+        total.ends.evaluations += replicas
+            .audits
+            .iter()
+            .map(|audit| audit.ends.evaluations)
+            .sum::<f64>();
+
+        // What every line may have missed, in typical terms of the sum.
+        let mut missed = MISSED_TERMS;
+        if !on_lattice {
+            // Rays are sparser at a witness. If none got that far, its component reaches farther still.
+            let beyond = if witness > total.farthest {
+                UNSEEN_REACH
+            } else {
+                1.0
+            };
+            missed *= (beyond * witness).max(1.0).powi(n as i32);
+        }
+        let readings: [fn(&Tally) -> f64; 3] = [
+            |tally| tally.sums.moments.mass(),
+            |tally| tally.sums.surface.value(),
+            |tally| tally.sums.integral.value(),
+        ];
+        let mut unseen = [0, 1, 2].map(|which| missed * total.sizes[which][1] / count);
+        if on_lattice && total.sizes[VOLUME][0] > 0.0 {
+            // Lines come from all sides, so the most volume that can hide between them is a ball.
+            // Only about half of those that meet it have a weight to speak of.
+            let hull = sphere_area(n) / n as f64 * frame.radius.powi(n as i32) * frame.scale();
+            let ball = hull * (2.0 * MISSED_TERMS / lines).powf(n as f64 / (n - 1) as f64);
+            unseen[VOLUME] = ball;
+            unseen[INTEGRAL] = ball * (total.sizes[INTEGRAL][0] / total.sizes[VOLUME][0]);
+        }
+        let mut spreads = readings.map(|reading| replicas.spread(reading));
+        if on_lattice {
+            spreads[VOLUME] = replicas.spread_by(weighting);
+        }
+        let doubts = [0, 1, 2].map(|which| {
+            let sum = total.sizes[which][0] / count;
+            // Part of the boundary is missing from a sum that leaks.
+            let missing = if part.leaks(&total.ends) { sum } else { 0.0 };
+            [spreads[which] + missing, unseen[which] + ROOT_ERROR * sum]
+        });
+        let [volume_spread, volume_floor] = doubts[VOLUME];
+
+        let extent = frame.extent(1.05 * total.farthest.max(witness), bounds);
+        let arm = |axis: usize| {
+            (extent.hi[axis] - frame.centre[axis])
+                .max(frame.centre[axis] - extent.lo[axis])
+                .abs()
+        };
+        let firsts =
+            (0..n).map(|i| replicas.spread(|tally| tally.sums.moments.first()[i]) / arm(i));
+        let pairs = (0..n)
+            .flat_map(|i| (0..=i).map(move |j| (i, j)))
+            .enumerate();
+        let seconds = pairs.map(|(at, (i, j))| {
+            replicas.spread(|tally| tally.sums.moments.second()[at]) / (arm(i) * arm(j))
+        });
+        Self {
+            misplaced: firsts.chain(seconds).fold(volume_spread, f64::max) + volume_floor,
+            lost: replicas.lost(readings[VOLUME]),
+            part,
+            lines,
+            total,
+            doubts,
+            extent,
+            weighting,
+        }
+    }
+
+    pub(super) fn doubt(&self, which: usize) -> f64 {
+        self.doubts[which][0] + self.doubts[which][1]
+    }
+
+    pub(super) fn leaks(&self) -> bool {
+        self.part.leaks(&self.total.ends)
+    }
+
+    /// Says whether the part was wrongly set apart: its ball cuts the boundary, or it meets another
+    /// member of the union.
+    pub(super) fn is_unsound(&self) -> bool {
+        (self.leaks() && !self.part.is_last) || self.total.ends.overlaps > 0.0
+    }
+
+    /// Returns the mean of the replicas, with its errors.
+    pub(super) fn sums(&self) -> Sums {
+        let (mut sums, share) = (
+            self.total.sums.clone(),
+            1.0 / self.part.scheme.replicas().0 as f64,
+        );
+        sums.moments.scale(share);
+        sums.surface = (sums.surface.value() * share).into();
+        sums.integral = (sums.integral.value() * share).into();
+        sums.magnitude *= share;
+        sums.doubts = [0, 1, 2].map(|which| Doubt {
+            error: self.doubt(which),
+            noise: 0.0,
+        });
+        sums
+    }
+}

@@ -1,0 +1,172 @@
+//! Sums of mass and of its first and second moments.
+
+use serde::{Deserialize, Serialize};
+
+/// A sum that carries its own rounding error along (Neumaier's).
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sum {
+    rounded: f64,
+    lost: f64,
+}
+
+impl Sum {
+    pub(crate) fn add(&mut self, term: f64) {
+        let sum = self.rounded + term;
+        let taken = sum - self.rounded;
+        self.lost += (self.rounded - (sum - taken)) + (term - taken);
+        self.rounded = sum;
+    }
+
+    pub(crate) fn value(self) -> f64 {
+        self.rounded + self.lost
+    }
+}
+
+impl From<f64> for Sum {
+    fn from(rounded: f64) -> Self {
+        Self { rounded, lost: 0.0 }
+    }
+}
+
+/// The integrals of `1`, `x - origin` and `(x - origin)(x - origin)^T`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Moments {
+    dimension: usize,
+    mass: Sum,
+    /// The origin, the first moments, then the lower triangle of the second, row after row.
+    words: Vec<f64>,
+}
+
+fn length(dimension: usize) -> usize {
+    2 * dimension + dimension * (dimension + 1) / 2
+}
+
+fn triangle(row: usize, column: usize) -> usize {
+    row.max(column) * (row.max(column) + 1) / 2 + row.min(column)
+}
+
+impl Moments {
+    pub(crate) fn about(origin: &[f64]) -> Self {
+        let mut words = origin.to_vec();
+        words.resize(length(origin.len()), 0.0);
+        Self {
+            dimension: origin.len(),
+            mass: Sum::default(),
+            words,
+        }
+    }
+
+    pub(crate) fn mass(&self) -> f64 {
+        self.mass.value()
+    }
+
+    pub(crate) fn origin(&self) -> &[f64] {
+        &self.words[..self.dimension]
+    }
+
+    pub(crate) fn first(&self) -> &[f64] {
+        &self.words[self.dimension..2 * self.dimension]
+    }
+
+    pub(crate) fn second(&self) -> &[f64] {
+        &self.words[2 * self.dimension..]
+    }
+
+    /// Adds a mass at a point.
+    #[inline]
+    pub(crate) fn add_point(&mut self, point: &[f64], mass: f64) {
+        self.add_weighted(point, [mass; 3]);
+    }
+
+    /// Adds a point with a separate weight for the moments of each degree.
+    #[inline]
+    pub(crate) fn add_weighted(&mut self, point: &[f64], weights: [f64; 3]) {
+        self.mass.add(weights[0]);
+        let (origin, rest) = self.words.split_at_mut(self.dimension);
+        let (first, second) = rest.split_at_mut(self.dimension);
+        let mut second = second.iter_mut();
+        for row in 0..self.dimension {
+            let arm = point[row] - origin[row];
+            first[row] += weights[1] * arm;
+            for ((x, o), entry) in point[..=row].iter().zip(&*origin).zip(&mut second) {
+                *entry += weights[2] * arm * (x - o);
+            }
+        }
+    }
+
+    /// Spreads a mass that was added at a point evenly over `length` along `axis`.
+    #[inline]
+    pub(crate) fn spread(&mut self, axis: usize, length: f64, mass: f64) {
+        self.words[2 * self.dimension + triangle(axis, axis)] += mass * length * length / 12.0;
+    }
+
+    /// Replaces the mass by a better value for it.
+    pub(crate) fn set_mass(&mut self, mass: f64) {
+        self.mass = mass.into();
+    }
+
+    /// Multiplies every mass by `factor`.
+    pub(crate) fn scale(&mut self, factor: f64) {
+        self.mass = (self.mass() * factor).into();
+        self.words[self.dimension..]
+            .iter_mut()
+            .for_each(|word| *word *= factor);
+    }
+
+    fn move_origin(&mut self, to: &[f64]) {
+        let mass = self.mass();
+        let (origin, rest) = self.words.split_at_mut(self.dimension);
+        let (first, second) = rest.split_at_mut(self.dimension);
+        let shift = |axis: usize| origin[axis] - to[axis];
+        for i in 0..self.dimension {
+            for j in 0..=i {
+                second[triangle(i, j)] +=
+                    shift(i) * first[j] + shift(j) * first[i] + mass * shift(i) * shift(j);
+            }
+        }
+        for (axis, first) in first.iter_mut().enumerate() {
+            *first += mass * shift(axis);
+        }
+        origin.copy_from_slice(to);
+    }
+
+    pub(crate) fn centroid(&self) -> Vec<f64> {
+        let mass = self.mass();
+        self.origin()
+            .iter()
+            .zip(self.first())
+            .map(|(o, first)| o + first / mass)
+            .collect()
+    }
+
+    /// Moves the origin to the centroid, where the second moments keep most digits.
+    pub(crate) fn centre(&mut self) {
+        if self.mass() > 0.0 {
+            self.move_origin(&self.centroid());
+        }
+    }
+
+    /// Adds other moments, which may be about another origin.
+    pub(crate) fn merge(&mut self, mut other: Self) {
+        if self.mass() == 0.0 && self.words[self.dimension..].iter().all(|&x| x == 0.0) {
+            *self = other;
+            return;
+        }
+        other.move_origin(self.origin());
+        self.mass.add(other.mass());
+        for (sum, term) in self.words.iter_mut().zip(&other.words).skip(self.dimension) {
+            *sum += term;
+        }
+    }
+
+    /// Returns `trace(C) I - C`, row after row, with `C` the second moments about the centroid.
+    pub(crate) fn inertia(&self) -> Vec<f64> {
+        let (n, first) = (self.dimension, self.first());
+        let central = |i, j| self.second()[triangle(i, j)] - first[i] * (first[j] / self.mass());
+        let entry = |i: usize, j: usize| match i == j {
+            true => (0..n).filter(|&k| k != i).map(|k| central(k, k)).sum(),
+            false => -central(i.max(j), i.min(j)),
+        };
+        (0..n * n).map(|at| entry(at / n, at % n)).collect()
+    }
+}
