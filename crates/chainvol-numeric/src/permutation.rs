@@ -48,7 +48,7 @@ pub fn adjacent_swaps(count: usize) -> Vec<usize> {
 
 /// Iterates over the places of the set bits, from the lowest.
 #[inline(always)]
-pub fn ones(bits: impl Into<u128>) -> impl Iterator<Item = usize> {
+pub fn ones(bits: impl Into<u128>) -> impl Iterator<Item = usize> + Clone {
     let mut bits = bits.into();
     std::iter::from_fn(
         #[inline(always)]

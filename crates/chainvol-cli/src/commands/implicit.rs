@@ -98,7 +98,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     session.watch("writing", save)?;
     let facets = trace.indices.len() / trace.width;
     let mut note = format!("wrote {facets} flat facets to {}", path.display());
-    if report.refinement != format!("{facets} flat facets, {} cells a side", trace.cells) {
+    if !report.is_of(&trace) {
         note += &format!(
             "; for their own measures, give --cells {} --order 1",
             trace.cells

@@ -1,6 +1,7 @@
 //! Splitting a piece at the creases of `abs`, `min` and `max`, until its sheets are smooth.
 
 use super::enclosure::Enclosure;
+use super::enclosure::Rough;
 use super::formula::{Fork, Formula};
 use super::function::Level;
 use super::piece::{Piece, Sheet};
@@ -63,7 +64,7 @@ fn known_side(piece: &Piece, switch: &Enclosure) -> Option<usize> {
         seam.value == sign * switch.value
             && slopes
                 .into_iter()
-                .all(|(a, b)| a.middle() == sign * b.middle() && a.radius() == b.radius())
+                .all(|(a, b)| a.mid() == sign * b.mid() && a.half_width() == b.half_width())
     };
     seams.iter().find_map(|seam| {
         [1.0, -1.0]

@@ -1,86 +1,48 @@
 //! What is known of a function over a cell.
 
+use chainvol_expr::Interval;
+
 use crate::model::cell::{Cell, MAX_DIMENSION, members};
 
-/// The numbers from `lo` to `hi`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Span {
-    pub lo: f64,
-    pub hi: f64,
+/// Interval operations that round to nearest. They serve ranges that choose a method or enter an
+/// estimate, where rounding has its own allowance. A proof uses those of [`Interval`] itself.
+pub(crate) trait Rough {
+    /// Returns the least and the greatest of some numbers.
+    fn spanning(numbers: impl Iterator<Item = f64>) -> Self;
+    fn around(middle: f64, radius: f64) -> Self;
+    fn padded(self, by: f64) -> Self;
+    fn half_width(self) -> f64;
+    /// Says whether this is zero, but for outward rounding at the bottom of the exponent range.
+    fn is_zero(&self) -> bool;
 }
 
-impl Span {
-    pub(crate) const EMPTY: Self = Self {
-        lo: f64::INFINITY,
-        hi: f64::NEG_INFINITY,
-    };
-    pub(crate) const ENTIRE: Self = Self {
-        lo: f64::NEG_INFINITY,
-        hi: f64::INFINITY,
-    };
-
-    pub(crate) fn around(middle: f64, radius: f64) -> Self {
-        Self {
-            lo: middle,
-            hi: middle,
-        }
-        .widened(radius)
+impl Rough for Interval {
+    fn spanning(numbers: impl Iterator<Item = f64>) -> Self {
+        let (lo, hi) = (f64::INFINITY, f64::NEG_INFINITY);
+        numbers.fold(Self { lo, hi }, |all, x| all.hull(Self { lo: x, hi: x }))
     }
 
-    pub(crate) fn widened(self, by: f64) -> Self {
-        let wide = Self {
-            lo: self.lo - by,
-            hi: self.hi + by,
-        };
-        if wide.lo <= wide.hi {
-            wide
-        } else {
-            Self::ENTIRE
-        }
+    fn around(middle: f64, radius: f64) -> Self {
+        Self::new(middle - radius, middle + radius)
     }
 
-    pub(crate) fn include(&mut self, x: f64) {
-        *self = Self {
-            lo: self.lo.min(x),
-            hi: self.hi.max(x),
-        };
+    fn padded(self, by: f64) -> Self {
+        Self::new(self.lo - by, self.hi + by)
     }
 
-    pub(crate) fn meet(self, other: Self) -> Self {
-        Self {
-            lo: self.lo.max(other.lo),
-            hi: self.hi.min(other.hi),
-        }
-    }
-
-    pub(crate) fn middle(self) -> f64 {
-        0.5 * self.lo + 0.5 * self.hi
-    }
-
-    pub(crate) fn radius(self) -> f64 {
+    fn half_width(self) -> f64 {
         0.5 * self.hi - 0.5 * self.lo
     }
 
-    /// Returns the largest magnitude.
-    pub(crate) fn most(self) -> f64 {
-        self.lo.abs().max(self.hi.abs())
-    }
-
-    /// Returns the smallest magnitude.
-    pub(crate) fn least(self) -> f64 {
-        self.lo.max(-self.hi).max(0.0)
-    }
-
-    /// Says whether this is zero, but for outward rounding at the bottom of the exponent range.
-    pub(crate) fn is_zero(self) -> bool {
-        self.most() < 1e-290
+    fn is_zero(&self) -> bool {
+        self.magnitude() < 1e-290
     }
 }
 
 /// Ranges of a function and of its derivatives over a cell.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Enclosure {
-    pub range: Span,
+    pub range: Interval,
     /// The value at the cell's centre.
     pub value: f64,
     /// How much rounding may have changed `value`.
@@ -91,14 +53,19 @@ pub(crate) struct Enclosure {
     pub defined: bool,
     /// Whether the function may have a feature narrow enough to hide between nodes.
     pub steep: bool,
-    pub slope: [Span; MAX_DIMENSION],
+    pub slope: [Interval; MAX_DIMENSION],
 }
 
 impl Enclosure {
     /// Returns the least that rounding the coordinates can do to a function with these slopes.
-    pub(crate) fn rounding(slope: &[Span], cell: &Cell) -> f64 {
+    pub(crate) fn rounding(slope: &[Interval], cell: &Cell) -> f64 {
         let terms = (0..cell.dimension).map(|axis| slope[axis].least() * cell.reach(axis));
         f64::EPSILON * terms.filter(|term| term.is_finite()).sum::<f64>()
+    }
+
+    /// Narrows the range to its part in another.
+    pub(crate) fn narrow(&mut self, other: Interval) {
+        self.range = self.range.intersection(other).unwrap_or(self.range);
     }
 
     /// Says whether `g <= 0` holds on all of the cell, or on none of it.
@@ -117,7 +84,7 @@ impl Enclosure {
     }
 
     /// Returns the sum over the cell's axes of `part` of the slope, times half the width.
-    pub(crate) fn rise(&self, cell: &Cell, part: fn(Span) -> f64) -> f64 {
+    pub(crate) fn rise(&self, cell: &Cell, part: fn(Interval) -> f64) -> f64 {
         members(cell.free_axes())
             .map(|axis| part(self.slope[axis]) * 0.5 * cell.width(axis))
             .sum()

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use chainvol_expr::{Expression, Interval, Tape};
 
-use super::enclosure::{Enclosure, Span};
+use super::enclosure::{Enclosure, Rough};
 use super::function::Level;
 use crate::model::cell::{Cell, MAX_DIMENSION, members, subsets};
 use crate::model::error::{ImplicitError, Result};
@@ -40,14 +40,6 @@ pub(super) struct Fork {
 
 fn intervals(cell: &Cell) -> [Interval; MAX_DIMENSION] {
     std::array::from_fn(|axis| Interval::new(cell.lo[axis], cell.hi[axis]))
-}
-
-fn span(interval: Interval) -> Span {
-    Span {
-        lo: interval.lo,
-        hi: interval.hi,
-    }
-    .widened(0.0)
 }
 
 impl Formula {
@@ -85,27 +77,17 @@ impl Formula {
     }
 
     /// Returns the range over a cell by plain interval arithmetic.
-    pub(crate) fn range(&self, cell: &Cell) -> Span {
-        self.signed(span(
-            self.tape
-                .interval(&intervals(cell)[..self.dimension])
-                .values,
-        ))
+    pub(crate) fn range(&self, cell: &Cell) -> Interval {
+        let sides = &intervals(cell)[..self.dimension];
+        self.signed(self.tape.interval(sides).values)
     }
 
-    fn range_at(&self, point: &[f64]) -> Span {
+    fn range_at(&self, point: &[f64]) -> Interval {
         self.range(&Cell::new(point.iter().map(|&x| (x, x))))
     }
 
-    fn signed(&self, span: Span) -> Span {
-        if self.negated {
-            Span {
-                lo: -span.hi,
-                hi: -span.lo,
-            }
-        } else {
-            span
-        }
+    fn signed(&self, range: Interval) -> Interval {
+        if self.negated { -range } else { range }
     }
 
     /// Fails if a point of the box without a value can be found, even far from the boundary.
@@ -189,7 +171,7 @@ impl Level for Formula {
     }
 
     fn blur(&self, point: &[f64]) -> f64 {
-        Some(self.range_at(point).radius())
+        Some(self.range_at(point).half_width())
             .filter(|blur| blur.is_finite())
             .unwrap_or(0.0)
     }
@@ -202,21 +184,21 @@ impl Level for Formula {
         let image = self
             .tape
             .interval_gradient(&intervals(cell)[..n], &mut gradient[..n]);
-        let mut slope = [Span::default(); MAX_DIMENSION];
+        let mut slope = [Interval::default(); MAX_DIMENSION];
         slope
             .iter_mut()
             .zip(&gradient[..n])
-            .for_each(|(slope, entry)| *slope = self.signed(span(*entry)));
+            .for_each(|(slope, entry)| *slope = self.signed(*entry));
         let centre = self.range_at(&cell.centre()[..n]);
         let rounding = Enclosure::rounding(&slope, cell);
-        let blur = if centre.radius().is_finite() {
-            2.0 * (centre.radius() + rounding)
+        let blur = if centre.half_width().is_finite() {
+            2.0 * (centre.half_width() + rounding)
         } else {
             f64::INFINITY
         };
         let mut enclosure = Enclosure {
-            range: self.signed(span(image.values)),
-            value: centre.middle(),
+            range: self.signed(image.values),
+            value: centre.mid(),
             blur,
             // The centre may be far from the zeros, where values and their errors are much larger.
             noise: blur.min(64.0 * rounding),
@@ -226,10 +208,13 @@ impl Level for Formula {
         };
 
         if enclosure.range.least() == 0.0 {
-            let mean_value = Span::around(enclosure.value, enclosure.rise(cell, Span::most) + blur);
-            enclosure.range = enclosure.range.meet(mean_value);
+            let mean_value = Interval::around(
+                enclosure.value,
+                enclosure.rise(cell, Interval::magnitude) + blur,
+            );
+            enclosure.narrow(mean_value);
         }
-        let axes = |test: fn(Span) -> bool| {
+        let axes = |test: fn(Interval) -> bool| {
             members(cell.free_axes())
                 .filter(|&axis| test(slope[axis]))
                 .map(|axis| 1 << axis)
@@ -238,10 +223,7 @@ impl Level for Formula {
         let (rising, falling) = (axes(|slope| slope.lo > 0.0), axes(|slope| slope.hi < 0.0));
         if enclosure.range.least() == 0.0 && rising | falling != 0 {
             let end = |upper| self.range(&cell.face(rising | falling, upper));
-            enclosure.range = enclosure.range.meet(Span {
-                lo: end(falling).lo,
-                hi: end(rising).hi,
-            });
+            enclosure.narrow(Interval::new(end(falling).lo, end(rising).hi));
         }
         Ok(enclosure)
     }

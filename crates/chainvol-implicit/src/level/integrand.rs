@@ -1,12 +1,12 @@
 //! The polynomial of [`Options::integrand`](crate::Options::integrand).
 
 use chainvol_expr::{Expression, MAX_TERMS};
+use chainvol_numeric::Compensated;
 
 use super::formula::Formula;
 use super::function::Level;
 use crate::model::cell::Cell;
 use crate::model::error::{ImplicitError, Result};
-use crate::model::moments::Sum;
 
 pub(crate) struct Integrand {
     formula: Formula,
@@ -41,7 +41,7 @@ impl Integrand {
         &self,
         points: &[f64],
         weights: &[f64],
-        integral: &mut Sum,
+        integral: &mut Compensated,
         magnitude: &mut f64,
     ) -> Result<()> {
         let mut values = vec![0.0; weights.len()];
@@ -56,6 +56,9 @@ impl Integrand {
     /// Returns limits on the magnitude of the integrand in a cell, and on its rounding error.
     pub(crate) fn limits(&self, cell: &Cell) -> (f64, f64) {
         let corners = [cell.lo, cell.hi].map(|corner| self.formula.blur(&corner[..cell.dimension]));
-        (self.formula.range(cell).most(), corners[0].max(corners[1]))
+        (
+            self.formula.range(cell).magnitude(),
+            corners[0].max(corners[1]),
+        )
     }
 }

@@ -14,7 +14,7 @@ mod sampled;
 mod shape;
 
 pub(crate) use creases::smooth_pieces;
-pub(crate) use enclosure::{Enclosure, Span};
+pub(crate) use enclosure::{Enclosure, Rough};
 pub(crate) use function::Level;
 pub(crate) use integrand::Integrand;
 pub(crate) use piece::{Piece, Sheet};

@@ -87,7 +87,7 @@ impl Piece<'_> {
         // A sheet that lies in the face, to within rounding, is left to its values at points: these
         // also decide whether it is counted as surface, so that just one of the two is.
         piece.simplified(
-            |enclosure| match enclosure.range.most() <= enclosure.noise {
+            |enclosure| match enclosure.range.magnitude() <= enclosure.noise {
                 true => enclosure.decided(),
                 false => enclosure.decided_but_for_touching(),
             },

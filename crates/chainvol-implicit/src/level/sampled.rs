@@ -1,6 +1,8 @@
 //! A caller's function as a level function. Its ranges over a cell can only be guessed from samples.
 
-use super::enclosure::{Enclosure, Span};
+use chainvol_expr::Interval;
+
+use super::enclosure::{Enclosure, Rough};
 use super::function::Level;
 use crate::model::cell::{Cell, MAX_DIMENSION, members, size};
 use crate::model::error::{ImplicitError, Result};
@@ -121,16 +123,13 @@ impl Level for Sampled<'_> {
         let mut values = vec![0.0; count];
         self.values(&points, &mut values)?;
 
-        let mut range = Span::EMPTY;
-        values.iter().for_each(|&value| range.include(value));
-        let mut slope = [Span::default(); MAX_DIMENSION];
+        let range = Interval::spanning(values.iter().copied());
+        let mut slope = [Interval::default(); MAX_DIMENSION];
         let mut margin = 0.0;
         for axis in members(free) {
             let (stride, gap) = (stride(axis), cell.width(axis) / gaps);
-            let mut rise = Span::EMPTY;
-            for index in (0..count).filter(|index| index / stride % side > 0) {
-                rise.include(values[index] - values[index - stride]);
-            }
+            let later = (0..count).filter(|index| index / stride % side > 0);
+            let rise = Interval::spanning(later.map(|at| values[at] - values[at - stride]));
             // The third difference is small where the function is smooth, and large next to a cusp,
             // which reaches much further between two samples than a parabola does.
             let third = |at: usize| {
@@ -142,10 +141,10 @@ impl Level for Sampled<'_> {
                 .filter(|index| index / stride % side > 2)
                 .map(|at| third(at).abs())
                 .fold(0.0, f64::max);
-            margin += rise.radius() + ROUGHNESS * rough;
-            slope[axis] = Span::around(
-                rise.middle() / gap,
-                ((1.0 + 3.0 / gaps) * rise.radius() + ROUGHNESS * rough) / gap,
+            margin += rise.half_width() + ROUGHNESS * rough;
+            slope[axis] = Interval::around(
+                rise.mid() / gap,
+                ((1.0 + 3.0 / gaps) * rise.half_width() + ROUGHNESS * rough) / gap,
             );
         }
         let noise = 4.0 * Enclosure::rounding(&slope, cell);
@@ -155,7 +154,7 @@ impl Level for Sampled<'_> {
             margin
         };
         Ok(Enclosure {
-            range: range.widened(margin),
+            range: range.padded(margin),
             value: values[count / 2],
             blur: noise,
             noise,

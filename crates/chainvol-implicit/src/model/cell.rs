@@ -1,5 +1,6 @@
 //! Axis-aligned boxes, and sets of axes.
 
+pub(crate) use chainvol_numeric::permutation::ones as members;
 use serde::{Deserialize, Serialize};
 
 /// The largest dimension of an implicit body. A cube of the next holds 6e9 simplices.
@@ -10,15 +11,6 @@ pub(crate) type Point = [f64; MAX_DIMENSION];
 
 /// A set of small numbers, such as axes, as bits.
 pub(crate) type Set = u32;
-
-/// Iterates over a set, smallest first.
-pub(crate) fn members(mut set: Set) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let first = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(first)
-    })
-}
 
 /// Iterates over the subsets of a set, from the empty one to the set itself.
 pub(crate) fn subsets(set: Set) -> impl Iterator<Item = Set> + Clone {

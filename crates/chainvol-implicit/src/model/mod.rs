@@ -6,8 +6,6 @@ pub(crate) mod body;
 pub(crate) mod cell;
 pub(crate) mod error;
 pub(crate) mod function;
-pub(crate) mod gauss;
-pub(crate) mod linear;
 pub(crate) mod measurement;
 pub(crate) mod moments;
 pub(crate) mod options;

@@ -1,38 +1,13 @@
 //! Sums of mass and of its first and second moments.
 
+use chainvol_numeric::Compensated;
 use serde::{Deserialize, Serialize};
-
-/// A sum that carries its own rounding error along (Neumaier's).
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Sum {
-    rounded: f64,
-    lost: f64,
-}
-
-impl Sum {
-    pub(crate) fn add(&mut self, term: f64) {
-        let sum = self.rounded + term;
-        let taken = sum - self.rounded;
-        self.lost += (self.rounded - (sum - taken)) + (term - taken);
-        self.rounded = sum;
-    }
-
-    pub(crate) fn value(self) -> f64 {
-        self.rounded + self.lost
-    }
-}
-
-impl From<f64> for Sum {
-    fn from(rounded: f64) -> Self {
-        Self { rounded, lost: 0.0 }
-    }
-}
 
 /// The integrals of `1`, `x - origin` and `(x - origin)(x - origin)^T`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Moments {
     dimension: usize,
-    mass: Sum,
+    mass: Compensated,
     /// The origin, the first moments, then the lower triangle of the second, row after row.
     words: Vec<f64>,
 }
@@ -51,7 +26,7 @@ impl Moments {
         words.resize(length(origin.len()), 0.0);
         Self {
             dimension: origin.len(),
-            mass: Sum::default(),
+            mass: Compensated::default(),
             words,
         }
     }

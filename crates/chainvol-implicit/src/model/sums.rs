@@ -1,11 +1,12 @@
 //! What each part of the box adds to a result, and the result made from the total.
 
+use chainvol_numeric::Compensated;
 use serde::{Deserialize, Serialize};
 
 use super::body::Body;
 use super::cell::Cell;
 use super::measurement::{Estimated, Measurement, Method};
-use super::moments::{Moments, Sum};
+use super::moments::Moments;
 
 /// A sum with the two parts of its error.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -26,8 +27,8 @@ impl Doubt {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Sums {
     pub moments: Moments,
-    pub surface: Sum,
-    pub integral: Sum,
+    pub surface: Compensated,
+    pub integral: Compensated,
     /// The integral of the integrand's magnitude.
     pub magnitude: f64,
     /// How much of the body is surely on the faces of the box.
@@ -49,8 +50,8 @@ impl Sums {
     pub(crate) fn about(origin: &[f64]) -> Self {
         Self {
             moments: Moments::about(origin),
-            surface: Sum::default(),
-            integral: Sum::default(),
+            surface: Compensated::default(),
+            integral: Compensated::default(),
             magnitude: 0.0,
             cut: 0.0,
             doubts: Default::default(),

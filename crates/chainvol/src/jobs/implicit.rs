@@ -4,10 +4,11 @@ mod report;
 
 use std::io::Write;
 
-use chainvol_core::{Chain, Progress};
+use chainvol_core::Progress;
 use chainvol_expr::{Condition, Expression, MAX_TERMS, Tape, Variables};
 use chainvol_implicit::{self as library, Body, ImplicitError, Place, Runner, Trace};
-use chainvol_io::{Encoding, Format, WriteError};
+use chainvol_io::internal::write_simplices;
+use chainvol_io::{Format, WriteError};
 
 use crate::{Error, ErrorCode};
 pub use report::{Estimates, ImplicitReport};
@@ -185,30 +186,8 @@ impl<'a> Implicit<'a> {
     /// # Errors
     /// [`WriteError`] if the format does not suit, or the stream fails.
     pub fn write(trace: &Trace, format: Format, out: &mut dyn Write) -> Result<(), WriteError> {
-        let (n, width) = (trace.dimension, trace.width);
-        match Chain::new(n, &trace.coordinates[..], &trace.indices[..]) {
-            Ok(chain) if width == n => {
-                return chainvol_io::write(out, &chain.into(), format, Encoding::Auto);
-            }
-            _ if format == Format::Off => {}
-            _ => {
-                return Err(std::io::Error::other(
-                    "only OFF can hold this manifold's simplices; name the file .off",
-                )
-                .into());
-            }
-        }
-        let (vertices, simplices) = (trace.coordinates.chunks(n), trace.indices.chunks(width));
-        writeln!(out, "nOFF\n{n}\n{} {} 0", vertices.len(), simplices.len())?;
-        for vertex in vertices {
-            let words: Vec<_> = vertex.iter().map(|x| format!("{x:?}")).collect();
-            writeln!(out, "{}", words.join(" "))?;
-        }
-        for simplex in simplices {
-            let words: Vec<_> = simplex.iter().map(u32::to_string).collect();
-            writeln!(out, "{width} {}", words.join(" "))?;
-        }
-        Ok(())
+        let points = (trace.dimension, &trace.coordinates[..]);
+        write_simplices(out, points, (trace.width, &trace.indices), format)
     }
 
     fn report(
@@ -246,9 +225,6 @@ impl From<ImplicitError> for Error {
     fn from(error: ImplicitError) -> Self {
         let code = match error {
             ImplicitError::Invalid(_) => ErrorCode::Usage,
-            ImplicitError::Limit(ref text) if text.contains("work limit") => {
-                return Self::new(ErrorCode::Limit, format_args!("{text} (--max-work)"));
-            }
             ImplicitError::Limit(_) => ErrorCode::Limit,
             ImplicitError::Tile => ErrorCode::Unreadable,
             ImplicitError::Cancelled(_) => ErrorCode::Cancelled,

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::methods::tile::{Dispatcher, Tile, Worker};
 use crate::model::body::{Body, Source};
-use crate::model::cell::{Cell, MAX_DIMENSION, Point};
+use crate::model::cell::{Cell, Point};
 use crate::model::error::{ImplicitError, Result};
 use slab::Sides;
 

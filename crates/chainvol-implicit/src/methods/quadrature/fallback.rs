@@ -1,7 +1,9 @@
 //! A piece that has no plan: its sheets are replaced by planes, and all that lies between a sheet
 //! and its plane counts as error.
 
-use crate::level::{Enclosure, Level, Piece, Sheet, Span};
+use chainvol_expr::Interval;
+
+use crate::level::{Enclosure, Level, Piece, Rough, Sheet};
 use crate::model::cell::{Cell, Point, members};
 use crate::model::error::Result;
 
@@ -17,7 +19,7 @@ impl Plane {
     /// Returns the plane, unless the enclosure is unbounded.
     pub(super) fn through(enclosure: &Enclosure, cell: &Cell) -> Option<Self> {
         let mut slope = Point::default();
-        members(cell.free_axes()).for_each(|axis| slope[axis] = enclosure.slope[axis].middle());
+        members(cell.free_axes()).for_each(|axis| slope[axis] = enclosure.slope[axis].mid());
         let bounded = slope
             .iter()
             .chain([&enclosure.value])
@@ -62,11 +64,11 @@ impl Level for Plane {
     }
 
     fn enclose(&self, cell: &Cell) -> Result<Enclosure> {
-        let slope = self.slope.map(|slope| Span::around(slope, 0.0));
+        let slope = self.slope.map(|slope| Interval::around(slope, 0.0));
         let value = self.at(&cell.centre()[..self.dimension]);
         let noise = 4.0 * (Enclosure::rounding(&slope, cell) + f64::EPSILON * self.value.abs());
         let mut enclosure = Enclosure {
-            range: Span::ENTIRE,
+            range: Interval::ENTIRE,
             value,
             blur: noise,
             noise,
@@ -74,7 +76,7 @@ impl Level for Plane {
             steep: false,
             slope,
         };
-        enclosure.range = Span::around(value, enclosure.rise(cell, Span::most));
+        enclosure.range = Interval::around(value, enclosure.rise(cell, Interval::magnitude));
         Ok(enclosure)
     }
 }
@@ -101,8 +103,9 @@ pub(super) fn doubtful_share(piece: &Piece) -> f64 {
     let share = |sheet: &Sheet| {
         let enclosure = &sheet.enclosure;
         let rises = members(cell.free_axes())
-            .map(|axis| enclosure.slope[axis].middle().abs() * cell.width(axis));
-        2.0 * (enclosure.rise(cell, Span::radius) + enclosure.blur) / rises.fold(0.0, f64::max)
+            .map(|axis| enclosure.slope[axis].mid().abs() * cell.width(axis));
+        2.0 * (enclosure.rise(cell, Interval::half_width) + enclosure.blur)
+            / rises.fold(0.0, f64::max)
     };
     piece.sheets.iter().map(share).sum::<f64>().min(1.0)
 }

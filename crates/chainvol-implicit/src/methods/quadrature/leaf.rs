@@ -7,6 +7,7 @@ use super::fallback::{Plane, doubtful_share, flattened, generous_measure};
 use super::plan::{MAX_SHEETS, Obstacle, Plan, Planned, may_meet, plan};
 use super::split::axis_to_split;
 use super::sweep::{Domain, Rules, Sweep, Tally};
+use crate::level::Rough;
 use crate::level::{Enclosure, Integrand, Piece, smooth_pieces};
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, members, size};

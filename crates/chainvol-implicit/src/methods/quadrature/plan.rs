@@ -5,10 +5,12 @@
 //! the pattern changes only at a vertex: a point where `j` sheets meet on a `j`-dimensional face.
 //! A plan is an order for which the enclosures rule tangency out, and the vertices to look for.
 
-use crate::level::{Enclosure, Piece, Span};
+use chainvol_expr::Interval;
+use chainvol_numeric::dense::{dot, eliminate, spanned};
+
+use crate::level::{Enclosure, Piece, Rough};
 use crate::model::cell::{Cell, Set, members, size, subsets};
 use crate::model::error::Result;
-use crate::model::linear::{dot, eliminate};
 
 /// More sheets than this in one cell are not planned for, since every subset of them is tried.
 pub(super) const MAX_SHEETS: usize = 12;
@@ -129,7 +131,7 @@ fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
     let axes = members(cell.free_axes());
     let scaled = |row: &Enclosure| -> Vec<f64> {
         axes.clone()
-            .map(|axis| row.slope[axis].middle() * cell.width(axis))
+            .map(|axis| row.slope[axis].mid() * cell.width(axis))
             .collect()
     };
     for index in 1..rows.len() {
@@ -144,12 +146,12 @@ fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
             row.blur += factor.abs() * pivot.blur;
             for axis in axes.clone() {
                 let (own, other) = (row.slope[axis], pivot.slope[axis]);
-                row.slope[axis] = Span::around(
-                    own.middle() - factor * other.middle(),
-                    own.radius() + factor.abs() * other.radius(),
+                row.slope[axis] = Interval::around(
+                    own.mid() - factor * other.mid(),
+                    own.half_width() + factor.abs() * other.half_width(),
                 );
             }
-            if row.value.abs() > row.rise(cell, Span::most) + 4.0 * row.blur {
+            if row.value.abs() > row.rise(cell, Interval::magnitude) + 4.0 * row.blur {
                 return false;
             }
         }
@@ -297,13 +299,13 @@ impl Planner<'_> {
             let rise = row.slope[axis].least() * 0.5 * face.width(axis);
             return Ok(match row.slope[axis] {
                 slope if slope.is_zero() => Verdict::Parallel,
-                _ if rise > 0.0 => Verdict::Regular(rise / row.rise(&face, Span::least)),
+                _ if rise > 0.0 => Verdict::Regular(rise / row.rise(&face, Interval::least)),
                 _ => Verdict::Unknown,
             });
         }
         *self.work += (order * order) as u64;
         let axes = members(vertex.solved);
-        let jacobian: Vec<Span> = rows
+        let jacobian: Vec<Interval> = rows
             .iter()
             .flat_map(|row| axes.clone().map(|axis| row.slope[axis]))
             .collect();
@@ -311,7 +313,7 @@ impl Planner<'_> {
         if radius < MAX_CONTRACTION {
             // The sheets' common tangent must lie well away from the solved axes.
             let all = members(face.free_axes());
-            let scaled = |row: &Enclosure, axis: usize| row.slope[axis].middle() * face.width(axis);
+            let scaled = |row: &Enclosure, axis: usize| row.slope[axis].mid() * face.width(axis);
             let mut minor: Vec<f64> = rows
                 .iter()
                 .flat_map(|row| axes.clone().map(move |axis| scaled(row, axis)))
@@ -320,8 +322,7 @@ impl Planner<'_> {
                 .iter()
                 .flat_map(|row| all.clone().map(move |axis| scaled(row, axis)))
                 .collect();
-            let share = eliminate(order, &mut minor).abs()
-                / crate::model::linear::spanned(all.count(), &mut whole);
+            let share = eliminate(order, &mut minor).abs() / spanned(all.count(), &mut whole);
             if share > 1e-12 {
                 return Ok(Verdict::Regular(share * (1.0 - radius)));
             }
@@ -399,10 +400,10 @@ impl Planner<'_> {
 }
 
 /// Bounds the spectral radius of `|I - C J|` from above, by a few steps of the power method.
-fn contraction(order: usize, jacobian: &[Span]) -> f64 {
+fn contraction(order: usize, jacobian: &[Interval]) -> f64 {
     let mut system = Vec::with_capacity(2 * order * order);
     for (index, row) in jacobian.chunks_exact(order).enumerate() {
-        system.extend(row.iter().map(|span| span.middle()));
+        system.extend(row.iter().map(|span| span.mid()));
         system.extend((0..order).map(|at| f64::from(index == at)));
     }
     let determinant = eliminate(order, &mut system);
@@ -417,7 +418,7 @@ fn contraction(order: usize, jacobian: &[Span]) -> f64 {
             .map(|row| {
                 row.iter()
                     .zip(&weights)
-                    .map(|(span, weight)| span.radius() * weight)
+                    .map(|(span, weight)| span.half_width() * weight)
                     .sum()
             })
             .collect();

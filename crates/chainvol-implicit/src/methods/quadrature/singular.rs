@@ -6,6 +6,7 @@
 use super::leaf::Surveyor;
 use super::plan::Obstacle;
 use super::split::axis_to_split;
+use crate::level::Rough;
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, members};
 use crate::model::error::Result;

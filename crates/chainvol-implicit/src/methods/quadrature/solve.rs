@@ -1,10 +1,11 @@
 //! Finding zeros on many parallel lines or slices of a cell at once, so that the function is
 //! called on batches.
 
+use chainvol_numeric::dense::eliminate;
+
 use crate::level::{Piece, Sheet};
 use crate::model::cell::{Cell, Set, members, size};
 use crate::model::error::Result;
-use crate::model::linear::eliminate;
 
 /// How a sheet meets one line through a cell.
 #[derive(Clone, Copy)]

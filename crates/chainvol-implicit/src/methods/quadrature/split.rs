@@ -2,6 +2,7 @@
 
 use super::plan::Planned;
 use crate::level::Piece;
+use crate::level::Rough;
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, Point, members, size};
 
@@ -27,13 +28,13 @@ pub(super) fn axis_to_split(
     };
     for sheet in pieces.iter().flat_map(|(piece, _)| &piece.sheets) {
         let slope = |axis: usize| sheet.enclosure.slope[axis];
-        let rises = (0..cell.dimension).map(|axis| slope(axis).most() * cell.width(axis));
+        let rises = (0..cell.dimension).map(|axis| slope(axis).magnitude() * cell.width(axis));
         let scale = rises
             .filter(|rise| rise.is_finite())
             .sum::<f64>()
             .max(f64::MIN_POSITIVE);
         for axis in (0..cell.dimension).filter(|&axis| !slope(axis).is_zero()) {
-            bend[axis] += slope(axis).radius() * cell.width(axis) / scale;
+            bend[axis] += slope(axis).half_width() * cell.width(axis) / scale;
             varying |= 1 << axis;
         }
     }

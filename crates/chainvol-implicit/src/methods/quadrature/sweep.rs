@@ -1,14 +1,16 @@
 //! Carrying out a plan: nested one-dimensional rules, each broken at the plan's vertices.
 
+use chainvol_numeric::Compensated;
+use chainvol_numeric::dense::{dot, eliminate, spanned};
+use chainvol_numeric::gauss::{self, Node, Rule};
+
 use super::cost::GRADIENT_COST;
 use super::plan::{Plan, Stage, Vertex};
 use super::solve::{common_zeros, crossings};
 use crate::level::{Integrand, Piece, Sheet};
 use crate::model::cell::{Cell, Point, Set, members, size};
 use crate::model::error::Result;
-use crate::model::gauss::{self, Rule};
-use crate::model::linear::{dot, eliminate, spanned};
-use crate::model::moments::{Moments, Sum};
+use crate::model::moments::Moments;
 
 /// The most nodes passed inward at once, which keeps a batch in the cache.
 const BATCH: usize = 1024;
@@ -50,11 +52,11 @@ impl Rules {
 /// The sums of one sweep.
 pub(super) struct Tally {
     pub moments: Moments,
-    pub integral: Sum,
+    pub integral: Compensated,
     /// The integral of the integrand's magnitude.
     pub magnitude: f64,
     /// The measure of the boundary, but for walls along the innermost axis.
-    pub surface: Sum,
+    pub surface: Compensated,
     /// The integral of the unit normal, which jumps at a crease and so gives one away.
     pub normal: Point,
     /// The volume that the boundary sweeps when rounding moves it.
@@ -104,9 +106,9 @@ impl Sweep<'_> {
         let centre = &cell.centre()[..cell.dimension];
         let tally = Tally {
             moments: Moments::about(centre),
-            integral: Sum::default(),
+            integral: Compensated::default(),
             magnitude: 0.0,
-            surface: Sum::default(),
+            surface: Compensated::default(),
             normal: Point::default(),
             noise: 0.0,
         };
@@ -159,7 +161,7 @@ impl Pass<'_> {
             breaks.dedup();
             for ends in breaks.windows(2) {
                 let length = ends[1] - ends[0];
-                for (x, weight) in self.rules.on(length / self.cell.width(axis)) {
+                for Node { at: x, weight, .. } in self.rules.on(length / self.cell.width(axis)) {
                     next.push(
                         point,
                         axis,
@@ -260,8 +262,9 @@ impl Pass<'_> {
                     middle[axis] = from + 0.5 * length;
                     self.tally.moments.add_point(&middle[..n], weight * length);
                     self.tally.moments.spread(axis, length, weight * length);
-                    for (x, share) in along.unwrap_or_default() {
-                        interior.push(point, axis, from + x * length, weight * length * share);
+                    for node in along.unwrap_or_default() {
+                        let share = weight * length * node.weight;
+                        interior.push(point, axis, from + node.at * length, share);
                     }
                 }
                 let after = group
@@ -413,12 +416,7 @@ impl Pass<'_> {
                 .collect());
         };
         // Sheets that coincide with the wall change sign with it; the first of them counts it.
-        let direction = |index: usize| {
-            piece.sheets[index]
-                .enclosure
-                .slope
-                .map(|slope| slope.middle())
-        };
+        let direction = |index: usize| piece.sheets[index].enclosure.slope.map(|slope| slope.mid());
         let alike: Set = (0..piece.sheets.len())
             .map(|index| {
                 Set::from(index == wall || dot(&direction(index), &direction(wall)) > 0.0) << index

@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 use super::frame::Random;
 use super::part::level;
 use crate::level::Level;
+use crate::level::Rough;
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, Point, members};
 use crate::model::error::Result;

@@ -1,9 +1,10 @@
 //! A polynomial's integral over the cones from a centre to patches of the boundary.
 
+use chainvol_numeric::gauss::{MOST_POINTS, legendre};
+
 use super::tally::{Tally, merge_sizes};
 use crate::level::Integrand;
 use crate::model::error::Result;
-use crate::model::gauss::{MAX_POINTS, legendre};
 
 /// Integrates the polynomial over cones, by a Gauss rule along each that is exact for it.
 pub(super) struct Cones<'a> {
@@ -18,10 +19,10 @@ pub(super) struct Cones<'a> {
 impl<'a> Cones<'a> {
     pub(super) fn new(integrand: &'a Integrand, centre: &'a [f64]) -> Self {
         let n = centre.len();
-        let rule = legendre((integrand.degree + n).div_ceil(2).min(MAX_POINTS));
+        let rule = legendre((integrand.degree + n).div_ceil(2).min(MOST_POINTS));
         let rule = rule
             .iter()
-            .map(|&(s, weight)| (s, weight * s.powi(n as i32 - 1)))
+            .map(|node| (node.at, node.weight * node.at.powi(n as i32 - 1)))
             .collect();
         Self {
             integrand,

@@ -4,6 +4,7 @@
 //! zero without crossing it, the dip is searched, which finds thin walls and short chords. Newton's
 //! method, kept inside its bracket, then finds each crossing.
 
+use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
 use super::brackets::{Bracket, Dip, Sample};
@@ -11,7 +12,6 @@ use super::frame::{Frame, Random};
 use crate::level::Level;
 use crate::model::cell::{Cell, MAX_DIMENSION, Point};
 use crate::model::error::Result;
-use crate::model::linear::dot;
 
 /// Lines in a batch: their samples fit in the second-level cache.
 const BATCH: usize = 128;

@@ -15,21 +15,19 @@
 
 use std::sync::OnceLock;
 
+use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
 use super::crossings::{Crossing, Line};
 use super::frame::{Frame, Matrix, Random, map};
-use super::patch::Patch;
+use super::patch::{POWERS, Patch};
 use super::rays::sphere_area;
 use super::scatter::Directions;
 use crate::model::cell::{MAX_DIMENSION, Point};
 use crate::model::error::Result;
-use crate::model::linear::dot;
 
 /// The number of directions.
 pub(super) const FAMILIES: usize = 24;
-/// The choices of `p`: 4, 6, 8 and 12.
-pub(super) const POWERS: usize = 4;
 
 /// Returns unit vectors as columns, spread by letting each push the others and their opposites away.
 fn directions(n: usize) -> &'static Matrix {

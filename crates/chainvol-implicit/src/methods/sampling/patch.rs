@@ -3,9 +3,12 @@
 //! It has an outward area vector `a`. The cone from the centre `c` over it has the volume
 //! `(x - c) . a / n`, and moments of degree `d` that are those of a mass `(x - c) . a / (n + d)` at `x`.
 
+use chainvol_numeric::dense::dot;
+
 use super::crossings::{Crossing, Line};
-use super::grid::POWERS;
-use crate::model::linear::dot;
+
+/// How many weightings a lattice has: its power `p` is 4, 6, 8 or 12.
+pub(super) const POWERS: usize = 4;
 
 /// A crossing with the patch of boundary that it stands for.
 pub(super) struct Patch<'a> {

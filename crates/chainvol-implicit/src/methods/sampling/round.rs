@@ -1,7 +1,8 @@
 //! Several independent sums over one part, and what their spread says of the error.
 
-use super::grid::{FAMILIES, POWERS};
+use super::grid::FAMILIES;
 use super::part::{Part, Scheme};
+use super::patch::POWERS;
 use super::rays::sphere_area;
 use super::tally::Tally;
 use crate::model::cell::Cell;

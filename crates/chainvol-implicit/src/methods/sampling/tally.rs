@@ -1,11 +1,11 @@
 //! What some lines add up to.
 
+use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
 use super::crossings::Ends;
-use super::grid::POWERS;
+use super::patch::POWERS;
 use super::patch::Patch;
-use crate::model::linear::dot;
 use crate::model::sums::Sums;
 
 /// The sums over some lines.

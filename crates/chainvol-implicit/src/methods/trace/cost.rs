@@ -49,7 +49,7 @@ pub(super) fn affordable(worker: &Worker, cells: usize, order: usize, kept: bool
     }
     Err(ImplicitError::Limit(format!(
         "tracing {} cells a side in {} dimensions takes about {work:.0e} units of work, and the \
-         work limit is {limit:.0e}; use fewer cells or a lower order, or raise the limit",
+         work limit is {limit:.0e}; use fewer cells or a lower order, or raise the limit (--max-work)",
         grid.cells[0],
         grid.dimension()
     )))

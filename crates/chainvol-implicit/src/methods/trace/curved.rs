@@ -3,12 +3,13 @@
 //! A node's place depends only on the vertices that it lies between, so neighbours share the nodes
 //! on their common side and the chain stays closed.
 
+use chainvol_numeric::dense::{dot, eliminate};
+
 use super::grid::Grid;
 use super::walk::{Facets, levels};
 use crate::methods::tile::Worker;
 use crate::model::cell::{Set, members, size};
 use crate::model::error::Result;
-use crate::model::linear::{dot, eliminate};
 
 /// The most steps of Newton's method for a node. On a resolved surface it takes four or five.
 const MAX_STEPS: usize = 12;

@@ -3,14 +3,15 @@
 //! On a body, a term of degree `m` in `x - apex` integrates over the cone on a patch `x(u)` to the
 //! integral over the patch of the term times `det[x - apex, dx/du] / (n + m)`.
 
+use chainvol_numeric::dense::{eliminate, spanned};
+use chainvol_numeric::gauss;
+
 use super::curved::Lagrange;
 use super::grid::{Grid, factorial};
 use super::walk::Facets;
 use crate::methods::tile::Worker;
 use crate::model::cell::Point;
 use crate::model::error::Result;
-use crate::model::gauss;
-use crate::model::linear::{eliminate, spanned};
 use crate::model::sums::{Sums, VOLUME};
 
 /// Returns the number of Gauss points along each axis of a facet of `dimension` dimensions: enough
@@ -21,7 +22,7 @@ pub(super) fn points_for(worker: &Worker, dimension: usize, order: usize) -> usi
         .integrand
         .as_ref()
         .map_or(0, |integrand| integrand.degree);
-    (order + (dimension + degree.max(2) - 1) / 2).min(gauss::MAX_POINTS)
+    (order + (dimension + degree.max(2) - 1) / 2).min(gauss::MOST_POINTS)
 }
 
 /// A quadrature rule on facets of one order.
@@ -89,10 +90,10 @@ impl<'a> Patches<'a> {
         let mut points = vec![(1.0, vec![1.0])];
         for _ in 1..width {
             let divide = |(weight, at): &(f64, Vec<f64>)| {
-                let part = |&(x, share): &(f64, f64)| {
+                let part = |node: &gauss::Node| {
                     (
-                        weight * share * at[0],
-                        [&[at[0] * (1.0 - x)], &at[1..], &[at[0] * x]].concat(),
+                        weight * node.weight * at[0],
+                        [&[at[0] * node.rest], &at[1..], &[at[0] * node.at]].concat(),
                     )
                 };
                 line.iter().map(part).collect::<Vec<_>>()
@@ -163,9 +164,10 @@ impl<'a> Patches<'a> {
                 );
                 // In a face of the box even a flat facet of no size can bend into one that has some.
                 area += face.map_or(element, |axis| cone / (0.5 * bounds.width(axis)));
-                for (t, share) in radial.unwrap_or_default() {
+                for node in radial.unwrap_or_default() {
+                    let t = node.at;
                     points.extend((0..n).map(|axis| apex[axis] + t * (point[axis] - apex[axis])));
-                    weights.push(cone * share * t.powi(n as i32 - 1));
+                    weights.push(cone * node.weight * t.powi(n as i32 - 1));
                 }
             }
             sums.surface.add(area);

@@ -8,8 +8,9 @@
 //! An inequality `g <= 0` on a manifold is the equation `g + s = 0` with one more column, the slack
 //! `s >= 0`, which is not a vertex.
 
+use chainvol_numeric::dense::eliminate;
+
 use crate::model::cell::{Set, members, size, subsets};
-use crate::model::linear::eliminate;
 
 /// A point where the zero set meets the face spanned by the columns in `face`.
 #[derive(Clone, Copy)]

@@ -3,6 +3,8 @@
 //! A simplex is a cube and an order of the axes: its vertices are the cube's lowest corner, then a
 //! step along each axis in turn.
 
+use chainvol_numeric::permutation::next_arrangement;
+
 use super::grid::{Block, Grid, Index, factorial};
 use super::section::Section;
 use crate::level::Level;
@@ -212,17 +214,6 @@ fn jittered(value: f64, function: usize, index: &[usize]) -> f64 {
     }
 }
 
-/// Steps to the next order of the axes, alphabetically. Returns false after the last.
-fn next_order(axes: &mut [u8]) -> bool {
-    let Some(turn) = axes.windows(2).rposition(|pair| pair[0] < pair[1]) else {
-        return false;
-    };
-    axes[turn + 1..].reverse();
-    let larger = turn + 1 + axes[turn + 1..].partition_point(|axis| *axis < axes[turn]);
-    axes.swap(turn, larger);
-    true
-}
-
 struct Walk<'a> {
     lattice: &'a Lattice,
     /// The number of vertices in a facet.
@@ -263,7 +254,7 @@ pub(super) fn walk(worker: &Worker, grid: &Grid, block: &Block, facets: &mut Fac
                 if lattice.straddles(lattice.vertices(&simplex)[..=n].iter().copied()) {
                     walk.start_from(simplex);
                 }
-                if !next_order(&mut simplex.axes[..n]) {
+                if !next_arrangement(&mut simplex.axes[..n]) {
                     break;
                 }
             }

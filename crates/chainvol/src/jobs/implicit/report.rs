@@ -1,7 +1,7 @@
 //! What [`implicit`](fn@crate::implicit) finds.
 
 use chainvol_core::Bounded;
-use chainvol_implicit::{Estimated, Measurement, Method, Place};
+use chainvol_implicit::{Estimated, Measurement, Method, Place, Trace};
 use serde::Serialize;
 
 use crate::jobs::measure::report::rows;
@@ -54,6 +54,8 @@ pub struct ImplicitReport {
     /// Remarks that cast no doubt on the answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    #[serde(skip)]
+    found_by: Method,
 }
 
 /// Absolute error estimates: not proven, but tested never to be below the true error. Each holds for
@@ -105,6 +107,12 @@ fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
 }
 
 impl ImplicitReport {
+    /// Says whether these are the measures of the flat facets of `trace`, which is of the same body.
+    pub fn is_of(&self, trace: &Trace) -> bool {
+        matches!(self.found_by, Method::Facets { cells, order: 1, facets, .. }
+            if cells == trace.cells && facets == (trace.indices.len() / trace.width) as u64)
+    }
+
     pub(super) fn new(found: Measurement, max_work: u64) -> Self {
         let (n, mut warnings, mut notes) = (found.dimension, Vec::new(), Vec::new());
         if let Some(tolerance) = found.tolerance.filter(|_| !found.tolerance_met) {
@@ -181,6 +189,7 @@ impl ImplicitReport {
             cut_by_box: found.cut_by_box,
             warnings,
             notes,
+            found_by: found.method,
         }
     }
 }

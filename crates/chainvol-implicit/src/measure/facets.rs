@@ -1,11 +1,11 @@
-//! Choosing a method, and giving traced facets an estimate.
+//! Traced facets, with an estimate from their distance to a better answer.
 
-use crate::methods::tile::{Dispatcher, Runner, Worker};
-use crate::methods::{certify, quadrature, sampling, trace};
-use crate::model::body::{Body, Source};
+use super::choice::automatic;
+use crate::methods::tile::Dispatcher;
+use crate::methods::trace;
 use crate::model::error::Result;
 use crate::model::measurement::{Estimated, Measurement};
-use crate::model::options::{MAX_ORDER, Options};
+use crate::model::options::MAX_ORDER;
 
 /// The order of the facets on samples. Their error is then of the same degree as that of the cubic
 /// interpolation between the samples.
@@ -21,105 +21,8 @@ const REFERENCE_TOLERANCES: [f64; 4] = [1e-4, 1e-7, 1e-10, 1e-13];
 /// Each attempt at a reference may take the work limit divided by this.
 const REFERENCE_SHARE: u64 = 8;
 
-/// Measures a body or manifold, on the threads of the current `rayon` pool. The result's bits do not
-/// depend on their number.
-///
-/// # Errors
-/// [`ImplicitError`](crate::ImplicitError) for a bad option, a grid past the work limit, a NaN in the
-/// box, equations that define no manifold, a failure of the caller's function, or cancellation.
-///
-/// # Accuracy
-/// Every value comes with an estimate. If the work limit is reached first, the best answer so far is
-/// returned with [`Measurement::tolerance_met`] false.
-pub fn measure(body: &Body, options: &Options) -> Result<Measurement> {
-    dispatch(body, options, None)
-}
-
-/// As [`measure`], with the same bits, but hands the work to `runner` in rounds of tiles.
-///
-/// # Errors
-/// As [`measure`]. The runner's own error comes back as that of a function.
-///
-/// # Example
-/// ```
-/// use chainvol_implicit::{Body, Options, measure, measure_with, run_tile};
-///
-/// let disc = Body::from_closure(|p| p[0].hypot(p[1]) - 1.0, &[(-2.0, 2.0); 2])?;
-/// let options = Options::default();
-/// let remote = measure_with(&disc, &options, &mut |tiles| {
-///     tiles.iter().map(|tile| Ok(run_tile(&disc, &options, tile)?)).collect()
-/// })?;
-/// assert_eq!(remote, measure(&disc, &options)?);
-/// # Ok::<(), chainvol_implicit::ImplicitError>(())
-/// ```
-pub fn measure_with(body: &Body, options: &Options, runner: &mut Runner) -> Result<Measurement> {
-    dispatch(body, options, Some(runner))
-}
-
-fn dispatch(body: &Body, options: &Options, runner: Option<&mut Runner>) -> Result<Measurement> {
-    let worker = &Worker::new(body, options)?;
-    worker.shape.check_domain(&body.bounds)?;
-    let dispatcher = &mut Dispatcher { worker, runner };
-    if options.certify {
-        return certified(dispatcher);
-    }
-    if let Source::Samples(_) = body.source {
-        return on_samples(dispatcher);
-    }
-    if options.cells.is_some() || options.order.is_some() {
-        return by_facets(dispatcher);
-    }
-    automatic(
-        dispatcher,
-        options.tolerance_in(body.dimension()),
-        options.max_work,
-    )
-}
-
-/// Measures to a tolerance by whichever method suits the body.
-fn automatic(dispatcher: &mut Dispatcher, tolerance: f64, max_work: u64) -> Result<Measurement> {
-    let body = dispatcher.worker.body;
-    if body.equations() == 0 && body.dimension() >= sampling::FIRST_DIMENSION {
-        return sampling::measure(dispatcher, tolerance, max_work);
-    }
-    quadrature::measure(dispatcher, tolerance, max_work)
-}
-
-/// Proves an enclosure, and then measures as usual, but to little more than the enclosure's accuracy.
-fn certified(dispatcher: &mut Dispatcher) -> Result<Measurement> {
-    let (options, n) = (
-        dispatcher.worker.options,
-        dispatcher.worker.body.dimension(),
-    );
-    let tolerance = options.tolerance.unwrap_or(certify::default_tolerance(n));
-    let certify::Proof { limits, work } =
-        certify::enclose(dispatcher, tolerance, options.max_work)?;
-    let traced = options.cells.is_some() || options.order.is_some();
-    let mut result = match traced {
-        true => by_facets(dispatcher)?,
-        false => automatic(dispatcher, 0.1 * tolerance, options.max_work / 8)?,
-    };
-    // The enclosure limits the error too. A traced chain keeps its own volume.
-    let volume = &mut result.volume;
-    if !traced {
-        volume.value = volume.value.clamp(limits.lo, limits.hi);
-    }
-    volume.estimate = volume.estimate.min((limits - volume.value).magnitude());
-    let integral_met = result.tolerance_met
-        || result
-            .integral
-            .is_none_or(|integral| integral.estimate <= tolerance * integral.value.abs());
-    Ok(Measurement {
-        enclosure: Some([limits.lo, limits.hi]),
-        tolerance: Some(tolerance),
-        tolerance_met: certify::is_within(limits, tolerance) && integral_met,
-        work: result.work + work,
-        ..result
-    })
-}
-
 /// Samples are all that is known of their function, so no refinement can meet a tolerance.
-fn on_samples(dispatcher: &mut Dispatcher) -> Result<Measurement> {
+pub(super) fn on_samples(dispatcher: &mut Dispatcher) -> Result<Measurement> {
     let options = dispatcher.worker.options;
     let reference = trace::measure(dispatcher, 0, SAMPLES_ORDER)?;
     let mut result = match (
@@ -134,7 +37,7 @@ fn on_samples(dispatcher: &mut Dispatcher) -> Result<Measurement> {
 }
 
 /// Traces with the cells and the order given. If one is not, it is raised until the tolerance is met.
-fn by_facets(dispatcher: &mut Dispatcher) -> Result<Measurement> {
+pub(super) fn by_facets(dispatcher: &mut Dispatcher) -> Result<Measurement> {
     let (worker, options) = (dispatcher.worker, dispatcher.worker.options);
     let tolerance = match options.cells {
         Some(_) => options.tolerance,
