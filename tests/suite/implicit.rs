@@ -156,6 +156,21 @@ fn a_written_chain_reads_back_closed_with_the_same_volume() {
 }
 
 #[test]
+fn a_report_says_when_it_is_not_of_the_written_facets() {
+    let folder = Scratch::new();
+    for (grid, is_theirs) in [
+        ("--cells 8", true),
+        ("--cells 8 --order 1", true),
+        ("--cells 8 --order 2", false),
+        ("--tolerance 1e-6", false),
+    ] {
+        let flags = format!("--box=-2:2 {grid} --force -o {}", folder.path("disc.off"));
+        let notes = report(DISC, &flags)["notes"].to_string();
+        assert_eq!(!notes.contains("their own measures"), is_theirs, "{notes}");
+    }
+}
+
+#[test]
 fn a_curve_is_measured_and_written_as_segments() {
     let folder = Scratch::new();
     let flags = format!("--box=-2:2 -o {}", folder.path("circle.off"));
