@@ -268,3 +268,18 @@ fn a_binary_file_has_the_exact_measures_and_faults_of_its_text() {
     let cracked = run_on(bytes, &["-", "--exact", "--json"]).json();
     assert_eq!(cracked["error"]["code"], "cracked");
 }
+
+#[test]
+fn check_admits_what_measure_admits_after_an_exact_retry() {
+    // Near 2^53 floats are 2 apart, so rounding moves the hole out through the outline's side.
+    let x = |offset: &str| format!("90071992547410{offset}");
+    let (a, b, c, d) = (x("00"), x("40"), x("38.6"), x("39.9"));
+    let (e, f) = (x("50.9"), x("45.3"));
+    let wkt = format!(
+        "POLYGON (({a} 0, {e} 0, {b} 40, {a} 40, {a} 0), ({c} 20, {d} 39, {f} 20, {c} 20))"
+    );
+    let input = || chainvol::Input::bytes("far.wkt", wkt.as_bytes());
+    let options = chainvol::Options::default();
+    assert!(chainvol::measure(input(), &options).is_ok());
+    assert_eq!(chainvol::check(input(), &options).unwrap().status, "closed");
+}

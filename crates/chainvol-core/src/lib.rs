@@ -13,9 +13,12 @@ pub use model::bounded::{Bounded, FloatRange};
 pub use model::chain::{Chain, ChainError, ClosedChain, MAX_DIMENSION};
 #[doc(hidden)]
 pub use model::chunks::Threads;
+pub use model::closed_faces::ClosedFaces;
 pub use model::coordinate::Coordinate;
 pub use model::coords::{Angle, Coords};
 pub use model::faces::Faces;
+#[doc(hidden)]
+pub use model::flags;
 #[doc(hidden)]
 pub use model::numeral::leading_digits;
 pub use model::numeral::{NumberError, Numeral, Rounding};

@@ -49,6 +49,16 @@ pub enum ExprErrorKind {
     Limit,
 }
 
+/// What a caller can do about an [`ExprError`], other than change the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Raise the limit on terms.
+    MoreTerms,
+    /// Compute exactly: a divisor such as `1e-400` is zero only to floating point.
+    MorePrecision,
+}
+
 /// A fault in an expression: its cause, its place in the text, and a remedy.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExprError {
@@ -57,6 +67,7 @@ pub struct ExprError {
     text: Box<str>,
     message: Box<str>,
     help: Box<str>,
+    remedy: Option<Remedy>,
 }
 
 impl ExprError {
@@ -73,11 +84,22 @@ impl ExprError {
             text: text.into(),
             message: message.into(),
             help: help.into(),
+            remedy: None,
         }
     }
 
     pub(crate) fn syntax(text: &str, span: Span, message: &str, help: &str) -> Self {
         Self::new(ExprErrorKind::Syntax, text, span, message, help)
+    }
+
+    pub(crate) fn mended_by(mut self, remedy: Remedy) -> Self {
+        self.remedy = Some(remedy);
+        self
+    }
+
+    /// Returns what else might get past the fault.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
     }
 
     /// Returns the kind of fault.

@@ -26,7 +26,7 @@ mod polynomial;
 mod tape;
 
 pub use condition::Condition;
-pub use error::{ExprError, ExprErrorKind};
+pub use error::{ExprError, ExprErrorKind, Remedy};
 pub use expression::Expression;
 pub use interval::Interval;
 pub use names::Variables;

@@ -328,7 +328,10 @@ impl Expansion<'_> {
             ))
         });
         let kind = ExprErrorKind::NotPolynomial;
-        inverse.ok_or_else(|| self.error(kind, "divides by zero", "change the divisor"))
+        inverse.ok_or_else(|| {
+            self.error(kind, "divides by zero", "change the divisor")
+                .mended_by(crate::Remedy::MorePrecision)
+        })
     }
 
     fn bad_exponent(&self, exponent: usize) -> ExprError {
@@ -371,6 +374,7 @@ impl Expansion<'_> {
             &message,
             "use a lower power, or raise the limit on terms",
         )
+        .mended_by(crate::Remedy::MoreTerms)
     }
 
     fn not_polynomial(&self, help: &str) -> ExprError {

@@ -103,7 +103,10 @@ pub(crate) fn shape<'py>(keywords: &Bound<'py, PyDict>) -> Answer<'py> {
         _ => {
             return Err(raised(
                 py,
-                &Error::new(ErrorCode::Usage, "only a sphere has a --level"),
+                &Error::new(
+                    ErrorCode::Usage,
+                    format!("only a sphere has a {}", chainvol::chains::flags::LEVEL),
+                ),
             ));
         }
     };

@@ -44,6 +44,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        chainvol::chains::flags::spell_as_keywords();
         std::sync::LazyLock::force(&crate::work::IMPORTER);
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }

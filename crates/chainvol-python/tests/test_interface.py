@@ -172,3 +172,10 @@ def test_the_manual(page, tmp_path):
     Path(tmp_path, "examples").symlink_to(ROOT / "examples")
     Path(tmp_path, "page.py").write_text("\n".join(blocks))
     subprocess.run([sys.executable, "page.py"], cwd=tmp_path, check=True, timeout=600)
+
+
+def test_messages_name_keywords_and_leave_the_users_text_alone(cube):
+    with pytest.raises(chainvol.UsageError, match="float=True forbids .* exact=True and `digits`"):
+        chainvol.measure(cube, float=True, exact=True)
+    with pytest.raises(chainvol.UsageError, match="`--exact`"):
+        chainvol.measure(cube, scale="--exact")

@@ -20,6 +20,9 @@
 //! The default feature `exact` brings exact arithmetic, through GMP and MPFR. Without it the crate
 //! needs no C compiler and links no LGPL code.
 
+// What only exact arithmetic uses is not marked item by item.
+#![cfg_attr(not(feature = "exact"), allow(unused))]
+
 mod jobs;
 mod pipeline;
 
@@ -29,16 +32,16 @@ pub use pipeline::number::Number;
 pub use pipeline::options::Options;
 pub use pipeline::warning::{Warning, WarningCode};
 
-pub use jobs::area::{
-    AreaReport, FaceBounds, FaceEstimate, FaceReport, FaceWritten, OfSurface, area,
-};
+pub use jobs::area::area;
+pub use jobs::area::faces::{FaceBounds, FaceEstimate, FaceReport, FaceWritten};
+pub use jobs::area::report::{AreaReport, OfSurface};
 pub use jobs::check::{CheckReport, Finding, Findings, check};
 #[cfg(feature = "exact")]
 pub use jobs::explain::{Explanation, explain};
 pub use jobs::implicit::{Estimates, Implicit, ImplicitOptions, ImplicitReport, implicit};
-pub use jobs::integrate::{
-    Cells, IntegralReport, IntegralsReport, OfIntegral, integrate, integrate_many,
-};
+pub use jobs::integrate::integrate;
+pub use jobs::integrate::many::{Cells, IntegralsReport, integrate_many};
+pub use jobs::integrate::report::{IntegralReport, OfIntegral};
 pub use jobs::measure::measure;
 pub use jobs::measure::report::{Bounds, Principal, Report, Work, Written};
 pub use jobs::reshape::{Boundary, Changes, clip, repair};

@@ -1,9 +1,23 @@
-//! What every job shares. Nothing here names a job.
+//! What every job shares. Nothing here names a job, and a module uses only those before it.
+//! - `error`, `warning`, `number` and `options`: what comes in, and what can go wrong.
+//! - `half_spaces`, `scalar` and `input`: reading, in either number type.
+//! - `wording` and `policy`: which surfaces are measured, and with what warning.
+//! - `ladder`: when floating point is not enough. `rounding`: from exact values back to floats.
+//! - `body`: a checked body, which widens its own bounds.
+//! - `frame`: cylindrical and spherical coordinates.
 
 pub(crate) mod body;
 pub(crate) mod error;
+#[cfg(feature = "exact")]
+pub(crate) mod frame;
+pub(crate) mod half_spaces;
 pub(crate) mod input;
+pub(crate) mod ladder;
 pub(crate) mod number;
 pub(crate) mod options;
 pub(crate) mod policy;
+#[cfg(feature = "exact")]
+pub(crate) mod rounding;
+pub(crate) mod scalar;
 pub(crate) mod warning;
+pub(crate) mod wording;

@@ -102,3 +102,23 @@ fn many_cells_name_the_first_at_fault() {
     assert_eq!(many(3).unwrap_err().code(), ErrorCode::Open);
     assert!(many(0).unwrap().integrals.is_empty());
 }
+
+#[test]
+fn a_cell_is_held_to_the_policy_of_any_body() {
+    // A cube of side 2, and a unit cube that faces inward: a cavity at 0.5, and a stray at 5.
+    let cube = chainvol::shapes::cube(3).unwrap();
+    let inward = cube.facets().flat_map(|f| [f[1] + 8, f[0] + 8, f[2] + 8]);
+    let indices: Vec<u32> = cube.indices().iter().copied().chain(inward).collect();
+    for (at, expected) in [(0.5, Ok(7.0)), (5.0, Err(ErrorCode::Misoriented))] {
+        let large = cube.coordinates().iter().map(|x| 2.0 * x);
+        let small = cube.coordinates().iter().map(|x| x + at);
+        let coordinates: Vec<f64> = large.chain(small).collect();
+        let chains = [Chain::new(3, &coordinates[..], &indices[..]).unwrap()];
+        let alike = Cells::alike(3, &coordinates, 16, &indices).unwrap();
+        for cells in [alike, Cells::from(&chains[..])] {
+            let found = chainvol::integrate_many(cells, "1", &Options::default());
+            let found = found.map(|report| report.integrals[0].round());
+            assert_eq!(found.map_err(|error| error.code()), expected);
+        }
+    }
+}

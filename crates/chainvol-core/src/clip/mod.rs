@@ -9,7 +9,7 @@ mod slack;
 
 pub use slack::Slack;
 
-use crate::{Cancelled, Chain, ClosedChain, Coordinate, Faces, Progress};
+use crate::{Cancelled, Chain, ClosedChain, ClosedFaces, Coordinate, Faces, Progress};
 
 /// By default one cut may add facets with this many indices in all: 256 MiB of them.
 const MAX_INDICES: u64 = 1 << 26;
@@ -82,7 +82,7 @@ pub enum ClipError {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Clipped<T: Coordinate = f64> {
-    faces: Faces<'static, T>,
+    faces: ClosedFaces<'static, T>,
     /// How far it may be from the true part, or `None` in exact arithmetic.
     pub slack: Option<Slack>,
 }
@@ -90,12 +90,17 @@ pub struct Clipped<T: Coordinate = f64> {
 impl<T: Coordinate> Clipped<T> {
     /// Returns the part as a closed chain.
     pub fn body(&self) -> ClosedChain<'_, T> {
-        self.faces.chain().borrowed().assume_closed()
+        self.faces.body()
     }
 
     /// Returns its faces: what is left of the body's, and then each cap as one face, so that
     /// their surface counts it once.
     pub fn into_faces(self) -> Faces<'static, T> {
+        self.faces.into_faces()
+    }
+
+    /// Returns them, still marked as closed.
+    pub fn into_closed(self) -> ClosedFaces<'static, T> {
         self.faces
     }
 }
@@ -173,7 +178,7 @@ impl<T: Coordinate> Faces<'_, T> {
             Faces::from_groups(chain.into_owned(), starts)
         };
         Ok(Clipped {
-            faces: current.unwrap_or_else(copy),
+            faces: current.unwrap_or_else(copy).assume_closed(),
             slack: ledger.map(slack::Ledger::close),
         })
     }

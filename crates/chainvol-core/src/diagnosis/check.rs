@@ -5,7 +5,7 @@ use super::mesh::{Mesh, edit};
 use super::shells::{self, Part};
 use super::{cracks, folds, holes, nesting, outline};
 use crate::topology::fingerprint::is_closed;
-use crate::{ClosedChain, Coordinate, Faces, Progress};
+use crate::{ClosedChain, ClosedFaces, Coordinate, Faces, Progress};
 
 /// Options of [`Faces::check`], [`Faces::diagnose`] and [`Faces::repair`].
 #[derive(Clone, Debug, Default)]
@@ -24,7 +24,7 @@ pub struct CheckOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Checked<'a, T: Coordinate = f64> {
-    faces: Faces<'a, T>,
+    faces: ClosedFaces<'a, T>,
     /// The cracks that had to be closed.
     pub cracks: Option<Cracks>,
     /// Why some points count twice, or negatively.
@@ -34,11 +34,16 @@ pub struct Checked<'a, T: Coordinate = f64> {
 impl<'a, T: Coordinate> Checked<'a, T> {
     /// Returns the body. Its volume is negative if it is wholly inside out.
     pub fn body(&self) -> ClosedChain<'_, T> {
-        self.faces.chain().borrowed().assume_closed()
+        self.faces.body()
     }
 
     /// Returns the body's faces.
     pub fn into_faces(self) -> Faces<'a, T> {
+        self.faces.into_faces()
+    }
+
+    /// Returns them, still marked as closed.
+    pub fn into_closed(self) -> ClosedFaces<'a, T> {
         self.faces
     }
 }
@@ -72,7 +77,7 @@ impl<'a, T: Coordinate> Faces<'a, T> {
         let (faces, found) = edit(faces, |mesh| admit(mesh, closed, options));
         let (cracks, overlap) = found?;
         Ok(Checked {
-            faces,
+            faces: faces.assume_closed(),
             cracks,
             overlap,
         })

@@ -3,9 +3,11 @@
 pub(crate) mod bounded;
 pub(crate) mod chain;
 pub(crate) mod chunks;
+pub(crate) mod closed_faces;
 pub(crate) mod coordinate;
 pub(crate) mod coords;
 pub(crate) mod faces;
+pub mod flags;
 pub(crate) mod numeral;
 pub(crate) mod permutation;
 pub(crate) mod progress;

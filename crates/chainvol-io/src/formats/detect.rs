@@ -1,5 +1,7 @@
 //! Telling the format: by a signature in the content, else by the name, else by the look of it.
 
+use chainvol_core::flags::FORMAT;
+
 use std::path::Path;
 
 use super::{Format, foreign, listed};
@@ -102,7 +104,7 @@ pub(crate) fn detect(content: &Content<'_>, name: &Path) -> Result<Format> {
         None if is_qhull_input(head.cursor()) => Err(ReadError::point_cloud("Qhull's input")),
         None => head.format_by(Numbers).ok_or_else(|| {
             ReadError::unsupported(format!(
-                "the format is not one of {}; convert it, or name it with --format",
+                "the format is not one of {}; convert it, or name it with {FORMAT}",
                 listed(Format::title)
             ))
         }),

@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
+use chainvol_core::flags::FORCE;
 use chainvol_core::spatial::rings::for_each_polygon;
 use chainvol_core::{Coordinate, Faces};
 
@@ -27,7 +28,7 @@ pub enum Encoding {
 #[non_exhaustive]
 pub enum WriteError {
     /// The file exists, and replacing it was not asked for.
-    #[error("{} exists; use --force to replace it, or choose another name", .0.display())]
+    #[error("{} exists; use {FORCE} to replace it, or choose another name", .0.display())]
     Exists(PathBuf),
     /// The name does not tell a format.
     #[error("{} does not tell a format; end the name in .off, .obj, .ply or .stl", .0.display())]

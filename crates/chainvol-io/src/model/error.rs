@@ -1,5 +1,6 @@
 //! Why a file could not be read.
 
+use chainvol_core::flags::MAX_EXPANSION;
 use std::{fmt, io};
 
 use chainvol_core::{Cancelled, NumberError};
@@ -86,7 +87,7 @@ impl ReadError {
     #[cold]
     pub(crate) fn too_expanded(what: &str, limit: u64) -> Self {
         Self::limit(format!(
-            "{what} expands past the limit of {limit} bytes; raise it with --max-expansion"
+            "{what} expands past the limit of {limit} bytes; raise it with {MAX_EXPANSION}"
         ))
     }
 

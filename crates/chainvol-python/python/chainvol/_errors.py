@@ -1,7 +1,5 @@
 """Errors and warnings, each with the code that the command line's JSON gives it."""
 
-import re
-
 
 class _Coded(Exception):
     """A message with a code. Both are arguments, so that it survives pickling."""
@@ -39,26 +37,10 @@ class ChainvolWarning(_Coded, UserWarning):
     """A caveat on an answer that was given all the same, such as `inside-out`."""
 
 
-_SWITCHES = "exact|float|repair|force|certify|faces"
-_VALUED = (
-    "about|angle|apex|box|cells|clip|coords|density|digits|dim|format|integrate|max-[a-z]+|on|order"
-    "|scale|tolerance|weld|level"
-)
-_FLAG = re.compile(rf"(?<![\w-])--(?:({_SWITCHES})|({_VALUED}))(?![\w-])")
-
-
-def in_python_terms(message: str) -> str:
-    """Rewrites the flags that a message names as the keywords that they are here."""
-    return _FLAG.sub(
-        lambda flag: f"{flag[1]}=True" if flag[1] else f"`{flag[2].replace('-', '_')}`", message
-    )
-
-
 def from_native(
     code: str, exit_code: int, message: str, spot: tuple[str, int, int] | None
 ) -> ChainvolError:
     """Makes the exception for an error of the library, with a mark under an expression's fault."""
-    message = in_python_terms(message)
     if spot is not None:
         text, start, stop = spot
         before, marked = (

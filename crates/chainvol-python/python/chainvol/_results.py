@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import ChainvolError, ChainvolWarning, in_python_terms
+from ._errors import ChainvolError, ChainvolWarning
 from ._numbers import fraction
 
 Floats = NDArray[np.float64]
@@ -310,7 +310,7 @@ def answer(kind: type[A], fields: dict[str, Any]) -> A:
 
 def caveats(found: list[dict[str, str]]) -> list[ChainvolWarning]:
     """Converts the library's warnings."""
-    return [ChainvolWarning(in_python_terms(each["message"]), each["code"]) for each in found]
+    return [ChainvolWarning(each["message"], each["code"]) for each in found]
 
 
 def _use_fractions(fields: dict[str, Any]) -> None:

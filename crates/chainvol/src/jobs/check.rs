@@ -2,18 +2,20 @@
 
 use std::fmt;
 
+use chainvol_core::flags::{ANGLE, COORDS, EXACT, FACES, ON};
 use chainvol_core::{Hole, Patch, Rounding, Shell};
 use chainvol_io::Place;
 use serde::Serialize;
 
-use crate::pipeline::body::{Attempt, in_best_arithmetic};
-use crate::pipeline::input::Scalar;
-use crate::pipeline::policy::check_options;
-use crate::pipeline::policy::wording::Wording;
+use crate::pipeline::ladder::{Attempt, Ladder, if_exact};
+use crate::pipeline::policy::{Judge, check_options};
+use crate::pipeline::scalar::Scalar;
 use crate::{Error, Input, Options, Warning, WarningCode};
 
 /// The items that a [`Findings`] holds at most.
 const LISTED: usize = 20;
+
+const CRACKED: &str = "cracked";
 
 /// The outcome of [`check`]. It serialises as the command's JSON.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -124,17 +126,16 @@ pub fn check<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Check
 }
 
 fn check_input(input: &Input<'_>, options: &Options) -> Result<CheckReport, Error> {
-    options.validate(
-        "check",
-        &[
-            "repair", "weld", "clip", "digits", "scale", "density", "about",
-        ],
-    )?;
-    #[cfg(feature = "exact")]
-    let exact = |_: Option<&CheckReport>| Ok(check_in::<crate::Rational>(input, options)?.answer);
-    #[cfg(not(feature = "exact"))]
-    let exact = |_: Option<&CheckReport>| Err(Error::needs_exact("check"));
-    in_best_arithmetic(options, || check_in::<f64>(input, options), exact)
+    // Only the first has a use here. The others are accepted so that one set serves several jobs.
+    options.validate("check", &[EXACT, COORDS, ANGLE, ON, FACES])?;
+    Ladder::in_floats(options, || check_in::<f64>(input, options)).exactly(|poor| {
+        if_exact!("check", {
+            let report = check_in::<crate::Rational>(input, options)?.answer;
+            // Measuring finds no exact answer for a cracked surface, so its refusal would stand.
+            let refused = poor.filter(|poor| poor.error.is_some() && report.status == CRACKED);
+            Ok(refused.cloned().unwrap_or(report))
+        })
+    })
 }
 
 fn check_in<T: Scalar>(
@@ -143,7 +144,9 @@ fn check_in<T: Scalar>(
 ) -> Result<Attempt<CheckReport>, Error> {
     let loaded = input.load::<T>(options)?;
     let found = loaded.faces.diagnose(&check_options(&loaded, options))?;
-    let words = Wording::new(&loaded.places, &loaded.faces);
+    let uncertainty = T::uncertainty(loaded.faces.chain(), loaded.rounding);
+    let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
+    let words = &judge.words;
     let dimension = loaded.faces.chain().dimension();
     let at = |face: usize, phrase: String| Finding {
         face: face + 1,
@@ -173,7 +176,9 @@ fn check_in<T: Scalar>(
         ..at(shell.face, words.shell(shell))
     };
 
-    let error = found.fault.as_ref().map(|fault| words.refusal(fault));
+    let error = found.fault.as_ref().map(|fault| judge.refusal(fault));
+    let is_poor =
+        loaded.rounding == Rounding::Underflow || error.as_ref().is_some_and(Error::blames_f64);
     let mut warnings = Vec::from_iter(found.cracks.as_ref().map(|cracks| words.cracked(cracks)));
     warnings.extend(found.overlap.as_ref().map(|overlap| words.overlap(overlap)));
     if found.inside_out && dimension > 2 {
@@ -192,7 +197,7 @@ fn check_in<T: Scalar>(
         facets: loaded.faces.chain().facet_count(),
         status: match (&error, &found.cracks) {
             (Some(error), _) => error.code().as_str(),
-            (None, Some(_)) => "cracked",
+            (None, Some(_)) => CRACKED,
             (None, None) => "closed",
         },
         shells: Findings::of(found.shells.iter().filter(|shell| !shell.cavity), shell),
@@ -205,6 +210,5 @@ fn check_in<T: Scalar>(
         warnings,
         notes: loaded.notes.clone(),
     };
-    let is_poor = loaded.rounding == Rounding::Underflow;
     Ok(Attempt { answer, is_poor })
 }

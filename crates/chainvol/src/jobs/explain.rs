@@ -1,13 +1,16 @@
 //! Teaching pages, figures and worked tables.
 
-use chainvol_core::{Chain, ClosedChain, Coordinate, Rounding};
+use chainvol_core::flags::{APEX, CLIP, EXACT, REPAIR, WELD};
+use chainvol_core::{ClosedChain, Rounding};
 use chainvol_exact::Rational;
 use chainvol_explain::{BodyOptions, GridOptions, Lesson};
 use serde::Serialize;
 
-use crate::pipeline::body::Body;
+use crate::pipeline::body::{Body, Record};
+use crate::pipeline::ladder::from_the_top;
 use crate::pipeline::policy::check_options;
-use crate::pipeline::policy::wording::Wording;
+use crate::pipeline::scalar::Scalar;
+use crate::pipeline::wording::Wording;
 use crate::{Error, ErrorCode, Implicit, Input, Options, Warning};
 
 /// A worked example, as a page to step through, a still figure, or a table.
@@ -82,26 +85,23 @@ pub fn explain<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Exp
 }
 
 fn explain_input(input: &Input<'_>, options: &Options) -> Result<Explanation, Error> {
-    options.validate(
-        "explain",
-        &[
-            "digits", "scale", "density", "about", "coords", "angle", "on", "faces",
-        ],
-    )?;
-    let outcome = match options.float {
-        true => in_floats(input, options),
-        false => Body::<Rational>::of(input, options).and_then(|body| {
-            of_body(
-                &body.closed(),
-                false,
-                body.warnings.clone(),
-                &body.notes,
-                options,
-            )
-        }),
+    options.validate("explain", &[REPAIR, WELD, CLIP, EXACT, APEX])?;
+    let exactly = || {
+        let body = Body::<Rational>::of(input, options)?;
+        of_body(
+            &body.exact_faces().body(),
+            false,
+            body.record.clone(),
+            options,
+        )
     };
+    let in_floats = || {
+        let (faces, record) = Body::<f64>::of(input, options)?.into_unbounded();
+        let fractions = Rational::from_floats(faces.chain())?.assume_closed();
+        of_body(&fractions, true, record, options)
+    };
+    let outcome = from_the_top(options, exactly, in_floats);
     match outcome.as_ref().map_err(Error::code) {
-        Err(ErrorCode::Cracked) if !options.exact => in_floats(input, options),
         Err(ErrorCode::Open | ErrorCode::Misoriented | ErrorCode::NonOrientable) => {
             // What only exact arithmetic can find wrong cannot be drawn.
             of_fault(input, options).ok().flatten().map_or(outcome, Ok)
@@ -110,29 +110,10 @@ fn explain_input(input: &Input<'_>, options: &Options) -> Result<Explanation, Er
     }
 }
 
-fn in_floats(input: &Input<'_>, options: &Options) -> Result<Explanation, Error> {
-    let body = Body::<f64>::of(input, options)?;
-    let chain = body.faces.chain();
-    let coordinates: Vec<_> = chain
-        .coordinates()
-        .iter()
-        .map(|&x| Rational::from_f64(x))
-        .collect();
-    let chain = Chain::new(chain.dimension(), coordinates, chain.indices())?;
-    of_body(
-        &chain.assume_closed(),
-        true,
-        body.warnings.clone(),
-        &body.notes,
-        options,
-    )
-}
-
 fn of_body(
     body: &ClosedChain<'_, Rational>,
     rounded: bool,
-    warnings: Vec<Warning>,
-    notes: &[String],
+    record: Record,
     options: &Options,
 ) -> Result<Explanation, Error> {
     if body.facet_count() == 0 {
@@ -147,7 +128,7 @@ fn of_body(
         if apex.len() != body.dimension() {
             let (given, n) = (apex.len(), body.dimension());
             return Err(Error::usage(format_args!(
-                "--apex has {given} coordinates, but the body is in {n}D"
+                "{APEX} has {given} coordinates, but the body is in {n}D"
             )));
         }
         let exact = |(value, _): (Rational, Rounding)| value;
@@ -158,10 +139,11 @@ fn of_body(
         );
     }
     let mut lesson = Lesson::of_body(body, &how)?;
-    notes
+    record
+        .notes
         .iter()
         .for_each(|note| lesson.add_remark(&format!("Note: {note}.")));
-    Ok(Explanation::new(lesson, warnings))
+    Ok(Explanation::new(lesson, record.warnings))
 }
 
 fn of_fault(input: &Input<'_>, options: &Options) -> Result<Option<Explanation>, Error> {

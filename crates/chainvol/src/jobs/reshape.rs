@@ -3,16 +3,20 @@
 use std::io::Write;
 use std::path::Path;
 
+use chainvol_core::flags::{ANGLE, COORDS, EXACT, FACES, Flag, ON, REPAIR, WELD};
 use chainvol_core::{Chain, Coordinate, Faces, Rounding};
 #[cfg(feature = "exact")]
 use chainvol_exact::Rational;
 use chainvol_io::{Encoding, Format, WriteError, WriteOptions};
 use serde::Serialize;
 
-use crate::pipeline::body::{Attempt, Body, in_best_arithmetic};
-use crate::pipeline::input::Scalar;
-use crate::pipeline::policy::{self, clipping};
+use crate::pipeline::body::Body;
+use crate::pipeline::ladder::{Attempt, Ladder, if_exact};
+use crate::pipeline::scalar::Scalar;
 use crate::{Error, Input, Options, Warning};
+
+/// The coordinates name the variables of a condition. `FACES` is accepted, and has no effect.
+const USED: [Flag; 7] = [REPAIR, WELD, EXACT, COORDS, ANGLE, ON, FACES];
 
 /// A closed boundary that [`repair`] or [`clip`] made. It serialises as the JSON of
 /// `chainvol repair`, which leaves out the faces.
@@ -131,7 +135,7 @@ impl From<Boundary> for Input<'_> {
 /// # Ok::<(), chainvol::Error>(())
 /// ```
 pub fn repair<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Boundary, Error> {
-    options.validate("repair", &["clip", "digits", "scale", "density", "about"])?;
+    options.validate("repair", &USED)?;
     reshape(&input.into(), None, options)
 }
 
@@ -156,7 +160,7 @@ pub fn clip<'a>(
     condition: &str,
     options: &Options,
 ) -> Result<Boundary, Error> {
-    options.validate("clip", &["clip", "digits", "scale", "density", "about"])?;
+    options.validate("clip", &USED)?;
     reshape(&input.into(), Some(condition), options)
 }
 
@@ -166,16 +170,15 @@ fn reshape(
     condition: Option<&str>,
     options: &Options,
 ) -> Result<Boundary, Error> {
-    #[cfg(feature = "exact")]
-    let exact =
-        |_: Option<&Boundary>| Ok(reshape_in(input, condition, options, Stored::Exact)?.answer);
-    #[cfg(not(feature = "exact"))]
-    let exact = |_: Option<&Boundary>| Err(Error::needs_exact("this input"));
-    in_best_arithmetic(
-        options,
-        || reshape_in(input, condition, options, Stored::Floats),
-        exact,
-    )
+    Ladder::in_floats(options, || {
+        reshape_in(input, condition, options, Stored::Floats)
+    })
+    .exactly(|_| {
+        if_exact!(
+            "this input",
+            Ok(reshape_in(input, condition, options, Stored::Exact)?.answer)
+        )
+    })
 }
 
 fn reshape_in<T: Scalar>(
@@ -186,17 +189,12 @@ fn reshape_in<T: Scalar>(
 ) -> Result<Attempt<Boundary>, Error> {
     let loaded = input.load::<T>(options)?;
     let is_poor = loaded.rounding == Rounding::Underflow;
-    let repairs = condition.is_none() || options.repair || options.weld.is_some();
-    let (mut body, changes) = policy::admit(loaded, options, repairs)?;
+    let repairs = condition.is_none() || options.repairs();
+    let (mut body, changes) = Body::admit(loaded, options, repairs)?;
     if let Some(condition) = condition {
-        body = clipping::apply(body, condition, options)?;
+        body = body.clipped(condition, options)?;
     }
-    let Body {
-        faces,
-        warnings,
-        notes,
-        ..
-    } = body;
+    let (faces, record) = body.into_unbounded();
     let (chain, mut starts) = faces.into_groups();
     let chain = if changes.is_empty() {
         chain.into_owned()
@@ -208,8 +206,8 @@ fn reshape_in<T: Scalar>(
         dimension: chain.dimension(),
         facets: chain.facet_count(),
         changes: counts(&changes),
-        warnings,
-        notes,
+        warnings: record.warnings,
+        notes: record.notes,
         faces: store(Faces::from_groups(chain, starts)),
     };
     Ok(Attempt { answer, is_poor })

@@ -1,84 +1,230 @@
-//! The steps that every job on a closed body shares: read, apply the input policy, and choose
-//! the arithmetic.
+//! A body that the input policy has admitted.
+//!
+//! It knows how far it may be from the true one: by the rounding of its vertices, by cracks and by
+//! cuts. Its faces are private, so a job gets only sums whose bounds cover all of that, or faces
+//! that are beyond doubt.
 
-use chainvol_core::{ClosedChain, Coordinate, Faces, Slack};
+use chainvol_core::flags::{CLIP, EXACT, MAX_FACETS};
+use chainvol_core::{
+    Bounded, Chain, Changes, ClipError, ClipOptions, ClosedChain, ClosedFaces, Coordinate, Faces,
+    IntegralOptions, Measures, Moments, Slack,
+};
 
-use crate::pipeline::input::Scalar;
-use crate::pipeline::policy;
+use super::half_spaces::half_spaces;
+use super::input::Loaded;
+use super::ladder::{Attempt, POORLY_KNOWN};
+use super::policy::{Judge, check_options};
+use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
-/// A result is poorly known when its bound is more than this share of it.
-pub(crate) const POORLY_KNOWN: f64 = 1e-9;
-
-/// A closed body, as the input policy leaves it. It may still be wholly inside out, or flat.
+/// A closed body. It may still be wholly inside out, or flat.
 #[derive(Debug)]
 pub(crate) struct Body<'a, T: Coordinate> {
-    /// Closed. The grouping gives a polygon its own area, where a fan's would be too much.
-    pub(crate) faces: Faces<'a, T>,
+    /// The grouping gives a polygon its own area, where a fan's would be too much.
+    faces: ClosedFaces<'a, T>,
+    /// How far any vertex may be from its true place, through rounding or cracks.
+    uncertainty: f64,
+    /// How far a body that was clipped in `f64` may be from the true one.
+    slack: Option<Slack>,
+    is_cracked: bool,
+    pub(crate) record: Record,
+}
+
+/// What every report says of its input.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    pub(crate) dimension: usize,
     /// The number of facets that were read.
     pub(crate) facets: usize,
-    /// How far any vertex may be from its true place, through rounding or cracks.
-    pub(crate) uncertainty: f64,
-    /// How far a body that was clipped in `f64` may be from the true one. Bounds must add it.
-    pub(crate) slack: Option<Slack>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
+}
+
+impl Record {
+    /// Warns that the signed volume is negative, unless this is an outline that runs clockwise.
+    pub(crate) fn warn_inside_out(&mut self) {
+        let message = "the surface is inside out: its facets face inward. It was measured as \
+                       positive; `chainvol repair` turns them round";
+        if self.dimension > 2 {
+            let warning = Warning::new(WarningCode::InsideOut, message);
+            self.warnings.push(warning);
+        }
+    }
 }
 
 impl<'a, T: Scalar> Body<'a, T> {
     /// Reads the input, and checks, mends and clips it as the options say.
     pub(crate) fn of(input: &'a Input<'_>, options: &Options) -> Result<Self, Error> {
-        policy::apply(input.load(options)?, options)
+        Self::of_loaded(input.load(options)?, options)
     }
 
-    pub(crate) fn dimension(&self) -> usize {
-        self.faces.chain().dimension()
+    pub(crate) fn of_loaded(loaded: Loaded<'a, T>, options: &Options) -> Result<Self, Error> {
+        let (body, _) = Self::admit(loaded, options, options.repairs())?;
+        match &options.clip {
+            Some(condition) => body.clipped(condition, options),
+            None => Ok(body),
+        }
     }
 
-    pub(crate) fn closed(&self) -> ClosedChain<'_, T> {
-        self.faces.chain().borrowed().assume_closed()
-    }
-
-    /// Returns the warning for a body whose signed volume is negative. An outline that runs
-    /// clockwise gets none.
-    pub(crate) fn inside_out(&self) -> Option<Warning> {
-        let message = "the surface is inside out: its facets face inward. It was measured as \
-                       positive; `chainvol repair` turns them round";
-        (self.dimension() > 2).then(|| Warning::new(WarningCode::InsideOut, message))
-    }
-}
-
-/// An answer in `f64`, and whether its bounds are too wide to leave it at that.
-pub(crate) struct Attempt<R> {
-    pub(crate) answer: R,
-    pub(crate) is_poor: bool,
-}
-
-/// Answers by `exact` if that was asked for. Otherwise answers by `float`, and turns to `exact`
-/// if that answer is poor or a number is past `f64`, unless the options or the build forbid it.
-///
-/// `exact` is given the poor answer, if there is one. It is never called without the feature.
-pub(crate) fn in_best_arithmetic<R>(
-    options: &Options,
-    float: impl FnOnce() -> Result<Attempt<R>, Error>,
-    exact: impl FnOnce(Option<&R>) -> Result<R, Error>,
-) -> Result<R, Error> {
-    if options.asks_exact() {
-        return exact(None);
-    }
-    let may_retry = cfg!(feature = "exact") && !options.float;
-    match float() {
-        Ok(Attempt { answer, is_poor }) if is_poor && may_retry => match exact(Some(&answer)) {
-            // A cracked surface has no exact measures, and a limit takes no answer away.
-            Err(error) if matches!(error.code(), ErrorCode::Cracked | ErrorCode::Limit) => {
-                Ok(answer)
+    /// Checks an input, or repairs it.
+    pub(crate) fn admit(
+        loaded: Loaded<'a, T>,
+        options: &Options,
+        repairs: bool,
+    ) -> Result<(Self, Changes), Error> {
+        let (chain, mut changes) = (loaded.faces.chain(), Changes::default());
+        let mut record = Record {
+            dimension: chain.dimension(),
+            facets: chain.facet_count(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        };
+        let (mut uncertainty, mut is_cracked) = (T::uncertainty(chain, loaded.rounding), false);
+        let faces = if repairs || options.check || !loaded.oriented {
+            let how = check_options(&loaded, options);
+            let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
+            let (words, refusal) = (&judge.words, |fault| judge.refusal(&fault));
+            let checked = if repairs {
+                let repaired = loaded.faces.repair(&how).map_err(refusal)?;
+                uncertainty += repaired.uncertainty;
+                changes = repaired.changes;
+                record.warnings.extend(words.repaired(&changes));
+                repaired.checked
+            } else {
+                loaded.faces.check(&how).map_err(refusal)?
+            };
+            if let Some(cracks) = &checked.cracks {
+                if T::EXACT {
+                    return Err(words.too_cracked_for_exact(cracks));
+                }
+                (uncertainty, is_cracked) = (uncertainty + cracks.width, true);
+                record.warnings.push(words.cracked(cracks));
             }
-            outcome => outcome,
-        },
-        Err(error) if error.blames_f64() && may_retry => match exact(None) {
-            Err(refusal) if refusal.code() == ErrorCode::Cracked => Err(error),
-            outcome => outcome,
-        },
-        outcome => outcome.map(|attempt| attempt.answer),
+            let overlap = checked.overlap.as_ref();
+            record.warnings.extend(overlap.map(|it| words.overlap(it)));
+            checked.into_closed()
+        } else {
+            loaded.faces.assume_closed()
+        };
+        record.notes = loaded.notes;
+        let body = Self {
+            faces,
+            uncertainty,
+            slack: None,
+            is_cracked,
+            record,
+        };
+        Ok((body, changes))
+    }
+
+    /// Keeps the part where a condition holds. The uncertainty passes into the slack.
+    pub(crate) fn clipped(mut self, condition: &str, options: &Options) -> Result<Self, Error> {
+        let half_spaces = half_spaces(condition, self.record.dimension, options)?;
+        let mut how = ClipOptions::default();
+        how.uncertainty = std::mem::take(&mut self.uncertainty);
+        how.max_facets = options.max_facets;
+        how.progress = options.progress.clone();
+        let clipped = self.faces.clip_assuming_closed(&half_spaces, &how);
+        let mut clipped = clipped.map_err(|error| match error {
+            ClipError::Cancelled(cancelled) => cancelled.into(),
+            ClipError::NotFinite(_) => Error::past_f64(format_args!(
+                "the numbers in {CLIP} are too large for floating point; scale them down, or use {EXACT}"
+            )),
+            _ => Error::new(ErrorCode::Limit, format_args!("{error} with {MAX_FACETS}")),
+        })?;
+        self.slack = clipped.slack.take();
+        self.faces = clipped.into_closed();
+        if self.chain().facet_count() == 0 {
+            let note = "nothing of the body is left after clipping";
+            self.record.notes.push(note.to_owned());
+        }
+        Ok(self)
+    }
+
+    /// Returns the facets to look at. They are not marked closed, so they cannot be summed.
+    pub(crate) fn chain(&self) -> &Chain<'a, T> {
+        self.faces.chain()
+    }
+
+    /// Returns whether a cut in `f64` made some of the vertices.
+    pub(crate) fn is_cut_roughly(&self) -> bool {
+        self.slack.is_some()
+    }
+
+    /// Gives up the faces as they stand, for a job that hands them on and states no bound.
+    pub(crate) fn into_unbounded(self) -> (Faces<'a, T>, Record) {
+        (self.faces.into_faces(), self.record)
+    }
+
+    /// Returns the faces, if they are exactly the true body's.
+    pub(crate) fn into_exact(self) -> Option<(ClosedFaces<'a, T>, Record)> {
+        let is_exact = self.uncertainty == 0.0 && self.slack.is_none() && !self.is_cracked;
+        is_exact.then_some((self.faces, self.record))
+    }
+
+    /// Returns the signed integral that `sum` finds. `largest` gives the most that the integrand
+    /// can be in a box, from its low and its high corner.
+    pub(crate) fn integral(
+        &self,
+        options: &Options,
+        sum: impl FnOnce(&ClosedChain<'_, T>, &IntegralOptions) -> Result<Bounded<f64>, Error>,
+        largest: impl FnOnce(&[f64], &[f64]) -> Result<f64, Error>,
+    ) -> Result<Bounded<f64>, Error> {
+        let mut signed = sum(&self.faces.body(), &options.for_integrals(self.uncertainty))?;
+        if let Some(slack) = &self.slack {
+            let lost = (slack.volume * largest(&slack.low, &slack.high)?).next_up();
+            signed.bound = (signed.bound + lost).next_up().min(f64::INFINITY);
+        }
+        Ok(signed)
+    }
+
+    /// Marks an answer as poor, unless it is known well, or cracks rule out a better one.
+    pub(crate) fn attempt<R>(&self, answer: R, is_known: bool) -> Attempt<R> {
+        let is_poor = !is_known && !self.is_cracked;
+        Attempt { answer, is_poor }
+    }
+}
+
+/// The signed measures of a body in `f64`.
+pub(crate) struct Measured {
+    pub(crate) sums: Measures,
+    pub(crate) surface: Bounded<f64>,
+    /// False if cuts left the surface poorly known.
+    pub(crate) is_cut_known: bool,
+}
+
+impl Body<'_, f64> {
+    pub(crate) fn signed_volume(&self, options: &Options) -> Result<Bounded<f64>, Error> {
+        let volume = |closed: &ClosedChain<'_>, how: &IntegralOptions| {
+            let mut how = how.sum.clone();
+            how.moments = Moments::Volume;
+            Ok(closed.measure(&how)?.volume)
+        };
+        self.integral(options, volume, |_, _| Ok(1.0))
+    }
+
+    pub(crate) fn measures(&self, options: &Options) -> Result<Measured, Error> {
+        let mut how = options.for_integrals(self.uncertainty).sum;
+        (how.determinants, how.moments) = (options.determinants, Moments::Inertia);
+        let (mut sums, mut surface) = self.faces.measure_with_surface(&how)?;
+        let mut is_cut_known = true;
+        if let Some(slack) = &self.slack {
+            slack.widen(&mut sums);
+            surface.bound = (surface.bound + slack.surface).next_up();
+            is_cut_known = slack.surface <= POORLY_KNOWN * surface.value;
+        }
+        Ok(Measured {
+            sums,
+            surface,
+            is_cut_known,
+        })
+    }
+}
+
+/// Fractions are never rounded, and cracks in them are refused, so these faces are the true ones.
+#[cfg(feature = "exact")]
+impl<'a> Body<'a, chainvol_exact::Rational> {
+    pub(crate) fn exact_faces(&self) -> &ClosedFaces<'a, chainvol_exact::Rational> {
+        &self.faces
     }
 }

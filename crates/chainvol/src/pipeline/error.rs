@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ops::Range;
 
+use chainvol_core::flags::{EXACT, MAX_FACETS, MAX_TERMS, MAX_WORK};
 use chainvol_core::shapes::ShapeError;
-use chainvol_core::{Cancelled, ChainError};
-use chainvol_expr::{ExprError, ExprErrorKind};
+use chainvol_core::{Cancelled, ChainError, IntegralError};
+use chainvol_expr::{ExprError, ExprErrorKind, Remedy};
 use serde::{Serialize, Serializer};
 
 /// Why there is no answer. The message names the cause, the place and the remedy.
@@ -169,16 +170,13 @@ impl From<ExprError> for Error {
             ExprErrorKind::Limit => ErrorCode::Limit,
             _ => ErrorCode::Usage,
         };
-        let flag = if error.help().ends_with("limit on terms") {
-            " with --max-terms"
-        } else {
-            ""
-        };
-        Self::new(
-            code,
-            format_args!("{}; {}{flag}", error.message(), error.help()),
-        )
-        .pointing_at(error.text(), error.span())
+        let mut message = format!("{}; {}", error.message(), error.help());
+        if error.remedy() == Some(Remedy::MoreTerms) {
+            message += &format!(" with {MAX_TERMS}");
+        }
+        let mut refusal = Self::new(code, message).pointing_at(error.text(), error.span());
+        refusal.blames_f64 = error.remedy() == Some(Remedy::MorePrecision);
+        refusal
     }
 }
 
@@ -195,7 +193,7 @@ impl From<ShapeError> for Error {
     fn from(error: ShapeError) -> Self {
         match error {
             ShapeError::TooLarge { .. } => {
-                Self::new(ErrorCode::Limit, format_args!("{error} (--max-facets)"))
+                Self::new(ErrorCode::Limit, format_args!("{error} ({MAX_FACETS})"))
             }
             _ => Self::new(ErrorCode::Limit, error),
         }
@@ -205,5 +203,21 @@ impl From<ShapeError> for Error {
 impl From<chainvol_io::WriteError> for Error {
     fn from(error: chainvol_io::WriteError) -> Self {
         Self::new(ErrorCode::Unwritable, error)
+    }
+}
+
+impl From<IntegralError> for Error {
+    fn from(error: IntegralError) -> Self {
+        match error {
+            IntegralError::Cancelled(cancelled) => cancelled.into(),
+            IntegralError::Limit { .. } => {
+                Self::new(ErrorCode::Limit, format!("{error} with {MAX_WORK}"))
+            }
+            IntegralError::Degree(_) => Self::new(ErrorCode::Limit, error),
+            IntegralError::NotFinite { .. } => Self::past_f64(format!(
+                "a coefficient is too large for floating point; use {EXACT}"
+            )),
+            _ => Self::usage(error),
+        }
     }
 }

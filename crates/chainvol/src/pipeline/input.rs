@@ -9,7 +9,7 @@ use chainvol_core::{Chain, ClosedChain, Coordinate, Faces, Rounding};
 use chainvol_exact::Rational;
 use chainvol_io::{Places, ReadError, ReadErrorKind, ReadOptions, Source};
 
-use crate::pipeline::policy::clipping::Planar;
+use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Options};
 
 /// A body's boundary, wherever it is. The jobs take anything that converts to it: a path, or a
@@ -50,71 +50,6 @@ pub(crate) struct Loaded<'a, T: Coordinate> {
     /// False if the input does not say which way faces point.
     pub(crate) oriented: bool,
     pub(crate) notes: Vec<String>,
-}
-
-/// A type that the pipeline computes in: `f64`, and `Rational` with the `exact` feature.
-pub(crate) trait Scalar: Planar {
-    fn from_floats<'a>(chain: &'a Chain<'_>) -> Result<Chain<'a, Self>, Error>;
-
-    #[cfg(feature = "exact")]
-    fn from_rationals(values: &[Rational]) -> Result<(Cow<'_, [Self]>, Rounding), Error>;
-
-    /// Returns how far any vertex may be from the place that the input gave it.
-    fn uncertainty(chain: &Chain<'_, Self>, rounding: Rounding) -> f64;
-}
-
-impl Scalar for f64 {
-    fn from_floats<'a>(chain: &'a Chain<'_>) -> Result<Chain<'a>, Error> {
-        Ok(chain.borrowed())
-    }
-
-    #[cfg(feature = "exact")]
-    fn from_rationals(values: &[Rational]) -> Result<(Cow<'_, [Self]>, Rounding), Error> {
-        let mut worst = Rounding::Exact;
-        let mut floats = Vec::with_capacity(values.len());
-        for value in values {
-            let float = value.to_f64();
-            if !float.is_finite() {
-                return Err(Error::past_f64(format_args!(
-                    "a coordinate {}",
-                    chainvol_core::NumberError::Overflow
-                )));
-            } else if !float.is_normal() && Rational::from_f64(float) != *value {
-                worst = Rounding::Underflow;
-            } else if worst == Rounding::Exact && Rational::from_f64(float) != *value {
-                worst = Rounding::Nearest;
-            }
-            floats.push(float);
-        }
-        Ok((floats.into(), worst))
-    }
-
-    fn uncertainty(chain: &Chain<'_>, rounding: Rounding) -> f64 {
-        match rounding {
-            Rounding::Exact => 0.0,
-            _ => chain.rounding_uncertainty(),
-        }
-    }
-}
-
-#[cfg(feature = "exact")]
-impl Scalar for Rational {
-    fn from_floats<'a>(chain: &'a Chain<'_>) -> Result<Chain<'a, Self>, Error> {
-        let values: Vec<_> = chain
-            .coordinates()
-            .iter()
-            .map(|&x| Self::from_f64(x))
-            .collect();
-        Ok(Chain::new(chain.dimension(), values, chain.indices())?)
-    }
-
-    fn from_rationals(values: &[Rational]) -> Result<(Cow<'_, [Self]>, Rounding), Error> {
-        Ok((values.into(), Rounding::Exact))
-    }
-
-    fn uncertainty(_: &Chain<'_, Self>, _: Rounding) -> f64 {
-        0.0
-    }
 }
 
 impl<'a> Input<'a> {

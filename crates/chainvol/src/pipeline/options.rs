@@ -1,6 +1,10 @@
 //! The options of the jobs that take an [`Input`](crate::Input), named as the flags are.
 
-use chainvol_core::{Angle, Coords, Determinants, Method, Progress};
+use chainvol_core::flags::{
+    ABOUT, ANGLE, APEX, CLIP, COORDS, DENSITY, DIGITS, EXACT, FACES, FLOAT, Flag, ON, REPAIR,
+    SCALE, WELD,
+};
+use chainvol_core::{Angle, Coords, Determinants, IntegralOptions, Method, Progress};
 use chainvol_io::Format;
 
 use crate::{Error, ErrorCode, Number};
@@ -117,36 +121,71 @@ impl Options {
         self.exact || self.digits.is_some()
     }
 
-    /// Refuses values that are out of range or at odds, and those among `unused` that are set.
-    /// Every job starts with this.
-    pub(crate) fn validate(&self, job: &str, unused: &[&str]) -> Result<(), Error> {
-        let given = [
-            ("repair", self.repair),
-            ("weld", self.weld.is_some()),
-            ("clip", self.clip.is_some()),
-            ("exact", self.exact),
-            ("digits", self.digits.is_some()),
-            ("scale", self.scale.is_some()),
-            ("density", self.density.is_some()),
-            ("about", self.about.is_some()),
-            ("apex", self.apex.is_some() && job != "explain"),
-            ("coords", self.coords != Coords::Cartesian),
-            ("angle", self.angle != Angle::Rad),
-            ("on", self.on.is_some()),
-            ("faces", self.faces),
+    pub(crate) fn repairs(&self) -> bool {
+        self.repair || self.weld.is_some()
+    }
+
+    /// Lists the options that are set and can change an answer. The pattern names every field, so
+    /// that a new one cannot be forgotten.
+    fn given(&self) -> impl Iterator<Item = Flag> {
+        let Self {
+            repair,
+            weld,
+            clip,
+            exact,
+            digits,
+            scale,
+            density,
+            about,
+            apex,
+            coords,
+            angle,
+            on,
+            faces,
+            // These steer or limit the work, so every job takes them.
+            format: _,
+            max_expansion: _,
+            check: _,
+            max_facets: _,
+            float: _,
+            method: _,
+            determinants: _,
+            max_terms: _,
+            max_work: _,
+            progress: _,
+        } = self;
+        let options = [
+            (REPAIR, *repair),
+            (WELD, weld.is_some()),
+            (CLIP, clip.is_some()),
+            (EXACT, *exact),
+            (DIGITS, digits.is_some()),
+            (SCALE, scale.is_some()),
+            (DENSITY, density.is_some()),
+            (ABOUT, about.is_some()),
+            (APEX, apex.is_some()),
+            (COORDS, *coords != Coords::Cartesian),
+            (ANGLE, *angle != Angle::Rad),
+            (ON, on.is_some()),
+            (FACES, *faces),
         ];
-        if let Some((name, _)) = given
-            .iter()
-            .find(|(name, set)| *set && (unused.contains(name) || *name == "apex"))
-        {
+        options
+            .into_iter()
+            .filter_map(|(flag, is_set)| is_set.then_some(flag))
+    }
+
+    /// Refuses any option but those that the job has `used`, and values that are out of range or at
+    /// odds. Every job starts with this.
+    pub(crate) fn validate(&self, job: &str, used: &[Flag]) -> Result<(), Error> {
+        if let Some(flag) = self.given().find(|flag| !used.contains(flag)) {
             return Err(Error::usage(format_args!(
-                "{job} takes no --{name}; leave it out"
+                "{job} takes no {flag}; leave it out"
             )));
         }
-        for (name, number) in [("scale", &self.scale), ("density", &self.density)] {
+        for (flag, number) in [(SCALE, &self.scale), (DENSITY, &self.density)] {
             if number.as_ref().is_some_and(|number| !number.is_positive()) {
                 return Err(Error::usage(format_args!(
-                    "--{name} must be a number above zero"
+                    "{flag} must be a number above zero"
                 )));
             }
         }
@@ -154,24 +193,91 @@ impl Options {
             .weld
             .is_some_and(|weld| !(weld.is_finite() && weld >= 0.0))
         {
-            return Err(Error::usage("--weld must be a distance: zero or more"));
+            return Err(Error::usage(format!(
+                "{WELD} must be a distance: zero or more"
+            )));
         }
         match self.digits {
-            Some(0) => return Err(Error::usage("--digits must be 1 or more")),
+            Some(0) => return Err(Error::usage(format!("{DIGITS} must be 1 or more"))),
             Some(digits) if digits > MAX_DIGITS => {
-                let message = format!("--digits {digits} is past the limit of {MAX_DIGITS}");
+                let message = format!("{DIGITS} {digits} is past the limit of {MAX_DIGITS}");
                 return Err(Error::new(ErrorCode::Limit, message));
             }
             _ => {}
         }
         if self.asks_exact() && self.float {
-            return Err(Error::usage(
-                "--float forbids the exact arithmetic that --exact and --digits need; drop one",
-            ));
+            return Err(Error::usage(format!(
+                "{FLOAT} forbids the exact arithmetic that {EXACT} and {DIGITS} need; drop one"
+            )));
         }
         if self.asks_exact() && !cfg!(feature = "exact") {
-            return Err(Error::needs_exact("--exact and --digits"));
+            return Err(Error::needs_exact(&format!("{EXACT} and {DIGITS}")));
         }
         Ok(())
     }
+
+    /// Returns whether vertices are Cartesian points, with no coordinate held fixed.
+    pub(crate) fn is_plain(&self) -> Result<bool, Error> {
+        if self.coords == Coords::Cartesian && self.angle != Angle::Rad {
+            return Err(Error::usage(format!(
+                "Cartesian coordinates have no angles; add {COORDS} cylindrical or {COORDS} \
+                 spherical, or leave out {ANGLE}"
+            )));
+        }
+        Ok(self.coords == Coords::Cartesian && self.on.is_none())
+    }
+
+    /// Returns the axis that `on` holds fixed, and the text of its value.
+    pub(crate) fn fixed(&self) -> Result<Option<(usize, &str)>, Error> {
+        let Some(on) = &self.on else {
+            return Ok(None);
+        };
+        let axes = self.coords.axes();
+        let Some((name, value)) = on.split_once('=') else {
+            let message = format!("{ON} takes a name and a value, such as {}=2", axes[0]);
+            return Err(Error::usage(message).pointing_at(on, 0..on.len()));
+        };
+        let spelled = match name.trim() {
+            "θ" => "theta",
+            "φ" | "ϕ" => "phi",
+            other => other,
+        };
+        let Some(axis) = axes.iter().position(|axis| *axis == spelled) else {
+            let (coords, axes) = (self.coords, axes.join(", "));
+            let message =
+                format!("{ON} fixes a {coords} coordinate ({axes}); for others, set {COORDS}");
+            return Err(Error::usage(message).pointing_at(on, 0..name.len()));
+        };
+        Ok(Some((axis, value)))
+    }
+
+    pub(crate) fn term_limit(&self) -> usize {
+        let fitted = |limit| usize::try_from(limit).unwrap_or(usize::MAX);
+        self.max_terms.map_or(chainvol_expr::MAX_TERMS, fitted)
+    }
+
+    /// Returns the options of the sums, for vertices that may be off by `uncertainty`.
+    pub(crate) fn for_integrals(&self, uncertainty: f64) -> IntegralOptions {
+        let mut options = IntegralOptions::default();
+        options.max_work = self.max_work.unwrap_or(options.max_work);
+        options.sum.method = self.method;
+        options.sum.uncertainty = uncertainty;
+        options.sum.progress = self.progress.clone();
+        options
+    }
+}
+
+/// Refuses vertices of `found` coordinates, where `coords` leaves `expected` free.
+pub(crate) fn wrong_dimension(coords: Coords, found: usize, expected: usize) -> Error {
+    let [first, _, last] = coords.axes();
+    let remedy = match (found, expected) {
+        (2, _) => format!(
+            "say which surface the polygon lies on, such as {ON} {first}=1 or {ON} {last}=1"
+        ),
+        (_, 2) => format!("{ON} takes a polygon in the 2 free ones, so leave it out"),
+        _ => format!("{coords} ones are 3, so leave out {COORDS}"),
+    };
+    Error::usage(format_args!(
+        "the vertices have {found} coordinates; {remedy}"
+    ))
 }

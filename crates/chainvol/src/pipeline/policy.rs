@@ -1,28 +1,13 @@
-//! The input policy: which surfaces are measured, with what warning, and which are refused.
+//! How a surface is checked, and what its faults mean.
 
-pub(crate) mod clipping;
-pub(crate) mod wording;
+use chainvol_core::{Chain, CheckOptions, Faces, Fault, Rounding};
+use chainvol_io::Places;
 
-use chainvol_core::{Chain, Changes, CheckOptions, Fault, Rounding};
-
-use crate::pipeline::body::{Body, POORLY_KNOWN};
-use crate::pipeline::input::{Loaded, Scalar};
+use super::input::Loaded;
+use super::ladder::POORLY_KNOWN;
+use super::scalar::Scalar;
+use super::wording::Wording;
 use crate::{Error, Input, Options};
-use wording::Wording;
-
-/// Returns the closed body that an input stands for. The sign of its volume, and a volume of
-/// zero, are left to the job, which finds the volume anyway.
-pub(crate) fn apply<'a, T: Scalar>(
-    loaded: Loaded<'a, T>,
-    options: &Options,
-) -> Result<Body<'a, T>, Error> {
-    let repairs = options.repair || options.weld.is_some();
-    let (body, _) = admit(loaded, options, repairs)?;
-    match &options.clip {
-        Some(condition) => clipping::apply(body, condition, options),
-        None => Ok(body),
-    }
-}
 
 pub(crate) fn check_options<T: Scalar>(loaded: &Loaded<'_, T>, options: &Options) -> CheckOptions {
     let mut how = CheckOptions::default();
@@ -32,59 +17,36 @@ pub(crate) fn check_options<T: Scalar>(loaded: &Loaded<'_, T>, options: &Options
     how
 }
 
-/// Checks an input, or repairs it.
-pub(crate) fn admit<'a, T: Scalar>(
-    loaded: Loaded<'a, T>,
-    options: &Options,
-    repairs: bool,
-) -> Result<(Body<'a, T>, Changes), Error> {
-    let (how, chain) = (check_options(&loaded, options), loaded.faces.chain());
-    let words = Wording::new(&loaded.places, &loaded.faces);
-    let (facets, mut uncertainty) = (chain.facet_count(), T::uncertainty(chain, loaded.rounding));
-    // Rounding cannot open a surface, but where it is coarse it can move a cavity out of its shell.
-    let is_coarse = uncertainty > POORLY_KNOWN * first_edge_width(chain);
-    let refusal = |fault: Fault| match (loaded.rounding, &fault) {
-        (Rounding::Underflow, _) => words.refusal(&fault).blaming_f64(),
-        (_, Fault::Misoriented(_)) if is_coarse => words.refusal(&fault).blaming_f64(),
-        _ => words.refusal(&fault),
-    };
-    let (mut warnings, mut changes) = (Vec::new(), Changes::default());
-    let faces = if repairs || options.check || how.unoriented {
-        let checked = if repairs {
-            let repaired = loaded.faces.repair(&how).map_err(refusal)?;
-            uncertainty += repaired.uncertainty;
-            changes = repaired.changes;
-            warnings.extend(words.repaired(&changes));
-            repaired.checked
-        } else {
-            loaded.faces.check(&how).map_err(refusal)?
-        };
-        if let Some(cracks) = &checked.cracks {
-            if T::EXACT {
-                return Err(words.too_cracked_for_exact(cracks));
-            }
-            uncertainty += cracks.width;
-            warnings.push(words.cracked(cracks));
+/// Turns faults into refusals, and marks those that rounding may have caused.
+pub(crate) struct Judge<'a> {
+    pub(crate) words: Wording<'a>,
+    has_underflowed: bool,
+    /// Rounding cannot open a surface, but where it is coarse it can move a cavity out of its shell.
+    is_coarse: bool,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new<T: Scalar>(
+        places: &'a Places,
+        faces: &Faces<'_, T>,
+        uncertainty: f64,
+        rounding: Rounding,
+    ) -> Self {
+        Self {
+            words: Wording::new(places, faces),
+            has_underflowed: rounding == Rounding::Underflow,
+            is_coarse: uncertainty > POORLY_KNOWN * first_edge_width(faces.chain()),
         }
-        warnings.extend(
-            checked
-                .overlap
-                .as_ref()
-                .map(|overlap| words.overlap(overlap)),
-        );
-        checked.into_faces()
-    } else {
-        loaded.faces
-    };
-    let body = Body {
-        faces,
-        facets,
-        uncertainty,
-        slack: None,
-        warnings,
-        notes: loaded.notes,
-    };
-    Ok((body, changes))
+    }
+
+    pub(crate) fn refusal(&self, fault: &Fault) -> Error {
+        let refusal = self.words.refusal(fault);
+        if self.has_underflowed || self.is_coarse && matches!(fault, Fault::Misoriented(_)) {
+            refusal.blaming_f64()
+        } else {
+            refusal
+        }
+    }
 }
 
 /// Reads a surface that need not close. A convex hull is oriented first, which joins the simplices

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use chainvol_core::flags::DIGITS;
 use serde::{Serialize, Serializer};
 
 /// A caveat on an answer. It serialises as `{"code": "inside-out", "message": ".."}`.
@@ -74,4 +75,16 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
     }
+}
+
+/// Returns the warning for a value that is not zero, if `f64` cannot hold it.
+pub(crate) fn range_warning(what: &str, value: f64) -> Option<Warning> {
+    let (code, too) = match value {
+        _ if value.is_normal() => return None,
+        _ if value.is_finite() => (WarningCode::Underflow, "small"),
+        _ => (WarningCode::Overflow, "large"),
+    };
+    let message =
+        format!("the {what} is too {too} for floating point; read the decimals of {DIGITS}");
+    Some(Warning::new(code, message))
 }

@@ -1,39 +1,36 @@
 //! The physical area of faces that are flat in cylindrical or spherical coordinates.
 
 use chainvol_core::Bounded;
+use chainvol_core::flags::{DIGITS, EXACT};
 use chainvol_exact::Rational;
 use chainvol_exact::curvilinear::{self, ClosedForm, Estimated, Frame};
 
-use super::{AreaReport, FaceEstimate, FaceReport, exact, float_faces};
-use crate::jobs::integrate::curvilinear::{check, frame, nearest, tolerated};
-use crate::jobs::integrate::{is_known, range_warning};
-use crate::pipeline::input::{Loaded, Scalar};
+use super::exact;
+use super::faces::{FaceEstimate, FaceReport, float_faces};
+use super::report::AreaReport;
+use crate::pipeline::frame::{check, frame, tolerated};
+use crate::pipeline::input::Loaded;
+use crate::pipeline::ladder::{Attempt, Ladder, is_known};
+use crate::pipeline::rounding::nearest_to_form;
+use crate::pipeline::scalar::Scalar;
+use crate::pipeline::warning::range_warning;
 use crate::{Error, Input, Options};
 
 pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, Error> {
     let frame = frame(options)?;
-    if options.asks_exact() {
-        return closed_form(&frame, &input.load_with(options, false)?, options);
-    }
-    let rough = input.load_with::<f64>(options, false).and_then(|loaded| {
+    Ladder::in_floats(options, || {
+        let loaded = input.load_with::<f64>(options, false)?;
         estimated(&frame, &loaded, options, |how| {
             float_faces(&loaded.faces, how)
         })
-    });
-    let is_sharp = |report: &AreaReport| {
-        let estimate = report.estimate.map_or(0.0, |estimate| estimate.surface);
-        is_known(report.surface, estimate, tolerated(report.facets)) && report.are_faces_known()
-    };
-    match rough {
-        Ok(report) if is_sharp(&report) => return Ok(report),
-        Err(error) if !error.blames_f64() => return Err(error),
-        _ => {}
-    }
-    // Rounding the text of a thin face loses its width; differences of the text do not.
-    let loaded = input.load_with::<Rational>(options, false)?;
-    estimated(&frame, &loaded, options, |_| {
-        exact::faces(&loaded.faces, options)
     })
+    .by_differences(|| {
+        let loaded = input.load_with::<Rational>(options, false)?;
+        estimated(&frame, &loaded, options, |_| {
+            exact::faces(&loaded.faces, options)
+        })
+    })
+    .exactly_if_asked(|| closed_form(&frame, &input.load_with(options, false)?, options))
 }
 
 fn estimated<T: Scalar>(
@@ -41,7 +38,7 @@ fn estimated<T: Scalar>(
     loaded: &Loaded<'_, T>,
     options: &Options,
     logical_faces: impl FnOnce(&chainvol_core::SumOptions) -> Result<Vec<FaceReport>, Error>,
-) -> Result<AreaReport, Error> {
+) -> Result<Attempt<AreaReport>, Error> {
     let overlap = check(frame, loaded.faces.chain())?;
     let how = options
         .for_integrals(T::uncertainty(loaded.faces.chain(), loaded.rounding))
@@ -61,7 +58,11 @@ fn estimated<T: Scalar>(
             area: area.estimate,
         });
     }
-    Ok(report)
+    let is_sharp = is_known(total.value, total.estimate, tolerated(report.facets));
+    Ok(Attempt {
+        is_poor: !(is_sharp && report.are_faces_known()),
+        answer: report,
+    })
 }
 
 fn closed_form(
@@ -74,13 +75,13 @@ fn closed_form(
     let areas = areas.map_err(|error| match error {
         curvilinear::Error::Slanted { face, .. } => Error::usage(format_args!(
             "{}: the face keeps no coordinate constant, so its area has no closed form; leave out \
-             --exact and --digits for a value with an estimate",
+             {EXACT} and {DIGITS} for a value with an estimate",
             loaded.places.of(face)
         )),
         error => error.into(),
     })?;
     let total: ClosedForm = areas.iter().cloned().sum();
-    let mut report = AreaReport::new(loaded, nearest(&total));
+    let mut report = AreaReport::new(loaded, nearest_to_form(&total));
     report.warnings.extend(overlap);
     report.write(
         options,
@@ -92,7 +93,7 @@ fn closed_form(
         .then(|| exact::faces(&loaded.faces, options))
         .transpose()?;
     for (face, area) in report.faces.iter_mut().flatten().zip(areas) {
-        let Bounded { value, bound, .. } = nearest(&area);
+        let Bounded { value, bound, .. } = nearest_to_form(&area);
         (face.area, face.bound.area) = (value, Some(bound));
         if let Some(exact) = &mut face.exact {
             exact.area = area.to_string();

@@ -5,10 +5,9 @@ use chainvol_exact::{Rational, Surface};
 use chainvol_expr::Interval;
 use rayon::prelude::*;
 
-use super::faces::direction;
-use super::{AreaReport, FaceReport, FaceWritten, OfSurface};
-use crate::jobs::integrate::range_warning;
-use crate::jobs::measure::exact::{nearest, within_half_a_place};
+use super::faces::{FaceReport, FaceWritten, direction};
+use super::report::{AreaReport, OfSurface};
+use crate::pipeline::rounding::{digits_wanted, nearest, nearest_to_surface};
 use crate::{Error, Input, Options};
 
 pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, Error> {
@@ -17,7 +16,7 @@ pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, E
         &options.progress,
     );
     let surface = Surface::of(&loaded.faces, progress)?;
-    let mut report = AreaReport::new(&loaded, rounded(&surface, progress)?);
+    let mut report = AreaReport::new(&loaded, nearest_to_surface(&surface, progress)?);
     report.write(
         options,
         || surface.to_string(),
@@ -43,12 +42,8 @@ impl AreaReport {
         exact: impl FnOnce() -> String,
         digits: impl FnOnce(usize) -> Result<String, Error>,
     ) -> Result<(), Error> {
-        let is_rounded = self.bound.is_some_and(|bound| bound.surface > 0.0);
-        let outside = range_warning("surface", self.surface).filter(|_| is_rounded);
-        let count = options
-            .digits
-            .or(outside.as_ref().map(|_| f64::DIGITS as usize));
-        self.warnings.extend(outside);
+        let rounded = Bounded::new(self.surface, self.bound.map_or(0.0, |bound| bound.surface));
+        let count = digits_wanted("surface", rounded, options, &mut self.warnings);
         self.digits = count
             .map(digits)
             .transpose()?
@@ -56,13 +51,6 @@ impl AreaReport {
         self.exact = options.exact.then(|| OfSurface { surface: exact() });
         Ok(())
     }
-}
-
-fn rounded(surface: &Surface, progress: &Progress) -> Result<Bounded<f64>, Error> {
-    Ok(match surface.to_rational() {
-        Some(fraction) => nearest(&fraction),
-        None => within_half_a_place(surface.to_f64(progress)?),
-    })
 }
 
 pub(super) fn faces(
@@ -117,7 +105,7 @@ fn one_face(
     let bound = each().map(|shadow| shadow.bound).fold(0.0, f64::max);
     let projected = Bounded::new(each().map(|shadow| shadow.value).collect(), bound);
 
-    let mut report = FaceReport::new(rounded(&area, &progress)?, normal, projected);
+    let mut report = FaceReport::new(nearest_to_surface(&area, &progress)?, normal, projected);
     report.exact = options.exact.then(|| FaceWritten {
         area: area.to_string(),
         projected: shadows.iter().map(Rational::to_string).collect(),

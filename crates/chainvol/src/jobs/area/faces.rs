@@ -103,7 +103,7 @@ fn beyond_3d(faces: &Faces<'_>, face: usize, how: &SumOptions) -> Result<FaceRep
             let (value, bound) = if let [from, to] = corners[..] {
                 (Interval::point(to) - from, 2.0 * how.uncertainty)
             } else {
-                let indices = crate::jobs::integrate::simplex_facets(n - 1);
+                let indices = crate::jobs::integrate::many::simplex_facets(n - 1);
                 let volume = Chain::new(n - 1, corners, indices)?
                     .assume_closed()
                     .measure(&how)?

@@ -1,172 +1,133 @@
 //! Polynomials in Cartesian coordinates, in any dimension.
 
-use chainvol_core::{Bounded, IntegralOptions, Integrand, Term};
+use std::sync::OnceLock;
+
+use chainvol_core::flags::COORDS;
+use chainvol_core::{Bounded, Integrand, Term};
 use chainvol_expr::{Expression, Interval, Variables};
 
-use super::{Facing, IntegralReport};
-use crate::pipeline::body::{Attempt, Body, POORLY_KNOWN, in_best_arithmetic};
+use super::report::{Facing, IntegralReport};
+use crate::pipeline::body::Body;
+use crate::pipeline::ladder::{Attempt, Ladder, POORLY_KNOWN, if_exact};
 use crate::{Error, Input, Options};
 
-pub(super) fn integrate(
-    input: &Input<'_>,
-    text: &str,
-    options: &Options,
-) -> Result<IntegralReport, Error> {
-    // A slip in the text shows before a large file is read; the file then settles the variables.
-    Expression::parse(text, Variables::ANY).map_err(|error| explained(error, text))?;
+/// A polynomial that is multiplied out for each arithmetic when first needed, since the body
+/// settles its variables. All its bodies must have one dimension.
+pub(super) struct Cartesian<'a> {
+    text: &'a str,
+    float: OnceLock<Result<Float, Error>>,
     #[cfg(feature = "exact")]
-    let exact = |_: Option<&IntegralReport>| {
-        let body = Body::<chainvol_exact::Rational>::of(input, options)?;
-        let (closed, how) = (body.closed(), options.for_integrals(0.0));
-        let signed = Exact::new(text, body.dimension(), options)?.integral(&closed, &how)?;
-        Ok(IntegralReport::of_exact(
-            &body,
-            Facing::exactly(&closed),
-            signed,
-            options,
-        ))
-    };
-    #[cfg(not(feature = "exact"))]
-    let exact = |_: Option<&IntegralReport>| Err(Error::needs_exact("integrate"));
-    in_best_arithmetic(options, || float(input, text, options), exact)
+    exact: OnceLock<Result<super::exact::Polynomial, Error>>,
 }
 
-/// Points to `--coords` if the text would do there.
-pub(super) fn explained(error: chainvol_expr::ExprError, text: &str) -> Error {
-    if Expression::parse(text, Variables::Spherical).is_err()
-        || Expression::parse(text, Variables::ANY).is_ok()
-    {
-        return error.into();
+struct Float {
+    terms: Vec<Term<Interval>>,
+    integrand: Integrand,
+}
+
+impl<'a> Cartesian<'a> {
+    /// A slip in the text shows here, before a large file is read.
+    pub(super) fn new(text: &'a str, dimension: Option<usize>) -> Result<Self, Error> {
+        parse(text, dimension.map_or(Variables::ANY, Variables::Cartesian))?;
+        Ok(Self {
+            text,
+            float: OnceLock::new(),
+            #[cfg(feature = "exact")]
+            exact: OnceLock::new(),
+        })
     }
-    let message =
-        "r, theta and phi are not Cartesian; add --coords cylindrical or --coords spherical";
-    Error::usage(message).pointing_at(text, error.span())
+
+    /// Refuses text that is no polynomial in so many dimensions, before there is a body to blame.
+    pub(super) fn check(&self, dimension: usize, options: &Options) -> Result<(), Error> {
+        match self.float(dimension, options) {
+            Err(error) if !error.blames_f64() => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn integrate(
+        &self,
+        input: &Input<'_>,
+        options: &Options,
+    ) -> Result<IntegralReport, Error> {
+        Ladder::in_floats(options, || self.in_floats(input, options)).exactly(|_| {
+            if_exact!("integrate", {
+                let body = Body::of(input, options)?;
+                let variables = Variables::Cartesian(body.record.dimension);
+                let new = || super::exact::Polynomial::new(&parse(self.text, variables)?, options);
+                let polynomial = self.exact.get_or_init(new).as_ref();
+                polynomial.map_err(Error::clone)?.integrate(&body, options)
+            })
+        })
+    }
+
+    fn float(&self, dimension: usize, options: &Options) -> Result<&Float, Error> {
+        let new = || Float::new(self.text, dimension, options);
+        self.float.get_or_init(new).as_ref().map_err(Error::clone)
+    }
+
+    fn in_floats(
+        &self,
+        input: &Input<'_>,
+        options: &Options,
+    ) -> Result<Attempt<IntegralReport>, Error> {
+        let body = Body::<f64>::of(input, options)?;
+        let float = self.float(body.record.dimension, options)?;
+        let signed = body.integral(
+            options,
+            |closed, how| Ok(float.integrand.integrate(closed, how)?),
+            |low, high| Ok(float.largest(low, high)),
+        )?;
+        let facing = Facing::of(body.signed_volume(options)?);
+        Ok(IntegralReport::of_float(
+            &body,
+            facing,
+            signed,
+            POORLY_KNOWN,
+        ))
+    }
 }
 
-fn float(
-    input: &Input<'_>,
-    text: &str,
-    options: &Options,
-) -> Result<Attempt<IntegralReport>, Error> {
-    let body = Body::<f64>::of(input, options)?;
-    let (closed, mut how) = (body.closed(), options.for_integrals(body.uncertainty));
-    let terms = float_terms(text, body.dimension(), options)?;
-    let mut signed = prepared(&terms, body.dimension(), &how)?.integrate(&closed, &how)?;
-    how.sum.moments = chainvol_core::Moments::Volume;
-    let mut volume = closed.measure(&how.sum)?.volume;
-    if let Some(slack) = &body.slack {
-        let sides: Vec<_> = slack
-            .low
-            .iter()
-            .zip(&slack.high)
-            .map(|(&low, &high)| Interval::new(low, high))
-            .collect();
-        let size = |term: &Term<Interval>| {
-            let powers = sides.iter().zip(&term.exponents);
-            powers.fold(term.coefficient, |product, (side, &power)| {
-                product * side.powi(power as i32)
+impl Float {
+    /// Multiplies the text out, with each coefficient enclosed.
+    fn new(text: &str, dimension: usize, options: &Options) -> Result<Self, Error> {
+        let expression = parse(text, Variables::Cartesian(dimension))?;
+        let polynomial = expression.polynomial::<Interval>(options.term_limit())?;
+        let (mut terms, mut bounded) = (Vec::new(), Vec::new());
+        for term in polynomial.terms() {
+            let enclosed = term.coefficient * Interval::PI.powi(term.pi);
+            let exponents: Vec<u32> = term.powers.iter().map(|&power| power.into()).collect();
+            let coefficient = Bounded::new(enclosed.mid(), enclosed.radius());
+            bounded.push(Term::new(coefficient, exponents.clone()));
+            terms.push(Term::new(enclosed, exponents));
+        }
+        let integrand = Integrand::new(dimension, &bounded, &options.for_integrals(0.0))?;
+        Ok(Self { terms, integrand })
+    }
+
+    fn largest(&self, low: &[f64], high: &[f64]) -> f64 {
+        let range = |term: &Term<Interval>| {
+            let sides = low.iter().zip(high).zip(&term.exponents);
+            sides.fold(term.coefficient, |product, ((&low, &high), &power)| {
+                product * Interval::new(low, high).powi(power as i32)
             })
         };
-        let largest = terms
-            .iter()
-            .map(size)
-            .fold(Interval::point(0.0), |sum, term| sum + term);
-        signed.bound = (largest.abs() * slack.volume + signed.bound).hi;
-        volume.bound = (volume.bound + slack.volume).next_up();
+        let ranges = self.terms.iter().map(range);
+        let sum = ranges.fold(Interval::point(0.0), |sum, term| sum + term);
+        sum.magnitude()
     }
-    Ok(IntegralReport::of_float(
-        &body,
-        Facing::of(volume),
-        signed,
-        POORLY_KNOWN,
-    ))
 }
 
-fn expression(text: &str, dimension: usize) -> Result<Expression, Error> {
-    Expression::parse(text, Variables::Cartesian(dimension)).map_err(|error| explained(error, text))
-}
-
-fn exponents(powers: &[u16]) -> Vec<u32> {
-    powers.iter().map(|&power| power.into()).collect()
-}
-
-/// Multiplies the text out, with each coefficient enclosed.
-pub(super) fn float_terms(
-    text: &str,
-    dimension: usize,
-    options: &Options,
-) -> Result<Vec<Term<Interval>>, Error> {
-    // A divisor such as 1e-400 is zero only to floating point.
-    let polynomial = expression(text, dimension)?.polynomial::<Interval>(options.term_limit());
-    let polynomial = polynomial.map_err(|error| match Error::from(error) {
-        error if error.to_string().contains("divides by zero") => error.blaming_f64(),
-        error => error,
-    })?;
-    let terms = polynomial.terms().iter();
-    Ok(terms
-        .map(|t| {
-            Term::new(
-                t.coefficient * Interval::PI.powi(t.pi),
-                exponents(&t.powers),
-            )
-        })
-        .collect())
-}
-
-pub(super) fn prepared(
-    terms: &[Term<Interval>],
-    dimension: usize,
-    options: &IntegralOptions,
-) -> Result<Integrand, Error> {
-    let bounded = |term: &Term<Interval>| {
-        let coefficient = Bounded::new(term.coefficient.mid(), term.coefficient.radius());
-        Term::new(coefficient, term.exponents.clone())
-    };
-    let terms: Vec<_> = terms.iter().map(bounded).collect();
-    Ok(Integrand::new(dimension, &terms, options)?)
-}
-
-#[cfg(feature = "exact")]
-pub(super) use exact::Exact;
-
-#[cfg(feature = "exact")]
-mod exact {
-    use std::collections::BTreeMap;
-
-    use chainvol_core::{ClosedChain, IntegralOptions, Term};
-    use chainvol_exact::curvilinear::ClosedForm;
-    use chainvol_exact::{ExactCoordinate, Rational};
-
-    use crate::{Error, Options};
-
-    /// A polynomial with rational coefficients for each power of pi.
-    pub(in crate::jobs::integrate) struct Exact(BTreeMap<i32, Vec<Term<Rational>>>);
-
-    impl Exact {
-        pub(in crate::jobs::integrate) fn new(
-            text: &str,
-            dimension: usize,
-            options: &Options,
-        ) -> Result<Self, Error> {
-            let polynomial =
-                super::expression(text, dimension)?.polynomial::<Rational>(options.term_limit())?;
-            let mut by_power: BTreeMap<i32, Vec<_>> = BTreeMap::new();
-            for term in polynomial.terms() {
-                let rational = Term::new(term.coefficient.clone(), super::exponents(&term.powers));
-                by_power.entry(term.pi).or_default().push(rational);
-            }
-            Ok(Self(by_power))
+/// An error points to the other coordinates if the text would do there.
+fn parse(text: &str, variables: Variables) -> Result<Expression, Error> {
+    let suits = |variables| Expression::parse(text, variables).is_ok();
+    Expression::parse(text, variables).map_err(|error| {
+        if !suits(Variables::Spherical) || suits(Variables::ANY) {
+            return error.into();
         }
-
-        pub(in crate::jobs::integrate) fn integral<T: ExactCoordinate>(
-            &self,
-            body: &ClosedChain<'_, T>,
-            options: &IntegralOptions,
-        ) -> Result<ClosedForm, Error> {
-            let part = |(&power, terms): (&i32, &Vec<Term<Rational>>)| {
-                Ok(ClosedForm::pi_power(power) * &chainvol_exact::integrate(body, terms, options)?)
-            };
-            self.0.iter().map(part).sum()
-        }
-    }
+        let message = format!(
+            "r, theta and phi are not Cartesian; add {COORDS} cylindrical or {COORDS} spherical"
+        );
+        Error::usage(message).pointing_at(text, error.span())
+    })
 }

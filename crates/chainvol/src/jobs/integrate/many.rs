@@ -1,12 +1,14 @@
 //! One polynomial over each cell of a grid: prepared once, and shared among the threads.
 
-use chainvol_core::{Bounded, Chain, ClosedChain, IntegralOptions, NotClosed, Progress};
+use chainvol_core::flags::{ANGLE, COORDS, ON};
+use chainvol_core::{Chain, CheckOptions, Faces, NotClosed, Progress};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Facing, cartesian, is_known, range_warning};
-use crate::pipeline::body::POORLY_KNOWN;
-use crate::{Error, ErrorCode, Options, Warning, WarningCode};
+use super::cartesian::Cartesian;
+use super::report::IntegralReport;
+use crate::pipeline::ladder::if_exact;
+use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
 /// Cells in one task: few enough that a request to stop is seen within milliseconds.
 const CHUNK: usize = 256;
@@ -22,6 +24,8 @@ enum Layout<'a> {
         coordinates: &'a [f64],
         vertices: usize,
         indices: Vec<u32>,
+        /// Then the indices alone show that a cell is a body. How several shells lie is up to each.
+        is_one_shell: bool,
     },
     Chains(&'a [Chain<'a>]),
 }
@@ -63,15 +67,15 @@ impl<'a> Cells<'a> {
         let apart: Vec<f64> = (0..each.min(coordinates.len()))
             .map(|at| at as f64)
             .collect();
-        if !apart.is_empty() {
-            closed(Chain::new(dimension, apart, indices)?)?;
-        }
+        let is_one_shell =
+            apart.is_empty() || is_one_shell(Chain::new(dimension, apart, indices)?)?;
         let indices = indices.to_vec();
         Ok(Self(Layout::Alike {
             dimension,
             coordinates,
             vertices,
             indices,
+            is_one_shell,
         }))
     }
 
@@ -108,24 +112,34 @@ impl<'a> Cells<'a> {
         }
     }
 
-    fn cell(&self, index: usize, check: bool) -> Result<ClosedChain<'_>, Error> {
+    fn need_checking(&self) -> bool {
+        !matches!(
+            self.0,
+            Layout::Alike {
+                is_one_shell: true,
+                ..
+            }
+        )
+    }
+
+    fn cell(&self, index: usize) -> Result<Input<'_>, Error> {
         match &self.0 {
             Layout::Alike {
                 dimension,
                 coordinates,
                 vertices,
                 indices,
+                ..
             } => {
                 let own = &coordinates[index * dimension * vertices..][..dimension * vertices];
-                Ok(Chain::new(*dimension, own, &indices[..])?.assume_closed())
+                Ok(Chain::new(*dimension, own, &indices[..])?.into())
             }
             Layout::Chains(chains) if chains[index].dimension() != self.dimension() => {
                 Err(Error::usage(
                     "its dimension is not that of the first cell; make a call for each dimension",
                 ))
             }
-            Layout::Chains(chains) if check => closed(chains[index].borrowed()),
-            Layout::Chains(chains) => Ok(chains[index].borrowed().assume_closed()),
+            Layout::Chains(chains) => Ok(chains[index].borrowed().into()),
         }
     }
 }
@@ -140,11 +154,15 @@ pub(crate) fn simplex_facets(dimension: usize) -> Vec<u32> {
     (0..=dimension as u32).flat_map(facet).collect()
 }
 
-fn closed(chain: Chain<'_>) -> Result<ClosedChain<'_>, Error> {
-    chain.close().map_err(|error| match error {
+/// Refuses facets that do not close.
+fn is_one_shell(chain: Chain<'_>) -> Result<bool, Error> {
+    let is_simplex = chain.facet_count() == chain.dimension() + 1;
+    let closed = chain.close().map_err(|error| match error {
         NotClosed::Open(_) => Error::new(ErrorCode::Open, error),
         _ => Error::new(ErrorCode::Misoriented, error),
-    })
+    })?;
+    let faces = Faces::from(closed.into_chain());
+    Ok(is_simplex || faces.diagnose(&CheckOptions::default())?.shells.len() == 1)
 }
 
 /// What [`integrate_many`] finds.
@@ -183,11 +201,24 @@ pub fn integrate_many(
     polynomial: &str,
     options: &Options,
 ) -> Result<IntegralsReport, Error> {
-    let unused = [
-        "repair", "weld", "clip", "exact", "digits", "scale", "density", "about", "faces",
-    ];
-    options.validate("integrate_many", &unused)?;
-    let prepared = Prepared::new(polynomial, cells.dimension(), options)?;
+    options.validate("integrate_many", &[COORDS, ANGLE, ON])?;
+    if options.is_plain()? {
+        let prepared = Cartesian::new(polynomial, Some(cells.dimension()))?;
+        prepared.check(cells.dimension(), options)?;
+        return each_cell(&cells, options, |cell, how| prepared.integrate(cell, how));
+    }
+    if_exact!("--coords and --on", {
+        let tolerated = |_| crate::pipeline::ladder::POORLY_KNOWN;
+        let prepared = super::curvilinear::Curvilinear::new(polynomial, tolerated, options)?;
+        each_cell(&cells, options, |cell, how| prepared.integrate(cell, how))
+    })
+}
+
+fn each_cell(
+    cells: &Cells<'_>,
+    options: &Options,
+    integrate: impl Fn(&Input<'_>, &Options) -> Result<IntegralReport, Error> + Sync,
+) -> Result<IntegralsReport, Error> {
     let (mut integrals, mut bounds) = (vec![0.0; cells.count()], vec![0.0; cells.count()]);
     options.progress.begin(cells.count() as u64);
 
@@ -198,20 +229,27 @@ pub fn integrate_many(
         .enumerate()
         .map(|(chunk, (integrals, bounds))| {
             // The sums within a cell must not reset the count of cells.
-            let mut how = options.for_integrals(0.0);
-            how.sum.progress = Progress::default();
-            how.sum.moments = chainvol_core::Moments::Volume;
+            let mut how = options.clone();
+            how.progress = Progress::default();
+            how.check &= cells.need_checking();
             let mut warnings = Vec::new();
             for (index, (integral, bound)) in
                 (chunk * CHUNK..).zip(integrals.iter_mut().zip(bounds))
             {
                 options.progress.advance(0)?;
-                let mut warn = |warning| keep_first(&mut warnings, (index, warning));
-                let found = cells.cell(index, options.check);
-                let found = found.and_then(|cell| prepared.integral(&cell, &how, &mut warn));
+                if matches!(cells.0, Layout::Chains(chains) if chains[index].facet_count() == 0) {
+                    continue;
+                }
+                let found = cells.cell(index).and_then(|cell| integrate(&cell, &how));
                 let found = found
                     .map_err(|error| Error::new(error.code(), format!("cell {index}: {error}")))?;
-                (*integral, *bound) = (found.value, found.bound);
+                (*integral, *bound) = (found.integral, found.bound.integral);
+                for warning in found.warnings {
+                    // A grid's cells face either way, and some are flat.
+                    if !matches!(warning.code, WarningCode::InsideOut | WarningCode::Flat) {
+                        keep_first(&mut warnings, (index, warning));
+                    }
+                }
             }
             options.progress.advance(integrals.len() as u64)?;
             Ok::<_, Error>(warnings)
@@ -239,105 +277,5 @@ fn keep_first(warnings: &mut Vec<(usize, Warning)>, new: (usize, Warning)) {
     let code: WarningCode = new.1.code;
     if warnings.iter().all(|(_, warning)| warning.code != code) {
         warnings.push(new);
-    }
-}
-
-/// A polynomial, ready for either arithmetic.
-struct Prepared {
-    kind: Kind,
-    may_retry: bool,
-}
-
-enum Kind {
-    Cartesian {
-        float: chainvol_core::Integrand,
-        #[cfg(feature = "exact")]
-        exact: cartesian::Exact,
-    },
-    #[cfg(feature = "exact")]
-    Curvilinear(
-        Box<(
-            chainvol_exact::curvilinear::Frame,
-            chainvol_exact::curvilinear::Integrand,
-        )>,
-    ),
-}
-
-impl Prepared {
-    fn new(text: &str, dimension: usize, options: &Options) -> Result<Self, Error> {
-        let kind = if options.is_plain()? {
-            let terms = cartesian::float_terms(text, dimension, options)?;
-            Kind::Cartesian {
-                float: cartesian::prepared(&terms, dimension, &options.for_integrals(0.0))?,
-                #[cfg(feature = "exact")]
-                exact: cartesian::Exact::new(text, dimension, options)?,
-            }
-        } else {
-            Self::curvilinear(text, options)?
-        };
-        let may_retry = cfg!(feature = "exact") && !options.float;
-        Ok(Self { kind, may_retry })
-    }
-
-    #[cfg(feature = "exact")]
-    fn curvilinear(text: &str, options: &Options) -> Result<Kind, Error> {
-        let frame = super::curvilinear::frame(options)?;
-        let integrand = super::curvilinear::prepared(text, &frame, options)?;
-        Ok(Kind::Curvilinear(Box::new((frame, integrand))))
-    }
-
-    #[cfg(not(feature = "exact"))]
-    fn curvilinear(_: &str, _: &Options) -> Result<Kind, Error> {
-        Err(Error::needs_exact("--coords and --on"))
-    }
-
-    fn integral(
-        &self,
-        cell: &ClosedChain<'_>,
-        how: &IntegralOptions,
-        warn: &mut impl FnMut(Warning),
-    ) -> Result<Bounded<f64>, Error> {
-        let signed = match &self.kind {
-            Kind::Cartesian { float, .. } => float.integrate(cell, how)?,
-            #[cfg(feature = "exact")]
-            Kind::Curvilinear(prepared) => {
-                super::curvilinear::check(&prepared.0, cell)?
-                    .into_iter()
-                    .for_each(&mut *warn);
-                prepared.1.integral(cell, how)?
-            }
-        };
-        let mut integral = Facing::of(cell.measure(&how.sum)?.volume).apply(signed);
-        let mut is_outside = integral.range != chainvol_core::FloatRange::Within;
-        if self.may_retry && !is_known(integral.value, integral.bound, POORLY_KNOWN) {
-            match self.exactly(cell, how) {
-                Ok(exact) => (integral, is_outside) = (exact, exact.bound > 0.0),
-                Err(error) if error.code() == ErrorCode::Limit => {}
-                Err(error) => return Err(error),
-            }
-        }
-        range_warning("integral", integral.value)
-            .filter(|_| is_outside)
-            .into_iter()
-            .for_each(warn);
-        Ok(integral)
-    }
-
-    #[cfg(feature = "exact")]
-    fn exactly(
-        &self,
-        cell: &ClosedChain<'_>,
-        how: &IntegralOptions,
-    ) -> Result<Bounded<f64>, Error> {
-        let signed = match &self.kind {
-            Kind::Cartesian { exact, .. } => exact.integral(cell, how)?,
-            Kind::Curvilinear(prepared) => prepared.1.exact_integral(cell, how)?,
-        };
-        Ok(Facing::exactly(cell).apply(super::curvilinear::nearest(&signed)))
-    }
-
-    #[cfg(not(feature = "exact"))]
-    fn exactly(&self, _: &ClosedChain<'_>, _: &IntegralOptions) -> Result<Bounded<f64>, Error> {
-        Err(Error::needs_exact("integrate_many"))
     }
 }

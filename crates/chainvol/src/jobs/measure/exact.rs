@@ -1,17 +1,16 @@
 //! Measuring in exact arithmetic, and rounding the result once.
 
-use chainvol_core::{Bounded, Coordinate, Moments, Rounding, SumOptions};
+use chainvol_core::{Bounded, ClosedFaces, Moments, Rounding};
 use chainvol_exact::{ExactCoordinate, Rational, Surface};
 use chainvol_io::Place;
 
-use super::Rounded;
-use super::ball::joined;
 use super::mass::{MassProperties, Value};
-use crate::jobs::measure::report::rows;
-use crate::pipeline::body::Body;
-use crate::pipeline::input::{Loaded, Scalar};
-use crate::pipeline::policy;
-use crate::{Error, ErrorCode, Input, Number, Options, Report, WarningCode, Written};
+use super::report::{Report, Written, rows};
+use super::rounded::{Rounded, joined};
+use crate::pipeline::body::{Body, Record};
+use crate::pipeline::input::Loaded;
+use crate::pipeline::rounding::{nearest, nearest_to_surface};
+use crate::{Error, ErrorCode, Input, Number, Options};
 
 const FLAT: &str = "the volume is exactly zero, so there is no centroid or inertia";
 const RECOMPUTED: &str = "floating point was not enough for this body, so it was measured exactly";
@@ -52,10 +51,11 @@ pub(super) fn measure(
     options: &Options,
     poor: Option<&Report>,
 ) -> Result<Report, Error> {
-    match body_of_floats(input, options)? {
-        Some(body) => measure_body(body, options, poor),
-        None => measure_body(Body::<Rational>::of(input, options)?, options, poor),
+    if let Some((faces, record)) = body_of_floats(input, options)? {
+        return measure_faces(&faces, record, options, poor);
     }
+    let body = Body::<Rational>::of(input, options)?;
+    measure_faces(body.exact_faces(), body.record.clone(), options, poor)
 }
 
 /// Returns the body if its coordinates are floats that nothing has rounded, as in arrays and binary
@@ -63,7 +63,7 @@ pub(super) fn measure(
 fn body_of_floats<'a>(
     input: &'a Input<'_>,
     options: &Options,
-) -> Result<Option<Body<'a, f64>>, Error> {
+) -> Result<Option<(ClosedFaces<'a>, Record)>, Error> {
     if options.clip.is_some() {
         return Ok(None);
     }
@@ -72,34 +72,29 @@ fn body_of_floats<'a>(
     };
     let body = input.load::<f64>(options).and_then(|loaded| {
         is_binary(&loaded)
-            .then(|| policy::apply(loaded, options))
+            .then(|| Body::of_loaded(loaded, options))
             .transpose()
     });
-    let is_unmoved = |body: &Body<'_, f64>| {
-        let mut codes = body.warnings.iter().map(|warning| warning.code);
-        body.uncertainty == 0.0 && !codes.any(|code| code == WarningCode::Cracked)
-    };
     match body {
-        Ok(body) => Ok(body.filter(is_unmoved)),
+        Ok(body) => Ok(body.and_then(Body::into_exact)),
         // Fractions may tell apart what floats could not.
         Err(error) if error.blames_f64() || error.code() == ErrorCode::Misoriented => Ok(None),
         Err(error) => Err(error),
     }
 }
 
-fn measure_body<T: Scalar + ExactCoordinate>(
-    mut body: Body<'_, T>,
+fn measure_faces<T: ExactCoordinate>(
+    faces: &ClosedFaces<'_, T>,
+    mut record: Record,
     options: &Options,
     poor: Option<&Report>,
 ) -> Result<Report, Error> {
-    let (dimension, progress) = (body.dimension(), &options.progress);
-    let mut how = SumOptions::default();
-    how.method = options.method;
+    let (dimension, progress) = (record.dimension, &options.progress);
+    let mut how = options.for_integrals(0.0).sum;
     how.moments = Moments::Inertia;
-    how.progress = progress.clone();
-    let mut sums = chainvol_exact::measure(&body.closed(), &how)?;
+    let mut sums = chainvol_exact::measure(&faces.body(), &how)?;
     if sums.volume.is_negative() {
-        body.warnings.extend(body.inside_out());
+        record.warn_inside_out();
         sums.inertia = sums
             .inertia
             .map(|entries| entries.into_iter().map(|x| -x).collect());
@@ -108,7 +103,7 @@ fn measure_body<T: Scalar + ExactCoordinate>(
     let properties = MassProperties::new(dimension, sums.volume.abs(), moments, options)?;
     let scale = options.scale.as_ref().map(Rational::of).transpose()?;
     let factor = Rational::from(1).scaled(scale.as_ref(), dimension - 1);
-    let exact_surface = || Surface::of(&body.faces, progress).map(|sum| sum.times(&factor));
+    let exact_surface = || Surface::of(faces, progress).map(|sum| sum.times(&factor));
     // No term of a surface is negative, so floats often know it well where the volume cancels.
     let known = poor
         .filter(|poor| poor.facets > MANY_FACETS)
@@ -119,11 +114,7 @@ fn measure_body<T: Scalar + ExactCoordinate>(
         }
         _ => {
             let sum = exact_surface()?;
-            let rounded = match sum.to_rational() {
-                Some(surface) => nearest(&surface),
-                None => within_half_a_place(sum.to_f64(progress)?),
-            };
-            (rounded, Some(sum))
+            (nearest_to_surface(&sum, progress)?, Some(sum))
         }
     };
 
@@ -140,7 +131,7 @@ fn measure_body<T: Scalar + ExactCoordinate>(
             .moments
             .as_ref()
             .map(|moments| all_nearest(&moments.1)),
-        flat: properties.volume.is_zero().then_some(FLAT),
+        flat: properties.volume.is_zero().then(|| FLAT.to_owned()),
     };
     // Decimals are the only way to give a value that `f64` cannot hold.
     let is_outside = rounded.range_warnings().next().is_some();
@@ -156,8 +147,8 @@ fn measure_body<T: Scalar + ExactCoordinate>(
         );
         digits = Some(text);
     }
-    let summed = body.faces.chain().facet_count();
-    let mut report = rounded.into_report(body, options);
+    let summed = faces.chain().facet_count();
+    let mut report = rounded.into_report(record, options);
     match poor {
         Some(poor) => report.work = poor.work,
         None => report.work.factorizations = summed as u64,
@@ -188,25 +179,4 @@ fn written(
             .as_ref()
             .map(|moments| rows(dimension, &all(&moments.1))),
     }
-}
-
-/// Rounds to the nearest `f64`. The bound is zero if that changes nothing.
-pub(crate) fn nearest(exact: &Rational) -> Bounded<f64> {
-    let value = exact.to_f64();
-    if value.is_finite() && Rational::from_f64(value) == *exact {
-        Bounded::new(value, 0.0)
-    } else {
-        within_half_a_place(value)
-    }
-}
-
-/// Gives a correctly rounded value its bound: half the gap to the next `f64` away from zero.
-pub(crate) fn within_half_a_place(value: f64) -> Bounded<f64> {
-    let gap = value.abs().next_up() - value.abs();
-    let bound = match gap / 2.0 {
-        0.0 => gap,
-        half if half.is_nan() => f64::INFINITY,
-        half => half,
-    };
-    Bounded::new(value, bound)
 }

@@ -1,45 +1,25 @@
 //! Measuring in `f64`, and judging whether that is good enough.
 
-use chainvol_core::{Bounded, FloatRange, Measures, Moments, SumOptions};
+use chainvol_core::flags::EXACT;
+use chainvol_core::{Bounded, FloatRange, Measures, Rounding};
+use chainvol_numeric::Ball;
 
-use super::ball::{joined, split};
 use super::mass::{MassProperties, Value};
-use super::{Rounded, largest};
-use crate::pipeline::body::{Attempt, Body, POORLY_KNOWN};
-use crate::{Error, Input, Options, Report, WarningCode, Work};
-
-const FLAT: &str = "the volume is zero, as far as floating point can tell, so there is no \
-                    centroid or inertia; --exact settles it";
+use super::report::{Report, Work};
+use super::rounded::{Rounded, joined, largest};
+use crate::pipeline::body::{Body, Measured};
+use crate::pipeline::ladder::{Attempt, POORLY_KNOWN};
+use crate::{Error, Input, Number, Options};
 
 pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Report>, Error> {
     let body = Body::<f64>::of(input, options)?;
-    let how = sum_options(options, body.uncertainty);
-    let found = body.faces.measure_with_surface(&how)?;
-    judge(body, found, options)
-}
-
-fn sum_options(options: &Options, uncertainty: f64) -> SumOptions {
-    let mut how = SumOptions::default();
-    how.method = options.method;
-    how.determinants = options.determinants;
-    how.moments = Moments::Inertia;
-    how.uncertainty = uncertainty;
-    how.progress = options.progress.clone();
-    how
-}
-
-fn judge(
-    mut body: Body<'_, f64>,
-    (mut sums, mut surface): (Measures, Bounded<f64>),
-    options: &Options,
-) -> Result<Attempt<Report>, Error> {
-    let dimension = body.dimension();
-    let mut is_cut_known = true;
-    if let Some(slack) = &body.slack {
-        slack.widen(&mut sums);
-        surface.bound = (surface.bound + slack.surface).next_up();
-        is_cut_known = slack.surface <= POORLY_KNOWN * surface.value;
-    }
+    let Measured {
+        sums,
+        surface,
+        is_cut_known,
+    } = body.measures(options)?;
+    let mut record = body.record.clone();
+    let dimension = record.dimension;
 
     let Bounded {
         value,
@@ -63,7 +43,7 @@ fn judge(
     };
     let is_inside_out = !is_flat && value.is_sign_negative();
     if is_inside_out {
-        body.warnings.extend(body.inside_out());
+        record.warn_inside_out();
     }
     let sign = if is_inside_out { -1.0 } else { 1.0 };
     let moments = sums
@@ -84,21 +64,21 @@ fn judge(
         mass: properties.mass,
         centroid,
         inertia,
-        flat: is_flat.then_some(FLAT),
+        flat: is_flat.then(|| {
+            format!(
+                "the volume is zero, as far as floating point can tell, so there is no centroid or \
+                 inertia; {EXACT} settles it"
+            )
+        }),
     };
 
-    let is_cracked = body
-        .warnings
-        .iter()
-        .any(|warning| warning.code == WarningCode::Cracked);
     let is_known = is_cut_known && is_centroid_known(&sums) && are_sizes_known(&rounded);
-    let is_poor = !is_cracked && !is_known;
-    let mut answer = rounded.into_report(body, options);
+    let mut answer = rounded.into_report(record, options);
     answer.work = Work {
         factorizations: sums.work.factorizations,
         updates: sums.work.updates,
     };
-    Ok(Attempt { answer, is_poor })
+    Ok(body.attempt(answer, is_known))
 }
 
 fn are_sizes_known(rounded: &Rounded) -> bool {
@@ -118,4 +98,40 @@ fn is_centroid_known(sums: &Measures) -> bool {
     };
     let radius = (largest(&inertia.value) / sums.volume.value.abs()).sqrt();
     centroid.bound <= POORLY_KNOWN * radius + 4.0 * f64::EPSILON * largest(&centroid.value)
+}
+
+/// Gives each entry the bound that they share.
+fn split(entries: &Bounded<Vec<f64>>, sign: f64) -> Vec<Bounded<f64>> {
+    // Adding zero turns -0.0 into 0.0.
+    let entry = |x: &f64| Bounded::new(sign * x + 0.0, entries.bound);
+    entries.value.iter().map(entry).collect()
+}
+
+fn ball(number: &Bounded<f64>) -> Ball {
+    Ball::new(number.value, number.bound)
+}
+
+fn bounded(ball: Ball) -> Bounded<f64> {
+    Bounded::new(ball.middle, ball.bound())
+}
+
+impl Value for Bounded<f64> {
+    fn of(number: &Number) -> Result<Self, Error> {
+        Ok(match number.to::<f64>()? {
+            (value, Rounding::Exact) => Self::new(value, 0.0),
+            (value, _) => bounded(Ball::rounded(value, 1.0)),
+        })
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        bounded(ball(self) + ball(other))
+    }
+
+    fn subtract(&self, other: &Self) -> Self {
+        bounded(ball(self) - ball(other))
+    }
+
+    fn multiply(&self, other: &Self) -> Self {
+        bounded(ball(self) * ball(other))
+    }
 }

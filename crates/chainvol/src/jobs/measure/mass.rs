@@ -4,6 +4,8 @@
 //! the inertia `ρ s^(n+2)`. About a point at `d` from the centroid, the inertia of a mass `m`
 //! gains `m (|d|² I − d dᵀ)`.
 
+use chainvol_core::flags::ABOUT;
+
 use crate::{Error, Number, Options};
 
 /// What the formulas need of a number: an exact one, or a float with its bound.
@@ -79,7 +81,7 @@ impl<V: Value> MassProperties<V> {
 fn point<V: Value>(dimension: usize, about: &[Number]) -> Result<Vec<V>, Error> {
     if about.len() != dimension {
         return Err(Error::usage(format_args!(
-            "--about gives {} coordinates, but the body has {dimension}; give one for each axis",
+            "{ABOUT} gives {} coordinates, but the body has {dimension}; give one for each axis",
             about.len()
         )));
     }

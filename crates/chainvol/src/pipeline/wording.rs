@@ -1,5 +1,6 @@
 //! Puts the findings of a diagnosis into words, with their places in the file.
 
+use chainvol_core::flags::{REPAIR, WELD};
 use chainvol_core::{Changes, Coordinate, Cracks, Faces, Fault, Hole, Overlap, Patch, Shell};
 use chainvol_io::Places;
 
@@ -134,9 +135,11 @@ impl<'a> Wording<'a> {
                     listed(holes, "; ", |h| self.hole(h)),
                 );
                 let remedy = if holes.iter().all(|hole| hole.surplus) {
-                    "Remove the repeated face or inner wall, or use --repair"
+                    format!("Remove the repeated face or inner wall, or use {REPAIR}")
                 } else {
-                    "--repair caps holes, --weld D closes gaps up to D wide, and `chainvol explain` draws them"
+                    format!(
+                        "{REPAIR} caps holes, {WELD} D closes gaps up to D wide, and `chainvol explain` draws them"
+                    )
                 };
                 (
                     ErrorCode::Open,
@@ -146,7 +149,7 @@ impl<'a> Wording<'a> {
             Fault::Misoriented(patches) => {
                 let wrong: usize = patches.iter().map(|patch| patch.members.len()).sum();
                 let message = format!(
-                    "{wrong} of {} {} into the body: {}. --repair turns such {face}s round, \
+                    "{wrong} of {} {} into the body: {}. {REPAIR} turns such {face}s round, \
                      and `chainvol explain` draws them",
                     self.faces(self.faces),
                     if wrong == 1 { "points" } else { "point" },
@@ -188,7 +191,7 @@ impl<'a> Wording<'a> {
     pub(crate) fn cracked(&self, cracks: &Cracks) -> Warning {
         let (whole, cracks) = (self.nouns()[0], self.cracks(cracks));
         let message = format!(
-            "the {whole} closes but for {cracks}. The bounds cover the gaps; --repair welds them"
+            "the {whole} closes but for {cracks}. The bounds cover the gaps; {REPAIR} welds them"
         );
         Warning::new(WarningCode::Cracked, message)
     }
@@ -196,7 +199,7 @@ impl<'a> Wording<'a> {
     pub(crate) fn too_cracked_for_exact(&self, cracks: &Cracks) -> Error {
         let (whole, cracks) = (self.nouns()[0], self.cracks(cracks));
         let message = format!(
-            "the {whole} closes but for {cracks}, so it has no exact measures; add --repair to weld them"
+            "the {whole} closes but for {cracks}, so it has no exact measures; add {REPAIR} to weld them"
         );
         Error::new(ErrorCode::Cracked, message)
     }
@@ -205,7 +208,7 @@ impl<'a> Wording<'a> {
         let message = match overlap {
             Overlap::Nested(shells) => format!(
                 "the body holds {} facing the same way as the one around it ({}), so what is in \
-                 there counts more than once; --repair makes such a shell a cavity",
+                 there counts more than once; {REPAIR} makes such a shell a cavity",
                 counted(shells.len(), "shell"),
                 listed(shells, "; ", |shell| self.shell(shell)),
             ),

@@ -1,0 +1,120 @@
+//! From measures in `f64` to the report, with its warnings on range.
+
+use chainvol_core::Bounded;
+use chainvol_core::flags::{DIGITS, SCALE};
+
+use super::report::{Bounds, Principal, Report, rows};
+use crate::pipeline::body::Record;
+use crate::{Options, Warning, WarningCode};
+
+/// The measures of a body in `f64`, whichever arithmetic found them.
+pub(super) struct Rounded {
+    pub(super) volume: Bounded<f64>,
+    pub(super) surface: Bounded<f64>,
+    pub(super) mass: Bounded<f64>,
+    pub(super) centroid: Option<Bounded<Vec<f64>>>,
+    pub(super) inertia: Option<Bounded<Vec<f64>>>,
+    /// Why the volume is given as zero, if it is. Any other zero has underflowed.
+    pub(super) flat: Option<String>,
+}
+
+impl Rounded {
+    pub(super) fn into_report(self, record: Record, options: &Options) -> Report {
+        let Record {
+            dimension,
+            facets,
+            mut warnings,
+            mut notes,
+        } = record;
+        warnings.extend(
+            self.flat
+                .as_ref()
+                .map(|why| Warning::new(WarningCode::Flat, why)),
+        );
+        warnings.extend(self.range_warnings());
+        if options.about.is_some() && self.inertia.is_some() {
+            notes.push("the inertia is about the given point, not the centroid".to_owned());
+        }
+        let principal = self
+            .inertia
+            .as_ref()
+            .filter(|inertia| largest(&inertia.value).is_normal());
+        let principal = principal.and_then(chainvol_core::Principal::of);
+        Report {
+            dimension,
+            facets,
+            volume: self.volume.value,
+            surface: self.surface.value,
+            mass: self.mass.value,
+            bound: Bounds {
+                volume: self.volume.bound,
+                surface: self.surface.bound,
+                mass: self.mass.bound,
+                centroid: self.centroid.as_ref().map(|centroid| centroid.bound),
+                inertia: self.inertia.as_ref().map(|inertia| inertia.bound),
+                principal: principal.as_ref().map(|principal| principal.moments.bound),
+            },
+            centroid: self.centroid.map(|centroid| centroid.value),
+            principal: principal.map(|principal| Principal {
+                moments: principal.moments.value,
+                axes: rows(dimension, &principal.axes),
+            }),
+            inertia: self.inertia.map(|inertia| rows(dimension, &inertia.value)),
+            exact: None,
+            digits: None,
+            work: Default::default(),
+            warnings,
+            notes,
+        }
+    }
+
+    pub(super) fn range_warnings(&self) -> impl Iterator<Item = Warning> {
+        let size = |entries: &Option<Bounded<Vec<f64>>>| Some(largest(&entries.as_ref()?.value));
+        let is_solid = self.flat.is_none();
+        // Each size comes with whether its true value is sure not to be zero.
+        let sizes = [
+            ("volume", Some(self.volume.value), is_solid),
+            ("surface", Some(self.surface.value), is_solid),
+            ("mass", Some(self.mass.value), is_solid),
+            ("centroid", size(&self.centroid), false),
+            ("inertia", size(&self.inertia), true),
+        ];
+        let outside = [
+            (WarningCode::Overflow, "large"),
+            (WarningCode::Underflow, "small"),
+        ];
+        outside.into_iter().filter_map(move |(code, too)| {
+            let is_outside = |size: f64, is_not_zero: bool| match code {
+                WarningCode::Overflow => !size.is_finite(),
+                _ => is_not_zero && size < f64::MIN_POSITIVE,
+            };
+            let names = sizes.iter().filter_map(|&(name, size, is_not_zero)| {
+                is_outside(size?, is_not_zero).then_some(name)
+            });
+            let names = names.collect::<Vec<_>>().join(", ");
+            (!names.is_empty()).then(|| {
+                let remedy = format!("change units with {SCALE}, or read the decimals of {DIGITS}");
+                Warning::new(
+                    code,
+                    format!("too {too} for floating point: {names}; {remedy}"),
+                )
+            })
+        })
+    }
+}
+
+/// Returns the largest magnitude, which is infinite if an entry is NaN.
+pub(super) fn largest(entries: &[f64]) -> f64 {
+    let size = |x: &f64| if x.is_nan() { f64::INFINITY } else { x.abs() };
+    entries.iter().map(size).fold(0.0, f64::max)
+}
+
+/// Gives the entries the widest of their bounds.
+pub(super) fn joined(entries: impl IntoIterator<Item = Bounded<f64>>) -> Bounded<Vec<f64>> {
+    let mut all = Bounded::new(Vec::new(), 0.0);
+    for entry in entries {
+        all.value.push(entry.value);
+        all.bound = all.bound.max(entry.bound);
+    }
+    all
+}
