@@ -271,15 +271,18 @@ fn a_binary_file_has_the_exact_measures_and_faults_of_its_text() {
 
 #[test]
 fn check_admits_what_measure_admits_after_an_exact_retry() {
-    // Near 2^53 floats are 2 apart, so rounding moves the hole out through the outline's side.
-    let x = |offset: &str| format!("90071992547410{offset}");
-    let (a, b, c, d) = (x("00"), x("40"), x("38.6"), x("39.9"));
-    let (e, f) = (x("50.9"), x("45.3"));
-    let wkt = format!(
-        "POLYGON (({a} 0, {e} 0, {b} 40, {a} 40, {a} 0), ({c} 20, {d} 39, {f} 20, {c} 20))"
+    // Near 2^54 floats are 4 apart, so rounding moves the cavity out through the slanted side.
+    let x = "180143985094";
+    let off = format!(
+        "OFF\n8 8 0\n{x}81984 0 0\n{x}82025.9 0 0\n{x}81984 41.9 0\n{x}81984 0 41.9\n\
+         {x}82018.1 1 1\n{x}82022.1 1 1\n{x}82018.1 6 1\n{x}82018.1 1 6\n\
+         3 0 2 1\n3 0 1 3\n3 1 2 3\n3 0 3 2\n3 5 6 4\n3 7 5 4\n3 7 6 5\n3 6 7 4\n"
     );
-    let input = || chainvol::Input::bytes("far.wkt", wkt.as_bytes());
-    let options = chainvol::Options::default();
-    assert!(chainvol::measure(input(), &options).is_ok());
-    assert_eq!(chainvol::check(input(), &options).unwrap().status, "closed");
+    let input = || chainvol::Input::bytes("far.off", off.as_bytes());
+    let mut options = chainvol::Options::default();
+    for (float, status) in [(false, "closed"), (true, "misoriented")] {
+        options.float = float;
+        assert_eq!(chainvol::measure(input(), &options).is_err(), float);
+        assert_eq!(chainvol::check(input(), &options).unwrap().status, status);
+    }
 }

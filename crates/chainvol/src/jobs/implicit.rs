@@ -5,6 +5,7 @@ mod report;
 use std::io::Write;
 
 use chainvol_core::Progress;
+use chainvol_core::flags::{DIM, MAX_WORK};
 use chainvol_expr::{Condition, Expression, MAX_TERMS, Tape, Variables};
 use chainvol_implicit::{self as library, Body, ImplicitError, Place, Runner, Trace};
 use chainvol_io::internal::write_simplices;
@@ -80,14 +81,14 @@ fn sides(
     let dimension = match (bounds.len(), dim) {
         (1, Some(dim)) => dim,
         (1, None) if condition.dimension() < 2 => {
-            return Err(Error::usage(
-                "the condition does not tell the dimension; give --dim, or a side of the box for each axis",
-            ));
+            return Err(Error::usage(format!(
+                "the condition does not tell the dimension; give {DIM}, or a side of the box for each axis"
+            )));
         }
         (1, None) => condition.dimension(),
         (count, Some(dim)) if count != dim => {
             return Err(Error::usage(format_args!(
-                "the box has {count} sides, but --dim is {dim}; give one side, or {dim}"
+                "the box has {count} sides, but {DIM} is {dim}; give one side, or {dim}"
             )));
         }
         (count, _) => count,
@@ -129,11 +130,11 @@ impl<'a> Implicit<'a> {
         let n = body.dimension();
         if let Some(dim) = options.dim.filter(|&dim| dim != n) {
             return Err(Error::usage(format_args!(
-                "the body is in {n}D, but --dim is {dim}; leave it out"
+                "the body is in {n}D, but {DIM} is {dim}; leave it out"
             )));
         }
         if options.max_work == Some(0) {
-            return Err(Error::usage("--max-work must be 1 or more"));
+            return Err(Error::usage(format!("{MAX_WORK} must be 1 or more")));
         }
         let mut settings = library::Options::default();
         if let Some(text) = &options.integrate {

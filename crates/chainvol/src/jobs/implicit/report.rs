@@ -1,6 +1,7 @@
 //! What [`implicit`](fn@crate::implicit) finds.
 
 use chainvol_core::Bounded;
+use chainvol_core::flags::{MAX_WORK, ORDER, TOLERANCE};
 use chainvol_implicit::{Estimated, Measurement, Method, Place, Trace};
 use serde::Serialize;
 
@@ -97,11 +98,11 @@ fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
     };
     let remedy = match found.method {
         Method::Facets { .. } => {
-            "refine the grid, raise --order or --max-work, or loosen --tolerance"
+            format!("refine the grid, raise {ORDER} or {MAX_WORK}, or loosen {TOLERANCE}")
         }
         // Refinement stops when its next step would pass the limit.
-        _ if found.work >= max_work / 8 => "raise --max-work, or loosen --tolerance",
-        _ => "more work would not help, so loosen --tolerance",
+        _ if found.work >= max_work / 8 => format!("raise {MAX_WORK}, or loosen {TOLERANCE}"),
+        _ => format!("more work would not help, so loosen {TOLERANCE}"),
     };
     format!("{reached}, above the tolerance of {tolerance:e}; {remedy}")
 }
