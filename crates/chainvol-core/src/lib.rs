@@ -11,18 +11,14 @@
 mod model;
 pub use model::bounded::{Bounded, FloatRange};
 pub use model::chain::{Chain, ChainError, ClosedChain, MAX_DIMENSION};
-#[doc(hidden)]
-pub use model::chunks::Threads;
 pub use model::closed_faces::ClosedFaces;
 pub use model::coordinate::Coordinate;
 pub use model::coords::{Angle, Coords};
 pub use model::faces::Faces;
-#[doc(hidden)]
-pub use model::flags;
-#[doc(hidden)]
-pub use model::numeral::leading_digits;
 pub use model::numeral::{NumberError, Numeral, Rounding};
 pub use model::progress::{Cancelled, Progress};
+#[doc(hidden)]
+pub use model::{faces::fan, flags, lent::RawIndices, numeral::leading_digits};
 
 mod topology;
 pub use topology::{NotClosed, UnmatchedRidge, VertexSet};
@@ -41,8 +37,6 @@ pub use measure::setup::{
 };
 #[doc(hidden)]
 pub use measure::setup::{Link, Monomials, Series, Workload};
-#[doc(hidden)]
-pub use measure::sum::Unchecked;
 pub use measure::sum::{Accumulator, Integrand};
 pub use measure::surface::vector_area::FaceMeasures;
 

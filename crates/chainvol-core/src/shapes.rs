@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use crate::model::permutation::{adjacent_swaps, next_arrangement, sort_is_odd};
+use chainvol_numeric::permutation::{adjacent_swaps, next_arrangement, sort_is_odd};
+
 use crate::{Chain, ClosedChain, MAX_DIMENSION, VertexSet};
 
 /// The most facets that a shape may have unless [`Shape::build`] is told otherwise.
@@ -100,7 +101,7 @@ impl Shape {
     fn facet_count(self, n: usize) -> f64 {
         let orthants = (n as f64).exp2();
         match self {
-            Self::Cube => 2.0 * crate::model::rounding::factorial(n).0,
+            Self::Cube => 2.0 * chainvol_numeric::rounding::factorial(n).0,
             Self::CrossPolytope => orthants,
             Self::Simplex => (n + 1) as f64,
             Self::Sphere(level) => {

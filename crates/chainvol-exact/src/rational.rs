@@ -10,7 +10,7 @@ use chainvol_core::{Coordinate, NumberError, Numeral, Rounding};
 use rug::Integer;
 use rug::ops::Pow;
 
-use crate::round;
+use crate::{integers, round};
 
 /// A fraction of any size, in lowest terms.
 ///
@@ -46,6 +46,16 @@ impl Rational {
     /// its point. Zero is `0`. `digits` is brought within 1 to [`MAX_DIGITS`](crate::MAX_DIGITS).
     pub fn to_digits(&self, digits: usize) -> String {
         round::to_digits(&self.0, digits)
+    }
+
+    /// Returns the determinant of a square matrix.
+    #[doc(hidden)]
+    pub fn determinant(rows: &[Vec<Self>]) -> Self {
+        let denominators = rows.iter().flatten().map(|x| x.0.denom());
+        let scale = denominators.fold(Integer::from(1), integers::common_multiple);
+        let whole = |x: &Self| Integer::from(&scale / x.0.denom()) * x.0.numer();
+        let top = integers::determinant(rows.len(), rows.iter().flatten().map(whole).collect());
+        Self((top, scale.pow(rows.len() as u32)).into())
     }
 
     /// Returns the numerator, which carries the sign.

@@ -1,6 +1,7 @@
 //! The lesson of a closed body: its steps, its worked table and its results.
 
 mod panels;
+mod walk;
 
 use chainvol_core::{
     Bounded, Cancelled, Chain, ClosedChain, Coordinate, Moments, Principal, Progress, SumOptions,
@@ -11,7 +12,6 @@ use crate::lesson::{Lesson, Table};
 use crate::numbers::{self, Notation, counted, round_down, round_step, rounded};
 use crate::sketch::{Frame, Sketch, extent, longest_side, widen};
 use crate::terms::{MAX_EXACT, Terms, determinant, factorial, offsets};
-use crate::walk;
 
 /// How to explain a body.
 #[derive(Clone, Debug, Default)]
@@ -41,20 +41,29 @@ pub(crate) struct Worked<'a> {
     principal: Option<Principal>,
 }
 
-pub(crate) fn lesson(
-    body: &ClosedChain<'_, Rational>,
-    options: &BodyOptions,
-) -> Result<Lesson, Cancelled> {
-    let worked = Worked::of(body, options)?;
-    let mut lesson = worked.introduce();
-    worked.tabulate(&mut lesson);
-    worked.conclude(&mut lesson);
-    if body.dimension() <= 3 {
-        panels::draw(&worked, &mut lesson);
-        lesson.apex = worked.apex_data();
+impl Lesson {
+    /// Works through the cone and prism formulas, and the walk over the facets.
+    ///
+    /// # Errors
+    /// [`Cancelled`] if `options.progress` is cancelled.
+    ///
+    /// # Panics
+    /// If the body has no facets, or the apex has the wrong number of coordinates.
+    pub fn of_body(
+        body: &ClosedChain<'_, Rational>,
+        options: &BodyOptions,
+    ) -> Result<Self, Cancelled> {
+        let worked = Worked::of(body, options)?;
+        let mut lesson = worked.introduce();
+        worked.tabulate(&mut lesson);
+        worked.conclude(&mut lesson);
+        if body.dimension() <= 3 {
+            panels::draw(&worked, &mut lesson);
+            lesson.apex = worked.apex_data();
+        }
+        walk::add(&worked, &mut lesson);
+        Ok(lesson)
     }
-    walk::add(&worked, &mut lesson);
-    Ok(lesson)
 }
 
 fn default_apex(extent: &[Vec<Rational>; 2]) -> Vec<Rational> {
@@ -366,7 +375,7 @@ impl<'a> Worked<'a> {
             let change = |axis: usize| {
                 let mut apex = self.apex.clone();
                 apex[axis] += &grid;
-                determinant(offsets(self.chain, facet, &apex)) - &terms.determinant
+                determinant(&offsets(self.chain, facet, &apex)) - &terms.determinant
             };
             rows.push(
                 [terms.determinant.clone()]

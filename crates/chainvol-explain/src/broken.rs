@@ -20,154 +20,158 @@ struct Finding {
     width: usize,
 }
 
-pub(crate) fn lesson(
-    faces: &Faces<'_>,
-    diagnosis: &Diagnosis,
-    place: &dyn Fn(usize) -> String,
-) -> Lesson {
-    let (chain, n) = (faces.chain(), faces.chain().dimension());
-    let extent = extent(chain);
-    let frame = Frame::new(&extent, chain, &[]);
-    let sketch = Sketch::new(chain, &frame);
-    let grain = 10_f64.powf(longest_side(&extent).log10().floor() - 3.0);
-    let position = |point: &[f64]| {
-        tuple(
-            point
-                .iter()
-                .map(|x| rounded((x / grain).round() * grain, 12)),
-        )
-    };
-    let holes = diagnosis.holes.iter().map(|hole| {
-        let kind = if hole.surplus {
-            "extra face"
-        } else if n == 2 {
-            "gap"
-        } else {
-            "hole"
+impl Lesson {
+    /// Shows the holes and flipped patches of a diagnosis on the faces that it was made from.
+    /// `place` says where a face stands in its file.
+    pub fn of_fault(
+        faces: &Faces<'_>,
+        diagnosis: &Diagnosis,
+        place: &dyn Fn(usize) -> String,
+    ) -> Self {
+        let (chain, n) = (faces.chain(), faces.chain().dimension());
+        let extent = extent(chain);
+        let frame = Frame::new(&extent, chain, &[]);
+        let sketch = Sketch::new(chain, &frame);
+        let grain = 10_f64.powf(longest_side(&extent).log10().floor() - 3.0);
+        let position = |point: &[f64]| {
+            tuple(
+                point
+                    .iter()
+                    .map(|x| rounded((x / grain).round() * grain, 12)),
+            )
         };
-        let size = format!(
-            "{} across, at {}",
-            rounded(hole.width, 3),
-            position(&hole.centre)
-        );
-        let points: Vec<_> = hole
-            .corners
-            .chunks(n)
-            .map(|corner| frame.place(corner))
+        let holes = diagnosis.holes.iter().map(|hole| {
+            let kind = if hole.surplus {
+                "extra face"
+            } else if n == 2 {
+                "gap"
+            } else {
+                "hole"
+            };
+            let size = format!(
+                "{} across, at {}",
+                rounded(hole.width, 3),
+                position(&hole.centre)
+            );
+            let points: Vec<_> = hole
+                .corners
+                .chunks(n)
+                .map(|corner| frame.place(corner))
+                .collect();
+            Finding {
+                row: vec![
+                    kind.to_owned(),
+                    format!("beside {}", printable(&place(hole.face))),
+                    size,
+                ],
+                style: "rim",
+                indices: (0..points.len() as u32).collect(),
+                points: Some(points),
+                width: n - 1,
+            }
+        });
+        let patch = |kind: &str, members: &[usize]| {
+            let facets = members.iter().flat_map(|&face| faces.facets_of(face));
+            let size = counted(members.len(), if n == 2 { "edge" } else { "face" });
+            Finding {
+                row: vec![kind.to_owned(), printable(&place(members[0])), size],
+                style: "flipped",
+                points: None,
+                indices: facets
+                    .flat_map(|facet| &chain.indices()[facet * n..][..n])
+                    .copied()
+                    .collect(),
+                width: n,
+            }
+        };
+        let patches = diagnosis
+            .flipped
+            .iter()
+            .map(|flipped| patch("flipped", &flipped.members));
+        // Each kind gets its share, so that many holes do not hide a flipped patch.
+        let hole_room = MAX_FAULTS - diagnosis.flipped.len().min(MAX_FAULTS / 2);
+        let mut findings: Vec<_> = holes
+            .take(hole_room)
+            .chain(patches)
+            .take(MAX_FAULTS)
             .collect();
-        Finding {
-            row: vec![
-                kind.to_owned(),
-                format!("beside {}", printable(&place(hole.face))),
-                size,
-            ],
-            style: "rim",
-            indices: (0..points.len() as u32).collect(),
-            points: Some(points),
-            width: n - 1,
+        let mut lesson = introduce(diagnosis, findings.len());
+        if let Some(Fault::NonOrientable(face)) = diagnosis.fault {
+            findings.push(patch("one-sided shell", &[face]));
         }
-    });
-    let patch = |kind: &str, members: &[usize]| {
-        let facets = members.iter().flat_map(|&face| faces.facets_of(face));
-        let size = counted(members.len(), if n == 2 { "edge" } else { "face" });
-        Finding {
-            row: vec![kind.to_owned(), printable(&place(members[0])), size],
-            style: "flipped",
-            points: None,
-            indices: facets
-                .flat_map(|facet| &chain.indices()[facet * n..][..n])
-                .copied()
-                .collect(),
-            width: n,
-        }
-    };
-    let patches = diagnosis
-        .flipped
-        .iter()
-        .map(|flipped| patch("flipped", &flipped.members));
-    // Each kind gets its share, so that many holes do not hide a flipped patch.
-    let hole_room = MAX_FAULTS - diagnosis.flipped.len().min(MAX_FAULTS / 2);
-    let mut findings: Vec<_> = holes
-        .take(hole_room)
-        .chain(patches)
-        .take(MAX_FAULTS)
-        .collect();
-    let mut lesson = introduce(diagnosis, findings.len());
-    if let Some(Fault::NonOrientable(face)) = diagnosis.fault {
-        findings.push(patch("one-sided shell", &[face]));
-    }
-    lesson.remarks.extend(sketch.remark(chain.facet_count()));
+        lesson.remarks.extend(sketch.remark(chain.facet_count()));
 
-    let mut panel = Panel {
-        title: "The surface as given".to_owned(),
-        caption: if n > 3 {
-            "projected to a plane"
+        let mut panel = Panel {
+            title: "The surface as given".to_owned(),
+            caption: if n > 3 {
+                "projected to a plane"
+            } else {
+                "faults show through"
+            }
+            .to_owned(),
+            turns: n == 3,
+            ..Panel::default()
+        };
+        let style = if sketch.drawn.len() > 400 {
+            "face fine"
         } else {
-            "faults show through"
+            "face"
+        };
+        match n {
+            3 => {
+                panel.solid = sketch
+                    .drawn
+                    .iter()
+                    .map(|corners| Mark::polygon(style, corners))
+                    .collect()
+            }
+            _ => panel.marks.push(Mark::new(
+                Shape::Line,
+                if n == 2 { "outline" } else { "grid" },
+                sketch.drawn.clone(),
+            )),
         }
-        .to_owned(),
-        turns: n == 3,
-        ..Panel::default()
-    };
-    let style = if sketch.drawn.len() > 400 {
-        "face fine"
-    } else {
-        "face"
-    };
-    match n {
-        3 => {
-            panel.solid = sketch
-                .drawn
-                .iter()
-                .map(|corners| Mark::polygon(style, corners))
-                .collect()
+        if n == 2 && sketch.drawn.len() <= 100 {
+            panel.marks.extend(
+                sketch
+                    .drawn
+                    .iter()
+                    .map(|edge| arrowhead("arrow", edge[0], edge[1])),
+            );
         }
-        _ => panel.marks.push(Mark::new(
-            Shape::Line,
-            if n == 2 { "outline" } else { "grid" },
-            sketch.drawn.clone(),
-        )),
-    }
-    if n == 2 && sketch.drawn.len() <= 100 {
-        panel.marks.extend(
-            sketch
-                .drawn
-                .iter()
-                .map(|edge| arrowhead("arrow", edge[0], edge[1])),
-        );
-    }
-    for (step, finding) in findings.iter().enumerate() {
-        let marks = highlight(finding, &sketch, MAX_DRAWN / findings.len());
-        panel
-            .marks
-            .extend(marks.into_iter().map(|mark| mark.at_step(step)));
-        let [kind, place, size] = [0, 1, 2].map(|k| &finding.row[k]);
-        lesson.steps.push(format!(
-            "{} of {}: {kind} ({place}): {size}",
-            step + 1,
-            findings.len()
-        ));
-    }
-    lesson.panels.push(panel);
-    for (style, meaning) in [
-        ("rim", "the rim of a hole"),
-        ("flipped", "faces the wrong way"),
-    ] {
-        if findings.iter().any(|finding| finding.style == style) {
-            lesson.legend.push((style, meaning.to_owned()));
+        for (step, finding) in findings.iter().enumerate() {
+            let marks = highlight(finding, &sketch, MAX_DRAWN / findings.len());
+            panel
+                .marks
+                .extend(marks.into_iter().map(|mark| mark.at_step(step)));
+            let [kind, place, size] = [0, 1, 2].map(|k| &finding.row[k]);
+            lesson.steps.push(format!(
+                "{} of {}: {kind} ({place}): {size}",
+                step + 1,
+                findings.len()
+            ));
         }
+        lesson.panels.push(panel);
+        for (style, meaning) in [
+            ("rim", "the rim of a hole"),
+            ("flipped", "faces the wrong way"),
+        ] {
+            if findings.iter().any(|finding| finding.style == style) {
+                lesson.legend.push((style, meaning.to_owned()));
+            }
+        }
+        lesson.tables.push(Table {
+            id: "faults",
+            title: "Faults".to_owned(),
+            columns: vec!["fault", "place", "size"],
+            words: 3,
+            rows: findings.into_iter().map(|finding| finding.row).collect(),
+            stepped: true,
+            in_text: true,
+            ..Table::default()
+        });
+        lesson
     }
-    lesson.tables.push(Table {
-        id: "faults",
-        title: "Faults".to_owned(),
-        columns: vec!["fault", "place", "size"],
-        words: 3,
-        rows: findings.into_iter().map(|finding| finding.row).collect(),
-        stepped: true,
-        in_text: true,
-        ..Table::default()
-    });
-    lesson
 }
 
 fn introduce(diagnosis: &Diagnosis, shown: usize) -> Lesson {

@@ -46,75 +46,82 @@ struct Traced<'a> {
     reference: Measurement,
 }
 
-pub(crate) fn lesson(body: &Body<'_>, options: &GridOptions) -> Result<Lesson, ImplicitError> {
-    let invalid = |message: &str| ImplicitError::Invalid(message.into());
-    let [across, up] = body.bounds()[..] else {
-        return Err(invalid(
-            "a condition can be explained only in 2 dimensions; fix the other variables",
-        ));
-    };
-    let (mut cells, order) = (options.cells.unwrap_or(8), options.order.unwrap_or(2));
-    if cells > MAX_CELLS {
-        return Err(ImplicitError::Limit(format!(
-            "{cells} cells are past the limit of {MAX_CELLS} that can be drawn"
-        )));
-    }
-    let mut walk = steps(body, cells, order, 9)?;
-    while walk.is_empty() && options.cells.is_none() && cells < MAX_CELLS {
-        cells *= 2;
-        walk = steps(body, cells, order, 9)?;
-    }
-    if walk.is_empty() {
-        return Err(invalid(
-            "the grid finds no boundary to draw; check the condition, or shrink the box",
-        ));
-    }
-    let mut how = Options::default();
-    (how.tolerance, how.progress) = (Some(1e-13), options.progress.clone());
-    how.max_work = how.max_work.min(200_000_000);
-    let (fine, route) = (steps(body, cells, TRUE_ORDER, 9)?, route(&walk));
-    let routed = |steps: &[Step]| {
-        route
-            .iter()
-            .filter_map(|&k| steps.get(k).cloned())
-            .collect()
-    };
-    let traced = Traced {
-        body,
-        bounds: [across, up],
-        cells,
-        order,
-        progress: &options.progress,
-        walk: routed(&walk),
-        fine: routed(&fine),
-        boundary: steps(body, MAX_CELLS, 2, 2)?,
-        reference: measure(body, &how)?,
-    };
-    let mut lesson = Lesson {
-        kind: "implicit",
-        heading: format!(
-            "The {} of an implicit {}",
-            traced.noun(),
-            if traced.is_curve() { "curve" } else { "region" }
-        ),
-        introduction: "A grid is cut into triangles. Where the function changes sign in one, its \
+impl Lesson {
+    /// Traces a plane region or curve, and plots how the error falls as the cells shrink.
+    ///
+    /// # Errors
+    /// [`ImplicitError`] if the body is not in two dimensions, or cannot be traced.
+    pub fn of_implicit(body: &Body<'_>, options: &GridOptions) -> Result<Self, ImplicitError> {
+        let invalid = |message: &str| ImplicitError::Invalid(message.into());
+        let [across, up] = body.bounds()[..] else {
+            return Err(invalid(
+                "a condition can be explained only in 2 dimensions; fix the other variables",
+            ));
+        };
+        let (mut cells, order) = (options.cells.unwrap_or(8), options.order.unwrap_or(2));
+        if cells > MAX_CELLS {
+            return Err(ImplicitError::Limit(format!(
+                "{cells} cells are past the limit of {MAX_CELLS} that can be drawn"
+            )));
+        }
+        let mut walk = steps(body, cells, order, 9)?;
+        while walk.is_empty() && options.cells.is_none() && cells < MAX_CELLS {
+            cells *= 2;
+            walk = steps(body, cells, order, 9)?;
+        }
+        if walk.is_empty() {
+            return Err(invalid(
+                "the grid finds no boundary to draw; check the condition, or shrink the box",
+            ));
+        }
+        let mut how = Options::default();
+        (how.tolerance, how.progress) = (Some(1e-13), options.progress.clone());
+        how.max_work = how.max_work.min(200_000_000);
+        let (fine, route) = (steps(body, cells, TRUE_ORDER, 9)?, route(&walk));
+        let routed = |steps: &[Step]| {
+            route
+                .iter()
+                .filter_map(|&k| steps.get(k).cloned())
+                .collect()
+        };
+        let traced = Traced {
+            body,
+            bounds: [across, up],
+            cells,
+            order,
+            progress: &options.progress,
+            walk: routed(&walk),
+            fine: routed(&fine),
+            boundary: steps(body, MAX_CELLS, 2, 2)?,
+            reference: measure(body, &how)?,
+        };
+        let mut lesson = Lesson {
+            kind: "implicit",
+            heading: format!(
+                "The {} of an implicit {}",
+                traced.noun(),
+                if traced.is_curve() { "curve" } else { "region" }
+            ),
+            introduction:
+                "A grid is cut into triangles. Where the function changes sign in one, its \
                        linear interpolant is zero along a flat facet. The walk leaves by the side \
                        where that facet ends, and pivots into the triangle beyond. Moving a few \
                        points of each facet onto the true boundary curves it, and the error then \
                        falls with a higher power of the cell size."
-            .to_owned(),
-        panels: vec![traced.overview(), traced.close_up()],
-        legend: vec![
-            ("cell", "triangles visited".to_owned()),
-            ("exact", "true boundary".to_owned()),
-            ("flat", "flat facets".to_owned()),
-            ("curved", format!("curved, degree {order}")),
-        ],
-        ..Lesson::default()
-    };
-    traced.tabulate(&mut lesson)?;
-    traced.converge(&mut lesson)?;
-    Ok(lesson)
+                    .to_owned(),
+            panels: vec![traced.overview(), traced.close_up()],
+            legend: vec![
+                ("cell", "triangles visited".to_owned()),
+                ("exact", "true boundary".to_owned()),
+                ("flat", "flat facets".to_owned()),
+                ("curved", format!("curved, degree {order}")),
+            ],
+            ..Lesson::default()
+        };
+        traced.tabulate(&mut lesson)?;
+        traced.converge(&mut lesson)?;
+        Ok(lesson)
+    }
 }
 
 /// Returns the steps' numbers in an order where each facet starts at the end of the one before.

@@ -1,11 +1,6 @@
 //! What a lesson holds, whichever way it comes out.
 
-use chainvol_core::{Cancelled, ClosedChain, Diagnosis, Faces};
-use chainvol_exact::Rational;
-use chainvol_implicit::{Body, ImplicitError};
-
 use crate::picture::Panel;
-use crate::{BodyOptions, GridOptions};
 
 /// A worked example of bounded size. What it had to leave out, it says.
 #[derive(Clone, Debug, Default)]
@@ -71,38 +66,6 @@ pub(crate) struct Matrix {
 }
 
 impl Lesson {
-    /// Works through the cone and prism formulas, and the walk over the facets.
-    ///
-    /// # Errors
-    /// [`Cancelled`] if `options.progress` is cancelled.
-    ///
-    /// # Panics
-    /// If the body has no facets, or the apex has the wrong number of coordinates.
-    pub fn of_body(
-        body: &ClosedChain<'_, Rational>,
-        options: &BodyOptions,
-    ) -> Result<Self, Cancelled> {
-        crate::body::lesson(body, options)
-    }
-
-    /// Shows the holes and flipped patches of a diagnosis on the faces that it was made from.
-    /// `place` says where a face stands in its file.
-    pub fn of_fault(
-        faces: &Faces<'_>,
-        diagnosis: &Diagnosis,
-        place: &dyn Fn(usize) -> String,
-    ) -> Self {
-        crate::broken::lesson(faces, diagnosis, place)
-    }
-
-    /// Traces a plane region or curve, and plots how the error falls as the cells shrink.
-    ///
-    /// # Errors
-    /// [`ImplicitError`] if the body is not in two dimensions, or cannot be traced.
-    pub fn of_implicit(body: &Body<'_>, options: &GridOptions) -> Result<Self, ImplicitError> {
-        crate::implicit::lesson(body, options)
-    }
-
     /// Names the body. Whatever the name holds, it stays text.
     pub fn set_title(&mut self, title: &str) {
         self.title = printable(title);

@@ -27,7 +27,6 @@ mod body;
 mod broken;
 mod implicit;
 mod terms;
-mod walk;
 
 pub use body::BodyOptions;
 pub use implicit::GridOptions;

@@ -43,7 +43,7 @@ pub(crate) fn offsets(
 impl Terms {
     pub(crate) fn of(mut columns: Vec<Vec<Rational>>) -> Self {
         let n = columns.len();
-        let cone = determinant(columns.clone());
+        let cone = determinant(&columns);
         let height = columns
             .iter()
             .map(|column| &column[n - 1])
@@ -53,7 +53,7 @@ impl Terms {
         columns
             .iter_mut()
             .for_each(|column| column[n - 1] = Rational::from(1));
-        let shadow = determinant(columns) / factorial(n - 1);
+        let shadow = determinant(&columns) / factorial(n - 1);
         Self {
             cone: &cone / factorial(n),
             determinant: cone,
@@ -64,8 +64,8 @@ impl Terms {
     }
 }
 
-/// Eliminates as a student would. The library's sums give only their totals.
-pub(crate) fn determinant(mut columns: Vec<Vec<Rational>>) -> Rational {
+/// The library's sums give only their totals.
+pub(crate) fn determinant(columns: &[Vec<Rational>]) -> Rational {
     let n = columns.len();
     if n > MAX_EXACT {
         let floats: Vec<f64> = columns.iter().flatten().map(Rational::to_f64).collect();
@@ -73,22 +73,5 @@ pub(crate) fn determinant(mut columns: Vec<Vec<Rational>>) -> Rational {
             return value;
         }
     }
-    let mut product = Rational::from(1);
-    for k in 0..n {
-        let Some(pivot) = (k..n).find(|&j| !columns[j][k].is_zero()) else {
-            return Rational::from(0);
-        };
-        columns.swap(k, pivot);
-        let (done, later) = columns.split_at_mut(k + 1);
-        product *= if pivot == k {
-            done[k][k].clone()
-        } else {
-            -&done[k][k]
-        };
-        for column in later.iter_mut().filter(|column| !column[k].is_zero()) {
-            let factor = &column[k] / &done[k][k];
-            (k..n).for_each(|row| column[row] -= &factor * &done[k][row]);
-        }
-    }
-    product
+    Rational::determinant(columns)
 }

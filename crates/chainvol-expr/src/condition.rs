@@ -1,6 +1,7 @@
 //! Comparisons joined by `&&` and `||`, as functions whose sign decides them.
 
-use crate::expression::{Binary, Kind};
+use crate::expression::Kind;
+use crate::operation::Binary;
 use crate::parser::{Parsed, not_a_condition, parse};
 use crate::{Coefficient, ExprError, ExprErrorKind, Expression, MAX_TERMS, Polynomial, Variables};
 

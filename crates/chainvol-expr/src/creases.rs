@@ -1,7 +1,8 @@
 //! Taking an expression apart at its `abs`, `min` and `max`, into pieces that are smooth.
 
 use crate::Expression;
-use crate::expression::{Binary, Kind, Node, Unary};
+use crate::expression::{Kind, Node};
+use crate::operation::{Binary, Unary};
 
 /// Which of several expressions counts: see [`Expression::outermost`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,62 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::error::Span;
-use crate::parser::{Parsed, parse};
-use crate::{ExprError, Literal, Variables};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unary {
-    Neg,
-    /// The identity, except that zero becomes positive: `a < 0` is `Strict(a) <= 0`.
-    Strict,
-    Sqrt,
-    Abs,
-    Exp,
-    Log,
-    Sin,
-    Cos,
-    Tan,
-    Tanh,
-}
-
-impl Unary {
-    pub(crate) const FUNCTIONS: [Self; 8] = [
-        Self::Sqrt,
-        Self::Abs,
-        Self::Exp,
-        Self::Log,
-        Self::Sin,
-        Self::Cos,
-        Self::Tan,
-        Self::Tanh,
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Neg => "-",
-            Self::Strict => "<",
-            Self::Sqrt => "sqrt",
-            Self::Abs => "abs",
-            Self::Exp => "exp",
-            Self::Log => "log",
-            Self::Sin => "sin",
-            Self::Cos => "cos",
-            Self::Tan => "tan",
-            Self::Tanh => "tanh",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Binary {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Pow,
-    Min,
-    Max,
-}
+use crate::operation::{Binary, Unary};
+use crate::{Literal, Variables};
 
 /// Operands are indices of earlier nodes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -140,24 +86,6 @@ impl Hash for Expression {
 }
 
 impl Expression {
-    /// Parses `text`.
-    ///
-    /// # Errors
-    /// An [`ExprError`] if it is malformed, is a condition, or uses a name outside `variables`.
-    pub fn parse(text: &str, variables: Variables) -> Result<Self, ExprError> {
-        match parse(text, variables)? {
-            (nodes, Parsed::Number(root)) => {
-                Ok(Self::extract(&text.into(), variables, &nodes, root))
-            }
-            (_, Parsed::Truth(_, span)) => Err(ExprError::syntax(
-                text,
-                span,
-                "expected a value, but this is a condition",
-                "leave out the comparison",
-            )),
-        }
-    }
-
     /// Returns the text that this expression, or the condition that it is part of, came from.
     pub fn text(&self) -> &str {
         &self.text

@@ -1,8 +1,8 @@
 //! Text to tokens. The spellings that people type and paste become one here.
 
 use crate::error::Span;
-use crate::expression::Unary;
 use crate::names::{Name, explain_unknown, look_up};
+use crate::operation::Unary;
 use crate::{ExprError, ExprErrorKind, Literal, Variables};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -21,6 +21,7 @@ mod interval;
 mod lexer;
 mod literal;
 mod names;
+mod operation;
 mod parser;
 mod polynomial;
 mod tape;

@@ -1,6 +1,6 @@
 //! The names of variables, constants and functions, and guesses at mistyped ones.
 
-use crate::expression::{Binary, Unary};
+use crate::operation::{Binary, Unary};
 
 /// The variables that an expression may use. Each has an index, in the order given here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,11 @@
 //! `||`, `&&`, comparisons, `+ -`, `* /` and juxtaposition, signs, `^` (to the right).
 
 use crate::error::Span;
-use crate::expression::{Binary, Kind, Node, Unary};
+use crate::expression::{Kind, Node};
 use crate::lexer::{Relation, Token, tokens};
 use crate::names::Name;
-use crate::{ExprError, ExprErrorKind, Literal, Variables};
+use crate::operation::{Binary, Unary};
+use crate::{ExprError, ExprErrorKind, Expression, Literal, Variables};
 
 /// How deep brackets, calls and exponents may nest.
 const MAX_NESTING: usize = 256;
@@ -33,6 +34,26 @@ struct Parser<'a> {
     depth: usize,
     /// Whether the innermost bracket is a `|`, so that the next one closes it.
     in_bars: bool,
+}
+
+impl Expression {
+    /// Parses `text`.
+    ///
+    /// # Errors
+    /// An [`ExprError`] if it is malformed, is a condition, or uses a name outside `variables`.
+    pub fn parse(text: &str, variables: Variables) -> std::result::Result<Self, ExprError> {
+        match parse(text, variables)? {
+            (nodes, Parsed::Number(root)) => {
+                Ok(Self::extract(&text.into(), variables, &nodes, root))
+            }
+            (_, Parsed::Truth(_, span)) => Err(ExprError::syntax(
+                text,
+                span,
+                "expected a value, but this is a condition",
+                "leave out the comparison",
+            )),
+        }
+    }
 }
 
 /// Parses the whole of `text`. Each node comes after its operands.

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use crate::error::Span;
-use crate::expression::{Binary, Kind, Unary};
+use crate::expression::Kind;
+use crate::operation::{Binary, Unary};
 use crate::{ExprError, ExprErrorKind, Expression, Interval, Literal};
 
 /// The highest degree of a polynomial.

@@ -7,7 +7,8 @@
 use std::collections::HashMap;
 
 use crate::error::Span;
-use crate::expression::{Binary, Kind, Unary};
+use crate::expression::Kind;
+use crate::operation::{Binary, Unary};
 use crate::{Expression, Interval};
 
 mod boxes;

@@ -19,7 +19,7 @@ pub(crate) fn on_body<T: Send>(
     let (py, held) = (body.py(), Held::new(body)?);
     let (body, (options, threads)) = (held.view()?, options(keywords)?);
     work::run(py, threads, &options.progress, |_| {
-        job(body.input()?, &options)
+        body.lend(&options.progress, |input| job(input, &options))
     })
 }
 
@@ -27,7 +27,11 @@ pub(crate) fn on_body<T: Send>(
 pub(crate) fn measure<'py>(body: &Bound<'py, PyAny>, keywords: &Bound<'py, PyDict>) -> Answer<'py> {
     let (py, held) = (body.py(), Held::new(body)?);
     let (body, (options, threads)) = (held.view()?, options(keywords)?);
-    let job = || chainvol::measure(body.input()?, &options);
+    let job = || {
+        body.lend(&options.progress, |input| {
+            chainvol::measure(input, &options)
+        })
+    };
     let is_plain = !options.exact && options.digits.is_none() && options.clip.is_none();
     let report = if held.is_small() && is_plain && *work::IMPORTER == std::process::id() {
         job().map_err(|error| raised(py, &error))?
@@ -86,14 +90,14 @@ pub(crate) fn integrate_many<'py>(
     let report = work::run(py, threads, &options.progress, |_| {
         let chains: Vec<_>;
         let cells = if let (Some(vertices), [all]) = (vertices, &cells[..]) {
-            match all.indices()? {
+            match all.facets()?.0 {
                 none if none.is_empty() => Cells::simplices(all.dimension, all.floats()?)?,
                 indices => Cells::alike(all.dimension, all.floats()?, vertices, &indices)?,
             }
         } else {
             let chain = |(at, cell): (usize, &crate::body::Arrays<'_>)| {
                 let chain = || {
-                    Ok(Chain::new(cell.dimension, cell.floats()?, cell.indices()?)?.into_owned())
+                    Ok(Chain::new(cell.dimension, cell.floats()?, cell.facets()?.0)?.into_owned())
                 };
                 chain()
                     .map_err(|error: Error| Error::new(error.code(), format!("cell {at}: {error}")))

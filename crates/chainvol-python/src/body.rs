@@ -3,16 +3,12 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use chainvol::chains::NumberError;
-use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Rational};
+use chainvol::chains::{NumberError, RawIndices, fan};
+use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Progress, Rational};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyTuple;
-use rayon::prelude::*;
-
-/// Indices that a thread converts at a time.
-const TASK: usize = 1 << 17;
 
 /// Keeps the Python objects of a body alive.
 pub(crate) enum Held<'py> {
@@ -25,8 +21,16 @@ pub(crate) struct HeldArrays<'py> {
     dimension: usize,
     coordinates: Either<PyReadonlyArrayDyn<'py, f64>, Vec<String>>,
     indices: Either<PyReadonlyArrayDyn<'py, u32>, PyReadonlyArrayDyn<'py, i64>>,
-    starts: Vec<usize>,
+    groups: Groups,
     oriented: bool,
+}
+
+/// How the indices make faces.
+enum Groups {
+    /// They are simplices, grouped as for [`Faces::from_groups`].
+    Starts(Vec<usize>),
+    /// They are the corners of polygons, of these sizes.
+    Polygons(Vec<usize>),
 }
 
 /// What the library takes as it is, or what must first be converted.
@@ -46,9 +50,8 @@ pub(crate) enum Body<'a> {
 pub(crate) struct Arrays<'a> {
     pub(crate) dimension: usize,
     coordinates: Either<&'a [f64], &'a [String]>,
-    indices: Either<&'a [u32], &'a [i64]>,
-    /// As for [`Faces::from_groups`].
-    starts: &'a [usize],
+    indices: RawIndices<'a>,
+    groups: &'a Groups,
     oriented: bool,
 }
 
@@ -98,8 +101,8 @@ impl<'py> Held<'py> {
 
 impl<'py> HeldArrays<'py> {
     pub(crate) fn new(arrays: &Bound<'py, PyAny>) -> PyResult<Self> {
-        let (dimension, coordinates, indices, starts, oriented) =
-            arrays.extract::<(_, Bound<PyAny>, Bound<PyAny>, Option<_>, _)>()?;
+        let (dimension, coordinates, indices, groups, oriented) =
+            arrays.extract::<(_, Bound<PyAny>, Bound<PyAny>, Bound<PyAny>, _)>()?;
         Ok(Self {
             dimension,
             coordinates: match coordinates.cast::<PyArrayDyn<f64>>() {
@@ -110,7 +113,10 @@ impl<'py> HeldArrays<'py> {
                 Ok(wide) => Either::Converted(wide.try_readonly()?),
                 Err(_) => Either::Lent(indices.extract()?),
             },
-            starts: starts.unwrap_or_default(),
+            groups: match groups.cast::<PyArrayDyn<usize>>() {
+                Ok(sizes) => Groups::Polygons(sizes.to_vec()?),
+                Err(_) => Groups::Starts(groups.extract::<Option<_>>()?.unwrap_or_default()),
+            },
             oriented,
         })
     }
@@ -123,32 +129,48 @@ impl<'py> HeldArrays<'py> {
                 Either::Converted(numerals) => Either::Converted(numerals),
             },
             indices: match &self.indices {
-                Either::Lent(indices) => Either::Lent(indices.as_slice()?),
-                Either::Converted(indices) => Either::Converted(indices.as_slice()?),
+                Either::Lent(indices) => RawIndices::Narrow(indices.as_slice()?),
+                Either::Converted(indices) => RawIndices::Wide(indices.as_slice()?),
             },
-            starts: &self.starts,
+            groups: &self.groups,
             oriented: self.oriented,
         })
     }
 }
 
-impl<'a> Body<'a> {
-    pub(crate) fn input(&self) -> Result<Input<'a>, Error> {
-        match self {
-            Self::Path(path) => Ok((*path).into()),
-            Self::Content(name, content) => Ok(Input::bytes(name, *content)),
-            Self::Arrays(arrays) => {
-                let input: Input = match arrays.faces()? {
-                    AnyFaces::Floats(faces) => faces.into(),
-                    AnyFaces::Exact(faces) => faces.into(),
-                };
-                Ok(if arrays.oriented {
-                    input
-                } else {
-                    input.unoriented()
-                })
-            }
+impl Body<'_> {
+    /// Runs a job on the body. A stray index in its arrays may cancel `progress`.
+    pub(crate) fn lend<R>(
+        &self,
+        progress: &Progress,
+        job: impl FnOnce(Input<'_>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let arrays = match self {
+            Self::Path(path) => return job((*path).into()),
+            Self::Content(name, content) => return job(Input::bytes(name, *content)),
+            Self::Arrays(arrays) => arrays,
+        };
+        let job = |input: Input<'_>| {
+            job(if arrays.oriented {
+                input
+            } else {
+                input.unoriented()
+            })
+        };
+        if let (Either::Lent(floats), Groups::Starts(starts)) = (arrays.coordinates, arrays.groups)
+        {
+            return Chain::lend(
+                arrays.dimension,
+                floats,
+                arrays.indices,
+                progress,
+                |chain| job(Faces::from_groups(chain, starts.clone()).into()),
+            )?;
         }
+        job(match arrays.faces()? {
+            AnyFaces::Floats(faces) => faces.into(),
+            AnyFaces::Exact(faces) => faces.into(),
+        })
     }
 }
 
@@ -170,40 +192,57 @@ impl<'a> Arrays<'a> {
         Ok(floats)
     }
 
-    pub(crate) fn indices(&self) -> Result<Cow<'a, [u32]>, Error> {
-        let wide = match self.indices {
-            Either::Lent(indices) => return Ok(indices.into()),
-            Either::Converted(wide) => wide,
+    /// Returns a copy of the facets, which Python cannot change, and where each face starts.
+    pub(crate) fn facets(&self) -> Result<(Vec<u32>, Vec<usize>), Error> {
+        let indices = match self.indices {
+            RawIndices::Narrow(raw) => self.narrowed(raw),
+            RawIndices::Wide(raw) => self.narrowed(raw),
+        }?;
+        let mut rest = &indices[..];
+        Ok(match self.groups {
+            Groups::Starts(starts) => (indices, starts.clone()),
+            Groups::Polygons(sizes) => fan(sizes.iter().map_while(|&n| rest.split_off(..n))),
+        })
+    }
+
+    fn narrowed(&self, raw: &[impl Copy + Into<i64>]) -> Result<Vec<u32>, Error> {
+        let vertices = match self.coordinates {
+            Either::Lent(floats) => floats.len(),
+            Either::Converted(numerals) => numerals.len(),
+        } / self.dimension.max(1);
+        let narrow = |(at, index): (usize, i64)| {
+            let found = u32::try_from(index).ok();
+            found
+                .filter(|&index| (index as usize) < vertices)
+                .ok_or_else(|| {
+                    let facet = match self.groups {
+                        Groups::Starts(_) => at / self.dimension.max(1),
+                        Groups::Polygons(sizes) => {
+                            let ends = sizes.iter().scan(0, |end, size| {
+                                *end += size;
+                                Some(*end)
+                            });
+                            ends.take_while(|&end| end <= at).count()
+                        }
+                    };
+                    let message = format!(
+                        "facet {facet} uses vertex {index}, but there are {vertices} vertices; \
+                     indices count from 0"
+                    );
+                    Error::new(ErrorCode::Unreadable, message)
+                })
         };
-        // One pass with no early exit, so that it vectorises.
-        let convert = |(narrow, wide): (&mut [u32], &[i64])| {
-            narrow.iter_mut().zip(wide).fold(0, |all, (narrow, &wide)| {
-                *narrow = wide as u32;
-                all | wide
-            })
-        };
-        let mut narrow = vec![0; wide.len()];
-        let all = if wide.len() <= TASK {
-            convert((&mut narrow, wide))
-        } else {
-            let tasks = narrow.par_chunks_mut(TASK).zip(wide.par_chunks(TASK));
-            tasks.map(convert).reduce(|| 0, |a, b| a | b)
-        };
-        if u32::try_from(all).is_err()
-            && let Some(at) = wide.iter().position(|&index| u32::try_from(index).is_err())
-        {
-            let (facet, index) = (at / self.dimension.max(1), wide[at]);
-            let message = format!(
-                "facet {facet} uses vertex {index}, but there is none; indices count from 0"
-            );
-            return Err(Error::new(ErrorCode::Unreadable, message));
-        }
-        Ok(narrow.into())
+        raw.iter()
+            .map(|&index| index.into())
+            .enumerate()
+            .map(narrow)
+            .collect()
     }
 
     fn with<T: Coordinate>(&self, coordinates: Cow<'a, [T]>) -> Result<Faces<'a, T>, Error> {
-        let chain = Chain::new(self.dimension, coordinates, self.indices()?)?;
-        Ok(Faces::from_groups(chain, self.starts.to_vec()))
+        let (indices, starts) = self.facets()?;
+        let chain = Chain::new(self.dimension, coordinates, indices)?;
+        Ok(Faces::from_groups(chain, starts))
     }
 
     fn rationals(&self, numerals: &[String]) -> Result<Vec<Rational>, Error> {

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 import tracemalloc
 from decimal import Decimal
 from fractions import Fraction
@@ -210,3 +211,37 @@ def test_skipping_the_check_skips_no_fault_of_the_arrays(cube, index):
     facets[5, 1] = index
     with pytest.raises(chainvol.InputError, match=f"facet 5 uses vertex {index}"):
         chainvol.measure((vertices, facets), check=False)
+
+
+@pytest.mark.parametrize("dtype", [np.uint32, np.int64])
+@pytest.mark.parametrize("options", [{}, {"check": False}, {"check": False, "method": "prism"}])
+def test_an_index_that_changes_during_a_call_gives_the_answer_or_an_error(dtype, options):
+    mesh = trimesh.creation.icosphere(4)
+    vertices, facets = np.array(mesh.vertices), mesh.faces.astype(dtype)
+    right, done = facets[-9, 1], threading.Event()
+
+    def spoil():
+        while not done.is_set():
+            for index in (2**31, right):
+                facets[-9, 1] = index
+                done.wait(1e-4)
+
+    thread = threading.Thread(target=spoil)
+    thread.start()
+    try:
+        for _ in range(10):
+            try:
+                volume = chainvol.measure((vertices, facets), **options).volume
+            except chainvol.InputError as error:
+                assert "uses vertex" in str(error)
+            else:
+                assert volume == pytest.approx(mesh.volume)
+    finally:
+        done.set()
+        thread.join()
+
+
+@pytest.mark.parametrize("index", [-1, 8])
+def test_a_stray_index_is_told_by_its_polygon(cube, index):
+    with pytest.raises(chainvol.InputError, match=f"facet 2 uses vertex {index}, but there are 8"):
+        chainvol.measure((cube[0], [[0, 1, 2, 3], [0, 1, 2], [index, 1, 2, 3, 4]]))

@@ -10,8 +10,9 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::collections::HashMap;
 
+use chainvol_numeric::permutation::next_arrangement;
+
 use super::ClipError;
-use crate::model::permutation::next_arrangement;
 use crate::{Chain, Coordinate, Faces, MAX_DIMENSION, Progress};
 
 /// Returns the closed part of `faces` where the heights are negative.

@@ -13,9 +13,11 @@
 //!
 //! A later cut only discards some of an earlier difference, so the cuts' errors add.
 
+use chainvol_numeric::dense::{dot, solve};
+use chainvol_numeric::rounding::{MARGIN, UNIT, largest};
+
 use super::{ClipOptions, HalfSpace};
-use crate::model::rounding::{MARGIN, UNIT, largest};
-use crate::spatial::geometry::{Bounds, Span, dot, solve};
+use crate::spatial::geometry::{Bounds, Span};
 use crate::{Bounded, Chain, Measures};
 
 /// A proven limit on the difference between a part that was cut in `f64` and the true part.
@@ -232,7 +234,7 @@ fn cosine(chain: &Chain<'_>, facet: &[u32], unit: &[f64]) -> f64 {
     let mut span = Span::of(facet.iter().map(|&vertex| chain.vertex(vertex)));
     let normal = span.widen();
     // The normal points outward if det[normal, edges] > 0, and here it is the last row.
-    let last = solve(&mut span.basis().to_vec(), &mut vec![0.0; unit.len()]);
+    let last = solve(span.basis(), &mut vec![0.0; unit.len()]);
     let sign = if unit.len() % 2 == 1 { last } else { -last };
     f64::from(sign) * dot(&normal, unit)
 }

@@ -1,5 +1,6 @@
 //! Caps over holes: their shape, their area, and how much they leave in doubt.
 
+use chainvol_numeric::dense::{dot, norm};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
@@ -7,7 +8,7 @@ use super::findings::Hole;
 use super::holes::{RimRidge, cone, group, vertices_of};
 use super::mesh::Mesh;
 use crate::spatial::box_tree::BoxTree;
-use crate::spatial::geometry::{Bounds, Span, boxes_meet, cross, difference, dot, norm};
+use crate::spatial::geometry::{Bounds, Span, boxes_meet, cross, difference};
 
 /// A rim is flat if it leaves its plane by less than this share of its width.
 const FLAT: f64 = 1e-6;
@@ -21,7 +22,7 @@ const FEW: usize = 64;
 const MANY: usize = 2000;
 
 /// Fewer caps than this are not worth a second thread.
-pub(super) const TASK: usize = 256;
+const TASK: usize = 256;
 
 /// A way to close a hole.
 pub(super) struct Cap {
@@ -253,4 +254,16 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
         caps.push((first, cap));
     }
     (caps, rounding)
+}
+
+/// Describes the holes of a rim, the widest first.
+pub(super) fn describe(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Hole> {
+    let groups = group(mesh, rim).into_par_iter().with_min_len(TASK);
+    let mut holes: Vec<Hole> = groups.map(|hole| Cap::plan(mesh, &hole).hole).collect();
+    widest_first(&mut holes);
+    holes
+}
+
+pub(super) fn widest_first(holes: &mut [Hole]) {
+    holes.sort_by(|a, b| b.width.total_cmp(&a.width).then(a.face.cmp(&b.face)));
 }

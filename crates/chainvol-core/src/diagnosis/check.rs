@@ -2,8 +2,9 @@
 
 use super::findings::{Cracks, Fault, Overlap};
 use super::mesh::{Mesh, edit};
-use super::shells::{self, Part};
-use super::{cracks, folds, holes, nesting, outline};
+use super::part::Part;
+use super::shells;
+use super::{caps, cracks, folds, nesting, outline};
 use crate::topology::fingerprint::is_closed;
 use crate::{ClosedChain, ClosedFaces, Coordinate, Faces, Progress};
 
@@ -110,7 +111,7 @@ fn admit(
         let rim;
         (sealed, rim) = cracks::seal(mesh, options.weld);
         if !rim.is_empty() {
-            return Err(Fault::Open(holes::describe(mesh, &rim)));
+            return Err(Fault::Open(caps::describe(mesh, &rim)));
         }
         closed = sealed.is_some() && is_closed(mesh.dimension, &mesh.indices);
     }

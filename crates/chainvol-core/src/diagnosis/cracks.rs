@@ -7,13 +7,14 @@
 
 use std::collections::BTreeMap;
 
+use chainvol_numeric::dense::norm;
 use rayon::prelude::*;
 
 use super::findings::Cracks;
-use super::holes::{self, RimRidge};
+use super::holes::{self, RimRidge, for_each_near, vertex_tree};
 use super::mesh::Mesh;
 use crate::spatial::box_tree::BoxTree;
-use crate::spatial::geometry::{Span, boxes_meet, distance, generic_point, norm};
+use crate::spatial::geometry::{Span, boxes_meet, distance, generic_point};
 
 /// The widest crack, as a share of the diagonal of the bounding box.
 const WIDEST: f64 = 1e-6;
@@ -69,14 +70,6 @@ pub(super) fn seal(mesh: &mut Mesh<'_>, weld: Option<f64>) -> (Option<Cracks>, V
     ((cracks.ridges > 0).then_some(cracks), rim)
 }
 
-pub(super) fn vertex_tree(mesh: &Mesh<'_>, vertices: &[u32]) -> BoxTree {
-    BoxTree::new(
-        mesh.dimension,
-        vertices.iter().copied(),
-        |v| [mesh.point(v)],
-    )
-}
-
 /// Marks the rim's vertices that have another within `reach` of them, or of one of their edges.
 /// The rest are on plain holes, and no round need look at them again.
 fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) -> Vec<bool> {
@@ -105,24 +98,6 @@ fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) ->
         marked[end as usize] = true;
     }
     marked
-}
-
-/// Visits the vertices of a tree that are within `reach` of one, with their distances.
-pub(super) fn for_each_near(
-    mesh: &Mesh<'_>,
-    tree: &BoxTree,
-    vertex: u32,
-    reach: f64,
-    mut visit: impl FnMut(u32, f64),
-) {
-    let point = mesh.point(vertex);
-    let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (point, point), reach);
-    tree.for_each(near, |other| {
-        let apart = distance(point, mesh.point(other));
-        if apart <= reach {
-            visit(other, apart);
-        }
-    });
 }
 
 /// Moves rim vertices onto the first within reach that has not itself moved. Returns the longest

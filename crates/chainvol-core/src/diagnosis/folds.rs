@@ -6,8 +6,10 @@
 
 use std::collections::BTreeMap;
 
+use chainvol_numeric::dense::{dot, solve};
+
 use super::mesh::Mesh;
-use crate::spatial::geometry::{Span, difference, dot, solve};
+use crate::spatial::geometry::{Span, difference};
 
 /// Qhull takes points to be in one plane if they are about 1e-14 of the hull's size from it. This
 /// share leaves room for a plane that is taken from a slender simplex.
@@ -52,7 +54,7 @@ fn folded_sides(mesh: &Mesh<'_>) -> Option<Vec<Vec<u32>>> {
             .corners(facet)
             .flat_map(|corner| corner.iter().zip(&centre));
         matrix.extend(offsets.map(|(x, centre)| x - centre));
-        if taken[facet as usize] || solve(&mut matrix, &mut right) >= 0 {
+        if taken[facet as usize] || solve(&matrix, &mut right) >= 0 {
             continue;
         }
         let mut span = Span::of(mesh.corners(facet));

@@ -2,16 +2,12 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-
-use super::caps::{self, Cap};
-use super::cracks::{for_each_near, vertex_tree};
-use super::findings::Hole;
 use super::forest::Forest;
 use super::mesh::Mesh;
 use super::pieces::Pieces;
 use super::shells::members;
-use crate::spatial::geometry::Span;
+use crate::spatial::BoxTree;
+use crate::spatial::geometry::{Span, boxes_meet, distance};
 use crate::topology::ridges::excess;
 
 /// A ridge with an odd number of facets.
@@ -164,14 +160,28 @@ pub(super) fn cone(hole: &[RimRidge], apex: u32) -> Vec<u32> {
     facets
 }
 
-/// Describes the holes of a rim, the widest first.
-pub(super) fn describe(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Hole> {
-    let groups = group(mesh, rim).into_par_iter().with_min_len(caps::TASK);
-    let mut holes: Vec<Hole> = groups.map(|hole| Cap::plan(mesh, &hole).hole).collect();
-    widest_first(&mut holes);
-    holes
+pub(super) fn vertex_tree(mesh: &Mesh<'_>, vertices: &[u32]) -> BoxTree {
+    BoxTree::new(
+        mesh.dimension,
+        vertices.iter().copied(),
+        |v| [mesh.point(v)],
+    )
 }
 
-pub(super) fn widest_first(holes: &mut [Hole]) {
-    holes.sort_by(|a, b| b.width.total_cmp(&a.width).then(a.face.cmp(&b.face)));
+/// Visits the vertices of a tree that are within `reach` of one, with their distances.
+pub(super) fn for_each_near(
+    mesh: &Mesh<'_>,
+    tree: &BoxTree,
+    vertex: u32,
+    reach: f64,
+    mut visit: impl FnMut(u32, f64),
+) {
+    let point = mesh.point(vertex);
+    let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (point, point), reach);
+    tree.for_each(near, |other| {
+        let apart = distance(point, mesh.point(other));
+        if apart <= reach {
+            visit(other, apart);
+        }
+    });
 }

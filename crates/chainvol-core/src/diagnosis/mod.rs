@@ -23,6 +23,7 @@ mod holes;
 mod mesh;
 mod nesting;
 mod outline;
+mod part;
 mod pieces;
 mod repair;
 mod runs;

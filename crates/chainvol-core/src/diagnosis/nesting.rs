@@ -8,9 +8,9 @@
 use std::cell::{Cell, OnceCell};
 
 use super::mesh::Mesh;
-use super::shells::Part;
-use crate::spatial::box_tree::BoxTree;
-use crate::spatial::geometry::{Span, boxes_meet, generic_point, solve};
+use super::part::{Part, Votes};
+use crate::spatial::geometry::{Span, boxes_meet, distance_along, generic_point};
+use crate::spatial::{BoxTree, pierce};
 
 /// Votes wanted for each shell, and the lines that may be tried to get them.
 const QUORUM: u32 = 6;
@@ -24,35 +24,6 @@ const TOUCHING: f64 = 1e-3;
 
 /// Shells whose volumes differ by less than this share may be the same shape.
 const ALIKE: f64 = 1e-4;
-
-/// What the lines through a shell found round it.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Votes {
-    count: u32,
-    /// How many found the other shells' winding number below zero, and above.
-    within: [u32; 2],
-    /// How many shells were round it, by the first vote.
-    depth: usize,
-    /// Whether it crosses another shell: the votes differ, or it leaves that shell's box.
-    crossing: bool,
-}
-
-impl Votes {
-    /// Returns how many shells are round it, unless it crosses one.
-    pub(super) fn depth(&self) -> Option<usize> {
-        (!self.crossing).then_some(self.depth)
-    }
-
-    /// Returns whether the other shells' winding number has this sign on most of it.
-    pub(super) fn mostly_within(&self, sign: i32) -> bool {
-        2 * self.within[usize::from(sign > 0)] > self.count
-    }
-
-    /// Returns whether the other shells' winding number has this sign on all of it.
-    pub(super) fn wholly_within(&self, sign: i32) -> bool {
-        !self.crossing && self.count > 0 && self.within[usize::from(sign > 0)] == self.count
-    }
-}
 
 struct Crossing {
     at: f64,
@@ -228,13 +199,13 @@ impl<'a> Caster<'a> {
         self.count(&steps);
     }
 
-    /// Returns where a line crosses the shells, or nothing if it passed too near a ridge to tell.
+    /// Returns where a line crosses the shells, or nothing if one of them does not close.
     fn crossings(&self, point: &[f64], axis: usize) -> Vec<Crossing> {
         let (mesh, n) = (self.mesh, self.mesh.dimension);
         let across = || (0..n).filter(move |&k| k != axis);
         let near =
             |low: &[f64], high: &[f64]| across().all(|k| low[k] <= point[k] && point[k] <= high[k]);
-        let (mut matrix, mut weights) = (vec![0.0; n * n], vec![0.0; n]);
+        let mut corners = Vec::new();
         let mut crossings = Vec::new();
         let unsure = self.shell_tree.any(near, |shell| {
             let part = &self.parts[shell as usize];
@@ -243,22 +214,11 @@ impl<'a> Caster<'a> {
             }
             let mut net = 0;
             let mut test = |facet: u32| {
-                let below = |k: usize| mesh.corners(facet).filter(|c| c[k] < point[k]).count();
-                if across().any(|k| below(k) % n == 0) {
-                    return;
-                }
-                // The weights sum to 1, and put their mean of the corners on the line. The
-                // determinant is positive where the facet faces along the axis.
-                for (i, corner) in mesh.corners(facet).enumerate() {
-                    across().for_each(|k| matrix[k * n + i] = corner[k] - point[k]);
-                    matrix[axis * n + i] = 1.0;
-                }
-                weights.fill(0.0);
-                weights[axis] = 1.0;
-                let step = -part.sign * solve(&mut matrix, &mut weights);
-                if step != 0 && weights.iter().all(|&weight| weight >= 0.0) {
-                    let along = mesh.corners(facet).map(|corner| corner[axis] - point[axis]);
-                    let at = along.zip(&weights).map(|(x, weight)| x * weight).sum();
+                corners.clear();
+                corners.extend(mesh.corners(facet));
+                let step = -part.sign * pierce(&corners, point, axis);
+                if step != 0 {
+                    let at = distance_along(&corners, point, axis);
                     crossings.push(Crossing { at, shell, step });
                     net += step;
                 }

@@ -6,12 +6,13 @@
 use std::borrow::Cow;
 use std::f64::consts::TAU;
 
+use chainvol_numeric::dense::{dot, solve};
 use rayon::prelude::*;
 
 use super::forest::Forest;
 use super::mesh::Mesh;
 use super::runs;
-use crate::spatial::geometry::{Span, difference, dot, solve};
+use crate::spatial::geometry::{Span, difference};
 use crate::topology::ridges::{Side, excess};
 
 /// Facets closer than this angle, in radians, lie on one another. Coordinates of 7 digits tilt a
@@ -179,7 +180,7 @@ fn layers_round_ridge(mesh: &Mesh<'_>, sides: &[Side]) -> Vec<Vec<Side>> {
     let (x, y) = (span.widen(), span.widen());
     // The inside of a positive side along `x` is towards `y` if det[x, y, edges] < 0. Moving two
     // rows to the end leaves a determinant as it is.
-    let turn = -solve(&mut span.basis().to_vec(), &mut vec![0.0; mesh.dimension]);
+    let turn = -solve(span.basis(), &mut vec![0.0; mesh.dimension]);
     let angle = |side: &Side| {
         let offset = difference(mesh.point(side.opposite), mesh.point(ridge[0]));
         (f64::from(turn) * dot(&offset, &y)).atan2(dot(&offset, &x))

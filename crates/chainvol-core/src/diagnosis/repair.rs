@@ -6,7 +6,8 @@ use super::findings::{Cracks, Fault, Hole};
 use super::holes::{self, RimRidge};
 use super::mesh::{Mesh, edit};
 use super::outline::{self, Verdict};
-use super::shells::{self, Part};
+use super::part::Part;
+use super::shells;
 use super::{cracks, folds, nesting};
 use crate::topology::fingerprint::is_closed;
 use crate::{Chain, Coordinate, Faces};
@@ -131,7 +132,7 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
             changes.capped.push(cap.hole);
         }
     }
-    holes::widest_first(&mut changes.capped);
+    caps::widest_first(&mut changes.capped);
     let mut unwanted = in_sheet;
     for facets in (0..mesh.face_count()).map(|face| mesh.facets_of(face)) {
         if facets.clone().all(|facet| mesh.repeats_a_vertex(facet)) {

@@ -1,124 +1,12 @@
 //! Shells: the closed pieces of a boundary, each with its volume and its place among the others.
 
-use super::findings::{Fault, Patch, Shell};
+use super::findings::{Fault, Patch};
 use super::forest::Forest;
 use super::mesh::Mesh;
-use super::nesting::{self, Votes};
+use super::nesting;
+use super::part::{NEGLIGIBLE, Part};
 use super::pieces::Pieces;
-use crate::Chain;
-use crate::spatial::geometry::{Bounds, Span};
 use crate::topology::fingerprint::is_closed;
-
-/// A shell is flat if it is this thin for its size, and this small beside the largest. Two walls
-/// that coincide but for 7-digit rounding are.
-const NEGLIGIBLE: f64 = 1e-5;
-
-pub(super) struct Part {
-    /// In rising order.
-    pub(super) facets: Vec<u32>,
-    pub(super) bounds: Bounds,
-    /// 1 if it faces outward, -1 if inward, and 0 if it is flat.
-    pub(super) sign: i32,
-    /// The logarithm of the enclosed volume, which itself may not fit in `f64`.
-    pub(super) log_volume: f64,
-    pub(super) votes: Votes,
-}
-
-impl Part {
-    /// `numbers` is scratch: `u32::MAX` for every vertex, before and after.
-    fn new(mesh: &Mesh<'_>, facets: Vec<u32>, numbers: &mut [u32]) -> Self {
-        let n = mesh.dimension;
-        let (mut vertices, mut indices) = (Vec::new(), Vec::with_capacity(facets.len() * n));
-        for &vertex in facets.iter().flat_map(|&facet| mesh.facet(facet)) {
-            let number = &mut numbers[vertex as usize];
-            if *number == u32::MAX {
-                *number = vertices.len() as u32;
-                vertices.push(vertex);
-            }
-            indices.push(*number);
-        }
-        vertices
-            .iter()
-            .for_each(|&v| numbers[v as usize] = u32::MAX);
-        let bounds = Bounds::of(n, mesh.points_of(&vertices));
-        // Each axis is scaled by a power of two, so that no volume leaves the range of `f64`.
-        let exponent = |extent: f64| extent.log2().clamp(-500.0, 500.0) as i32;
-        let scales: Vec<f64> = bounds.extents().map(|e| 2f64.powi(-exponent(e))).collect();
-        let mut coordinates = Vec::with_capacity(vertices.len() * n);
-        for point in mesh.points_of(&vertices) {
-            coordinates.extend(point.iter().zip(&scales).map(|(x, scale)| x * scale));
-        }
-        let volume = Chain::from_valid(n, coordinates, indices)
-            .assume_closed()
-            .volume();
-        let certain = volume.value.abs() > volume.bound;
-        Self {
-            facets,
-            bounds,
-            sign: if certain {
-                volume.value.signum() as i32
-            } else {
-                0
-            },
-            log_volume: volume.value.abs().ln() - scales.iter().map(|s| s.ln()).sum::<f64>(),
-            votes: Votes::default(),
-        }
-    }
-
-    fn is_thin(&self, mesh: &Mesh<'_>) -> bool {
-        let size = self.bounds.diagonal();
-        let is_thin = |log_surface: f64| self.log_volume < (NEGLIGIBLE * size).ln() + log_surface;
-        let mut span = Span::default();
-        let area = |&facet: &u32| {
-            span.reset(mesh.corners(facet));
-            span.measure()
-        };
-        // No facet is larger than a cube on the diagonal, which often settles it.
-        is_thin((self.facets.len() as f64).ln() + (mesh.dimension - 1) as f64 * size.ln())
-            && is_thin(self.facets.iter().map(area).sum::<f64>().ln())
-    }
-
-    pub(super) fn volume(&self) -> f64 {
-        if self.sign == 0 {
-            0.0
-        } else {
-            self.log_volume.exp()
-        }
-    }
-
-    /// Facets from `caps` on were not in the input.
-    pub(super) fn describe(&self, mesh: &Mesh<'_>, cavity: bool, caps: u32) -> Shell {
-        let given = self.facets.iter().copied().filter(|&facet| facet < caps);
-        Shell {
-            face: mesh.face_of(self.facets[0]),
-            faces: mesh.count_faces(given),
-            volume: mesh.true_measure(self.volume(), mesh.dimension),
-            width: mesh.true_measure(self.bounds.diagonal(), 1),
-            centre: mesh.true_position(&self.bounds.centre()),
-            cavity,
-            open: self.facets.last() >= Some(&caps),
-        }
-    }
-
-    /// Returns whether it faces against a body of this sign, and is no cavity in it.
-    pub(super) fn is_stray(&self, sign: i32) -> bool {
-        self.sign == -sign && !self.votes.mostly_within(sign)
-    }
-
-    /// Returns whether it faces like a body of this sign, and lies inside that.
-    pub(super) fn is_doubled(&self, sign: i32) -> bool {
-        self.sign == sign && self.votes.wholly_within(sign)
-    }
-
-    /// Returns whether nesting makes it a cavity. A shell that crosses another is in no one
-    /// place, and stays a cavity only if it was one.
-    pub(super) fn is_cavity(&self) -> bool {
-        match self.votes.depth() {
-            Some(depth) => depth % 2 == 1,
-            None => self.sign < 0 && self.votes.mostly_within(1),
-        }
-    }
-}
 
 /// Lists each set's members in rising order, and the sets in the order of their first members.
 pub(super) fn members(

@@ -5,9 +5,10 @@ use rayon::prelude::*;
 use super::check::CheckOptions;
 use super::findings::{Cracks, Fault, Hole, Overlap, Patch, Shell};
 use super::mesh::{Mesh, edit};
+use super::part::Part;
 use super::repair::{cap_and_orient, drop_duplicates};
-use super::shells::{self, Part, overall_sign};
-use super::{cracks, holes};
+use super::shells::{self, overall_sign};
+use super::{caps, cracks};
 use crate::spatial::geometry::Span;
 use crate::{Cancelled, Coordinate, Faces};
 
@@ -88,7 +89,7 @@ fn survey(
     let mut rim;
     (found.cracks, rim) = cracks::seal(mesh, options.weld);
     options.progress.advance(0)?;
-    found.holes = holes::describe(mesh, &rim);
+    found.holes = caps::describe(mesh, &rim);
     match rim.is_empty().then(check) {
         None => found.fault = Some(Fault::Open(found.holes.clone())),
         Some(Ok(overlap)) => found.overlap = overlap,
@@ -97,7 +98,7 @@ fn survey(
     }
     found.duplicates = drop_duplicates(mesh, &mut rim);
     if !found.duplicates.is_empty() {
-        found.holes = holes::describe(mesh, &rim);
+        found.holes = caps::describe(mesh, &rim);
     }
     let oriented = match cap_and_orient(mesh, &rim, options) {
         Ok(oriented) => oriented,

@@ -1,23 +1,97 @@
-//! The measure of flat faces of several facets, outside 3D. Clipping makes such faces.
+//! The measure of flat faces of several facets: polygons, and the caps that clipping makes.
 //!
 //! A face's facets may overlap with opposite signs, so it measures the length of its vector area.
 //! Entry `k` of that is the signed volume of the face's shadow along axis `k`.
 
-use crate::model::rounding::{Compensated, UNIT, largest, rescaled_number};
-use crate::{Bounded, Cancelled, Chain, Faces, SumOptions};
+use std::ops::Range;
 
-pub(crate) fn surface(faces: &Faces<'_>, options: &SumOptions) -> Result<Bounded<f64>, Cancelled> {
+use chainvol_numeric::Compensated;
+use chainvol_numeric::rounding::{UNIT, largest};
+
+use super::lanes::Indexed;
+use super::setup::Frame;
+use super::sum::measure;
+use super::surface::vector_area::VectorArea;
+use super::surface::{Area, Units};
+use crate::model::chunks::in_chunks;
+use crate::model::rounding::rescaled_number;
+use crate::{Bounded, Cancelled, Chain, Faces, Measures, SumOptions};
+
+impl Faces<'_> {
+    /// Returns what [`crate::ClosedChain::measure`] and [`Faces::surface`] do, in fewer passes, for faces
+    /// that are known to close.
+    #[doc(hidden)]
+    pub fn measure_with_surface(
+        &self,
+        options: &SumOptions,
+    ) -> Result<(Measures, Bounded<f64>), Cancelled> {
+        match measure(self.chain(), options, self.are_simplices())? {
+            (measures, Some(surface)) => Ok((measures, surface)),
+            (measures, None) => Ok((measures, self.surface(options)?)),
+        }
+    }
+
+    /// As [`Chain::surface`], but a polygon counts as the length of its vector area, so that the
+    /// fan of a concave face is not overcounted.
+    ///
+    /// # Errors
+    /// [`Cancelled`] if `options.progress` is cancelled.
+    pub fn surface(&self, options: &SumOptions) -> Result<Bounded<f64>, Cancelled> {
+        let chain = self.chain();
+        if self.are_simplices() {
+            return chain.surface(options);
+        }
+        if chain.dimension() != 3 {
+            return beyond_3d(self, options);
+        }
+        let units = Units::new(Frame::whole(&Indexed::of(chain)).widest(), options);
+        let faces = |faces: Range<usize>| {
+            let mut area = Area::default();
+            for face in faces {
+                let (length, error) = VectorArea::of_face(self, face, &units).length();
+                area.add(length, error);
+            }
+            area
+        };
+        let mut area = Area::default();
+        in_chunks(self.face_count(), &options.progress, &faces, |part| {
+            area.merge(part)
+        })?;
+        Ok(area.finish(3, units.exponent))
+    }
+
+    /// Returns a face's vector area, in any dimension.
+    ///
+    /// # Errors
+    /// [`Cancelled`] if `options.progress` is cancelled.
+    #[doc(hidden)]
+    pub fn shadows(
+        &self,
+        face: usize,
+        options: &SumOptions,
+    ) -> Result<Vec<Bounded<f64>>, Cancelled> {
+        let (chain, facets, n) = (self.chain(), self.facets_of(face), self.chain().dimension());
+        let indices = &chain.indices()[facets.start * n..facets.end * n];
+        let entry = |axis| {
+            let mut entry = shadow(chain, indices, axis, options)?;
+            entry.value *= [1.0, -1.0][axis % 2];
+            Ok(entry)
+        };
+        (0..n).map(entry).collect()
+    }
+}
+
+fn beyond_3d(faces: &Faces<'_>, options: &SumOptions) -> Result<Bounded<f64>, Cancelled> {
     let (chain, n) = (faces.chain(), faces.chain().dimension());
     let (mut sum, mut bound, mut simplices) = (Compensated::default(), 0.0, Vec::new());
-    for facets in (0..faces.face_count()).map(|face| faces.facets_of(face)) {
-        let indices = &chain.indices()[facets.start * n..facets.end * n];
+    for face in 0..faces.face_count() {
+        let facets = faces.facets_of(face);
         if facets.len() < 2 {
-            simplices.extend(indices);
+            simplices.extend(&chain.indices()[facets.start * n..facets.end * n]);
             continue;
         }
         let mut entries = Vec::with_capacity(n);
-        for axis in 0..n {
-            let entry = shadow(chain, indices, axis, options)?;
+        for entry in faces.shadows(face, options)? {
             entries.push(entry.value);
             bound += entry.bound;
         }

@@ -1,10 +1,11 @@
 //! Polygons with holes, in the plane and in space.
 
+use chainvol_numeric::rounding::exponent_above;
+
 use crate::measure::lanes::Ring;
 use crate::measure::sum::measure_rings;
 use crate::measure::surface::Units;
 use crate::measure::surface::vector_area::{FaceMeasures, VectorArea, triangles};
-use crate::model::rounding::exponent_above;
 use crate::{Cancelled, Faces, Measures, SumOptions};
 
 /// An outline with holes, borrowed, in `N` dimensions: 2 or 3.

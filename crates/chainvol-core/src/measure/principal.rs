@@ -1,8 +1,9 @@
 //! Principal moments and axes of an inertia tensor.
 
+use chainvol_numeric::rounding::{MARGIN, UNIT, exponent_above, largest, shifted};
 use nalgebra::{DMatrix, SymmetricEigen};
 
-use crate::model::rounding::{MARGIN, UNDERFLOW, UNIT, exponent_above, largest, rescaled, shifted};
+use crate::model::rounding::{UNDERFLOW, rescaled};
 use crate::{Bounded, FloatRange};
 
 /// Far more QR steps than any matrix of order 64 needs.

@@ -4,12 +4,13 @@
 //! just inside it: anticlockwise in 2D, and anticlockwise seen from outside in 3D.
 
 use std::borrow::Cow;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::slice::ChunksExact;
 
 use rayon::prelude::*;
 
-use crate::Coordinate;
+use super::lent::{Lent, RawIndices};
+use crate::{Coordinate, Progress};
 
 /// The largest dimension that a chain can have.
 pub const MAX_DIMENSION: usize = 64;
@@ -27,7 +28,29 @@ pub const MAX_DIMENSION: usize = 64;
 pub struct Chain<'a, T: Coordinate = f64> {
     dimension: usize,
     coordinates: Cow<'a, [T]>,
-    indices: Cow<'a, [u32]>,
+    indices: Indices<'a>,
+}
+
+#[derive(Clone, Debug)]
+enum Indices<'a> {
+    Checked(Cow<'a, [u32]>),
+    Lent(&'a Lent<'a>),
+}
+
+impl Indices<'_> {
+    #[inline]
+    fn all(&self) -> &[u32] {
+        match self {
+            Self::Checked(indices) => indices,
+            Self::Lent(lent) => lent.all(),
+        }
+    }
+}
+
+impl PartialEq for Indices<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.all() == other.all()
+    }
 }
 
 /// Why some arrays are not a chain.
@@ -69,6 +92,15 @@ pub enum ChainError {
         /// The vertex, from 0.
         vertex: usize,
     },
+    /// A facet names a vertex by a number that is negative, or past 32 bits.
+    #[error("facet {facet} uses vertex {index}, but there is none; indices count from 0")]
+    #[non_exhaustive]
+    WideIndex {
+        /// The facet, from 0.
+        facet: usize,
+        /// The index that it holds.
+        index: i64,
+    },
 }
 
 /// Checks the rules that every array of vertices, and of simplices of `width` vertices, obeys.
@@ -78,22 +110,7 @@ pub(crate) fn validate<T: Coordinate>(
     width: usize,
     indices: &[u32],
 ) -> Result<(), ChainError> {
-    if !(2..=MAX_DIMENSION).contains(&dimension) {
-        return Err(ChainError::Dimension(dimension));
-    }
-    for (array, length, row) in [
-        ("coordinates", coordinates.len(), dimension),
-        ("indices", indices.len(), width),
-    ] {
-        if length % row != 0 {
-            return Err(ChainError::Length { array, length, row });
-        }
-    }
-    if let Some(at) = first_where(coordinates, |x| !x.is_finite()) {
-        return Err(ChainError::NotFinite {
-            vertex: at / dimension,
-        });
-    }
+    validate_rows(dimension, coordinates, width, indices.len())?;
     let vertices = coordinates.len() / dimension;
     let past = u32::try_from(vertices).unwrap_or(u32::MAX);
     match first_where(indices, |&index| index >= past) {
@@ -104,6 +121,31 @@ pub(crate) fn validate<T: Coordinate>(
         }),
         None => Ok(()),
     }
+}
+
+fn validate_rows<T: Coordinate>(
+    dimension: usize,
+    coordinates: &[T],
+    width: usize,
+    indices: usize,
+) -> Result<(), ChainError> {
+    if !(2..=MAX_DIMENSION).contains(&dimension) {
+        return Err(ChainError::Dimension(dimension));
+    }
+    for (array, length, row) in [
+        ("coordinates", coordinates.len(), dimension),
+        ("indices", indices, width),
+    ] {
+        if length % row != 0 {
+            return Err(ChainError::Length { array, length, row });
+        }
+    }
+    if let Some(at) = first_where(coordinates, |x| !x.is_finite()) {
+        return Err(ChainError::NotFinite {
+            vertex: at / dimension,
+        });
+    }
+    Ok(())
 }
 
 /// As `position`, for a fault that is rare: the first pass has no early exit, so it vectorises.
@@ -136,6 +178,49 @@ impl<'a, T: Coordinate> Chain<'a, T> {
         Ok(Self::from_valid(dimension, coordinates, indices))
     }
 
+    /// Runs `work` on a chain whose indices are checked only as they are read, so that a sum
+    /// passes over them once. One that names no vertex cancels `progress`.
+    ///
+    /// # Errors
+    /// As [`Chain::new`]. The outcome of `work` is then dropped.
+    #[doc(hidden)]
+    pub fn lend<R>(
+        dimension: usize,
+        coordinates: &[T],
+        indices: RawIndices<'_>,
+        progress: &Progress,
+        work: impl FnOnce(Chain<'_, T>) -> R,
+    ) -> Result<R, ChainError> {
+        let vertices = coordinates.len() / dimension.max(1);
+        let lent = Lent::new(indices, vertices, progress);
+        validate_rows(dimension, coordinates, dimension, lent.len())?;
+        let verdict = || {
+            let Some((at, index)) = lent.stray() else {
+                return Ok(());
+            };
+            let facet = at / dimension;
+            Err(match u32::try_from(index) {
+                Ok(index) => ChainError::Index {
+                    facet,
+                    index,
+                    vertices,
+                },
+                Err(_) => ChainError::WideIndex { facet, index },
+            })
+        };
+        if vertices == 0 {
+            // No vertex could stand in for a missing one.
+            lent.all();
+            verdict()?;
+        }
+        let outcome = work(Chain {
+            dimension,
+            coordinates: coordinates.into(),
+            indices: Indices::Lent(&lent),
+        });
+        verdict().map(|()| outcome)
+    }
+
     /// As [`Chain::new`], for arrays that already obey its rules.
     pub(crate) fn from_valid(
         dimension: usize,
@@ -145,7 +230,7 @@ impl<'a, T: Coordinate> Chain<'a, T> {
         Self {
             dimension,
             coordinates: coordinates.into(),
-            indices: indices.into(),
+            indices: Indices::Checked(indices.into()),
         }
     }
 
@@ -160,8 +245,28 @@ impl<'a, T: Coordinate> Chain<'a, T> {
     }
 
     /// Returns the vertex indices, facet after facet.
+    #[inline]
     pub fn indices(&self) -> &[u32] {
-        &self.indices
+        self.indices.all()
+    }
+
+    /// Returns the indices where they lie. Each must be checked whenever it is read.
+    pub(crate) fn raw_indices(&self) -> RawIndices<'_> {
+        match self.indices {
+            Indices::Lent(lent) if lent.copied().is_none() => lent.raw,
+            _ => RawIndices::Narrow(self.indices()),
+        }
+    }
+
+    /// Returns indices that hold some facets, and the facets' place in those.
+    pub(crate) fn window(&self, facets: Range<usize>) -> (Cow<'_, [u32]>, Range<usize>) {
+        match self.indices {
+            Indices::Lent(lent) if lent.copied().is_none() => {
+                let places = facets.start * self.dimension..facets.end * self.dimension;
+                (lent.part(places).into(), 0..facets.len())
+            }
+            _ => (self.indices().into(), facets),
+        }
     }
 
     /// Returns the number of vertices, used or not.
@@ -171,7 +276,10 @@ impl<'a, T: Coordinate> Chain<'a, T> {
 
     /// Returns the number of facets.
     pub fn facet_count(&self) -> usize {
-        self.indices.len() / self.dimension
+        match &self.indices {
+            Indices::Checked(indices) => indices.len() / self.dimension,
+            Indices::Lent(lent) => lent.len() / self.dimension,
+        }
     }
 
     /// Returns the coordinates of one vertex.
@@ -185,35 +293,43 @@ impl<'a, T: Coordinate> Chain<'a, T> {
 
     /// Iterates over the facets, each as its vertex indices.
     pub fn facets(&self) -> ChunksExact<'_, u32> {
-        self.indices.chunks_exact(self.dimension)
+        self.indices().chunks_exact(self.dimension)
     }
 
     /// Turns every facet round, which negates the volume.
     #[must_use]
-    pub fn reversed(mut self) -> Self {
-        for facet in self.indices.to_mut().chunks_exact_mut(self.dimension) {
+    pub fn reversed(self) -> Self {
+        let (dimension, (coordinates, mut indices)) = (self.dimension, self.into_arrays());
+        for facet in indices.to_mut().chunks_exact_mut(dimension) {
             facet.swap(0, 1);
         }
-        self
+        Self::from_valid(dimension, coordinates, indices)
     }
 
     /// Returns a chain that borrows this one's arrays.
     pub fn borrowed(&self) -> Chain<'_, T> {
-        Chain::from_valid(self.dimension, self.coordinates(), self.indices())
+        Chain {
+            dimension: self.dimension,
+            coordinates: self.coordinates().into(),
+            indices: match &self.indices {
+                Indices::Checked(indices) => Indices::Checked(Cow::Borrowed(indices)),
+                Indices::Lent(lent) => Indices::Lent(lent),
+            },
+        }
     }
 
     /// Copies whichever arrays are borrowed.
     pub fn into_owned(self) -> Chain<'static, T> {
-        Chain::from_valid(
-            self.dimension,
-            self.coordinates.into_owned(),
-            self.indices.into_owned(),
-        )
+        let (dimension, (coordinates, indices)) = (self.dimension, self.into_arrays());
+        Chain::from_valid(dimension, coordinates.into_owned(), indices.into_owned())
     }
 
     /// Gives back the coordinates and the indices.
     pub fn into_arrays(self) -> (Cow<'a, [T]>, Cow<'a, [u32]>) {
-        (self.coordinates, self.indices)
+        match self.indices {
+            Indices::Checked(indices) => (self.coordinates, indices),
+            Indices::Lent(lent) => (self.coordinates, lent.all().into()),
+        }
     }
 
     /// Treats the chain as closed without checking. If it is not closed, its measures and their

@@ -13,28 +13,8 @@ const CHUNK: usize = 2048;
 /// Chunks that are held at once, which caps the memory.
 const BATCH: usize = 1024;
 
-/// Who sums the chunks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Threads {
-    /// The current thread pool.
-    Pool,
-    /// The calling thread alone, which may have the arrays in its cache.
-    Caller,
-}
-
 /// Sums fixed chunks of `0..count` on the current thread pool, and hands the sums over in order.
 pub(crate) fn in_chunks<T: Send>(
-    count: usize,
-    progress: &Progress,
-    sum: &(dyn Fn(Range<usize>) -> T + Sync),
-    take: impl FnMut(T),
-) -> Result<(), Cancelled> {
-    in_chunks_on(Threads::Pool, count, progress, sum, take)
-}
-
-/// As [`in_chunks`], on the given threads.
-pub(crate) fn in_chunks_on<T: Send>(
-    threads: Threads,
     count: usize,
     progress: &Progress,
     sum: &(dyn Fn(Range<usize>) -> T + Sync),
@@ -47,7 +27,7 @@ pub(crate) fn in_chunks_on<T: Send>(
         progress.advance(range.len() as u64).map(|()| part)
     };
     let chunks = count.div_ceil(CHUNK);
-    if chunks <= 1 || threads == Threads::Caller {
+    if chunks <= 1 {
         return (0..chunks).try_for_each(|index| chunk(index).map(&mut take));
     }
     for first in (0..chunks).step_by(BATCH) {

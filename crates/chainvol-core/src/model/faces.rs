@@ -31,13 +31,7 @@ impl<'a, T: Coordinate> Faces<'a, T> {
         coordinates: Vec<T>,
         polygons: impl IntoIterator<Item = &'p [u32]>,
     ) -> Result<Self, ChainError> {
-        let (mut indices, mut starts) = (Vec::new(), vec![0]);
-        for polygon in polygons {
-            for pair in polygon.windows(2).skip(1) {
-                indices.extend([polygon[0], pair[0], pair[1]]);
-            }
-            starts.push(indices.len() / 3);
-        }
+        let (indices, starts) = fan(polygons);
         validate(3, &coordinates, 3, &indices)?;
         Ok(Self {
             chain: Chain::from_valid(3, coordinates, indices),
@@ -108,4 +102,16 @@ impl<'a, T: Coordinate> Faces<'a, T> {
             .checked_sub(1)
             .unwrap_or(facet)
     }
+}
+
+/// Returns the triangles from each polygon's first corner, then where each fan starts and the last ends.
+pub fn fan<'p>(polygons: impl IntoIterator<Item = &'p [u32]>) -> (Vec<u32>, Vec<usize>) {
+    let (mut indices, mut starts) = (Vec::new(), vec![0]);
+    for polygon in polygons {
+        for pair in polygon.windows(2).skip(1) {
+            indices.extend([polygon[0], pair[0], pair[1]]);
+        }
+        starts.push(indices.len() / 3);
+    }
+    (indices, starts)
 }

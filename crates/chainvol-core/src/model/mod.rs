@@ -8,7 +8,7 @@ pub(crate) mod coordinate;
 pub(crate) mod coords;
 pub(crate) mod faces;
 pub mod flags;
+pub(crate) mod lent;
 pub(crate) mod numeral;
-pub(crate) mod permutation;
 pub(crate) mod progress;
 pub(crate) mod rounding;

@@ -7,7 +7,7 @@ const LEAF: usize = 8;
 
 /// Each node halves its items at the median of its widest axis. Node `i` has the children
 /// `2i + 1` and `2i + 2`.
-pub(crate) struct BoxTree {
+pub struct BoxTree {
     dimension: usize,
     items: Vec<u32>,
     boxes: Vec<f64>,
@@ -15,7 +15,7 @@ pub(crate) struct BoxTree {
 
 impl BoxTree {
     /// `corners` gives the points whose bounding box is an item's.
-    pub(crate) fn new<'p, Points: IntoIterator<Item = &'p [f64]>>(
+    pub fn new<'p, Points: IntoIterator<Item = &'p [f64]>>(
         dimension: usize,
         items: impl IntoIterator<Item = u32>,
         corners: impl Fn(u32) -> Points,
@@ -62,13 +62,13 @@ impl BoxTree {
     }
 
     /// Returns the items, leaf after leaf.
-    pub(crate) fn items(&self) -> &[u32] {
+    pub fn items(&self) -> &[u32] {
         &self.items
     }
 
     /// Returns whether `wanted` holds for an item in some leaf whose box, like those above it,
     /// `near` accepts. It stops at the first.
-    pub(crate) fn any(
+    pub fn any(
         &self,
         near: impl Fn(&[f64], &[f64]) -> bool,
         mut wanted: impl FnMut(u32) -> bool,
@@ -77,11 +77,7 @@ impl BoxTree {
     }
 
     /// Visits the items of every leaf whose box `near` accepts.
-    pub(crate) fn for_each(
-        &self,
-        near: impl Fn(&[f64], &[f64]) -> bool,
-        mut visit: impl FnMut(u32),
-    ) {
+    pub fn for_each(&self, near: impl Fn(&[f64], &[f64]) -> bool, mut visit: impl FnMut(u32)) {
         self.any(near, |item| {
             visit(item);
             false

@@ -1,12 +1,6 @@
 //! Small pieces of linear algebra in any dimension. They steer decisions, and never enter a sum.
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(crate) fn norm(vector: &[f64]) -> f64 {
-    dot(vector, vector).sqrt()
-}
+use chainvol_numeric::dense::{dot, eliminate, norm};
 
 pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
     let squares = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b));
@@ -205,41 +199,6 @@ fn normalise(vector: &mut [f64]) -> f64 {
     length
 }
 
-/// Solves a row-major system in place, and returns the sign of its determinant: 0 if singular.
-pub(crate) fn solve(matrix: &mut [f64], right: &mut [f64]) -> i32 {
-    let n = right.len();
-    let mut sign = 1;
-    for k in 0..n {
-        let size = |row: usize| matrix[row * n + k].abs();
-        let best = (k..n).fold(
-            k,
-            |best, row| if size(row) > size(best) { row } else { best },
-        );
-        if best != k {
-            (k..n).for_each(|column| matrix.swap(k * n + column, best * n + column));
-            right.swap(k, best);
-            sign = -sign;
-        }
-        let pivot = matrix[k * n + k];
-        if pivot == 0.0 {
-            return 0;
-        }
-        sign *= pivot.signum() as i32;
-        for row in k + 1..n {
-            let factor = matrix[row * n + k] / pivot;
-            for column in k + 1..n {
-                matrix[row * n + column] -= factor * matrix[k * n + column];
-            }
-            right[row] -= factor * right[k];
-        }
-    }
-    for k in (0..n).rev() {
-        let known = dot(&matrix[k * n + k + 1..(k + 1) * n], &right[k + 1..]);
-        right[k] = (right[k] - known) / matrix[k * n + k];
-    }
-    sign
-}
-
 /// Returns a point well inside a simplex, in line with nothing that a person would draw.
 /// Each `seed` gives another.
 pub(crate) fn generic_point(vertices: &[&[f64]], seed: usize) -> Vec<f64> {
@@ -253,4 +212,22 @@ pub(crate) fn generic_point(vertices: &[&[f64]], seed: usize) -> Vec<f64> {
         }
     }
     point
+}
+
+/// Returns how far along an axis a facet lies from a point, where the line between them meets it.
+pub(crate) fn distance_along(corners: &[&[f64]], point: &[f64], axis: usize) -> f64 {
+    // The weights sum to 1, and put their mean of the corners on the line.
+    let n = point.len();
+    let mut system = Vec::with_capacity(n * (n + 1));
+    for k in 0..n {
+        let entry = |corner: &&[f64]| if k == axis { 1.0 } else { corner[k] - point[k] };
+        system.extend(corners.iter().map(entry).chain([f64::from(k == axis)]));
+    }
+    eliminate(n, &mut system);
+    let along = corners.iter().map(|corner| corner[axis] - point[axis]);
+    let terms = along.clone().zip(system.chunks(n + 1));
+    let at: f64 = terms.map(|(x, row)| x * row[n]).sum();
+    // Rounding can spoil the weights of a facet that is seen edge on.
+    at.max(along.clone().fold(f64::MAX, f64::min))
+        .min(along.fold(f64::MIN, f64::max))
 }

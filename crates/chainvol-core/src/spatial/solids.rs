@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use chainvol_numeric::permutation::sort_is_odd;
+
+use super::orientation::orientation;
 use crate::model::chain::validate;
-use crate::model::permutation::sort_is_odd;
 use crate::{Chain, ChainError, ClosedChain, Coordinate};
 
 impl<'a, T: Coordinate> ClosedChain<'a, T> {
@@ -31,7 +33,9 @@ impl<'a, T: Coordinate> ClosedChain<'a, T> {
         let mut sorted = vec![0; n + 1];
         for simplex in simplices.chunks_exact(n + 1) {
             sorted.copy_from_slice(simplex);
-            let reversed = sort_is_odd(&mut sorted) != is_negative(n, &coordinates, simplex);
+            let corners = simplex.iter().map(|&v| &coordinates[v as usize * n..][..n]);
+            let is_negative = orientation(&corners.collect::<Vec<_>>()) < 0;
+            let reversed = sort_is_odd(&mut sorted) != is_negative;
             for omitted in 0..=n {
                 rows.extend(sorted[..omitted].iter().chain(&sorted[omitted + 1..]));
                 signs.push(if reversed == (omitted % 2 == 1) {
@@ -54,43 +58,4 @@ impl<'a, T: Coordinate> ClosedChain<'a, T> {
         }
         Ok(Chain::from_valid(n, coordinates, indices).assume_closed())
     }
-}
-
-/// Whether a simplex has negative volume, by elimination. A flat one has not.
-fn is_negative<T: Coordinate>(n: usize, coordinates: &[T], simplex: &[u32]) -> bool {
-    let point = |vertex: u32| &coordinates[vertex as usize * n..][..n];
-    let edge = |&to: &u32| {
-        point(to)
-            .iter()
-            .zip(point(simplex[0]))
-            .map(|(a, b)| a.minus(b))
-            .collect()
-    };
-    let mut rows: Vec<Vec<T>> = simplex[1..].iter().map(edge).collect();
-    let zero = T::from_f64(0.0);
-    let size = |x: &T| if *x < zero { zero.minus(x) } else { x.clone() };
-    let mut negative = false;
-    for k in 0..n {
-        let larger = |best: usize, i: usize| {
-            if size(&rows[i][k]) > size(&rows[best][k]) {
-                i
-            } else {
-                best
-            }
-        };
-        let best = (k + 1..n).fold(k, larger);
-        rows.swap(k, best);
-        let (pivot, below) = rows[k..].split_first_mut().expect("k is below n");
-        if pivot[k] == zero {
-            return false;
-        }
-        negative ^= (best != k) != (pivot[k] < zero);
-        for row in below {
-            let factor = row[k].over(&pivot[k]);
-            for (x, above) in row[k + 1..].iter_mut().zip(&pivot[k + 1..]) {
-                *x = x.minus(&factor.times(above));
-            }
-        }
-    }
-    negative
 }

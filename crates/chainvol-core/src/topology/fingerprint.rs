@@ -16,10 +16,10 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
+use chainvol_numeric::permutation::sort_is_odd;
 use rayon::prelude::*;
 
 use crate::MAX_DIMENSION;
-use crate::model::permutation::sort_is_odd;
 
 const PRIME: u64 = (1 << 61) - 1;
 

@@ -5,4 +5,5 @@ mod areas;
 mod bodies;
 mod measures;
 mod oracle;
+mod orientation;
 mod polynomials;

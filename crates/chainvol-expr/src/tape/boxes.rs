@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::{Image, Step, Tape};
 use crate::Interval;
-use crate::expression::{Binary, Unary};
+use crate::operation::{Binary, Unary};
 
 thread_local! {
     static SCRATCH: RefCell<Vec<Interval>> = const { RefCell::new(Vec::new()) };

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 
 use super::{Image, Step, Tape, boxes};
 use crate::Interval;
-use crate::expression::{Binary, Unary};
+use crate::operation::{Binary, Unary};
 
 thread_local! {
     static SCRATCH: RefCell<Forms> = RefCell::default();

@@ -9,7 +9,7 @@ use chainvol_numeric::elementary::{LARGEST_ANGLE, LARGEST_EXPONENT, plain_exp, p
 use fearless_simd::{Level, dispatch};
 
 use super::{Step, Tape};
-use crate::expression::{Binary, Unary};
+use crate::operation::{Binary, Unary};
 
 /// Points in a batch: enough to hide the cost of choosing each step, and few enough that short
 /// batches waste little.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Step, Tape};
 use crate::error::Span;
-use crate::expression::{Binary, Unary};
+use crate::operation::{Binary, Unary};
 
 /// The operation that made a NaN: see [`Tape::explain_nan`].
 #[derive(Clone, Debug, PartialEq)]

@@ -51,8 +51,13 @@ Body: TypeAlias = (
 """A path, a file's content, `(vertices, facets)`, an outline, a mesh, a hull or a geometry."""
 
 Coordinates: TypeAlias = NDArray[np.float64] | list[str]
-Arrays: TypeAlias = tuple[int, Coordinates, NDArray[Any], list[int] | None, bool]
-"""The dimension, the coordinates, the indices, where faces start, and whether they are oriented."""
+Arrays: TypeAlias = tuple[
+    int, Coordinates, NDArray[Any], list[int] | NDArray[np.uintp] | None, bool
+]
+"""The dimension, the coordinates, the indices, their grouping, and whether they are oriented.
+
+A list says where each face's simplices start. An array gives the sizes of polygons.
+"""
 NativeBody: TypeAlias = str | tuple[str, bytes] | Arrays
 
 _FLOAT, _NARROW, _WIDE = np.dtype(np.float64), np.dtype(np.uint32), np.dtype(np.int64)
@@ -131,22 +136,7 @@ def arrays(vertices: Any, facets: Any, *, oriented: bool = True) -> Arrays:
             f"vertices of shape {shape} need facets of shape (k, {dimension}), "
             f"but the facets have {found}"
         )
-    return 3, coordinates, *_fanned(indices(table).ravel(), sizes, shape[0]), oriented
-
-
-def _fanned(corners: NDArray[Any], sizes: NDArray[Any], vertices: int) -> tuple[Any, list[int]]:
-    """Returns the triangles from each polygon's first corner, and where each fan starts."""
-    ends = np.cumsum(sizes)
-    for at in np.flatnonzero((corners < 0) | (corners >= vertices))[:1]:
-        raise _unreadable(
-            f"facet {np.searchsorted(ends, at, side='right')} uses vertex {corners[at]}, but there "
-            f"are {vertices} vertices; indices count from 0"
-        )
-    counts = np.maximum(sizes - 2, 0)
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    first = np.repeat(ends - sizes, counts)
-    second = first + 1 + np.arange(starts[-1]) - np.repeat(starts[:-1], counts)
-    return corners[np.stack([first, second, second + 1], axis=1)], starts.tolist()
+    return 3, coordinates, indices(table), sizes.astype(np.uintp), oriented
 
 
 def indices(table: NDArray[Any]) -> NDArray[Any]:

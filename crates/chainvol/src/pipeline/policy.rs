@@ -35,7 +35,8 @@ impl<'a> Judge<'a> {
         Self {
             words: Wording::new(places, faces),
             has_underflowed: rounding == Rounding::Underflow,
-            is_coarse: uncertainty > POORLY_KNOWN * first_edge_width(faces.chain()),
+            is_coarse: uncertainty > 0.0
+                && uncertainty > POORLY_KNOWN * first_edge_width(faces.chain()),
         }
     }
 

@@ -2,10 +2,11 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+use chainvol_numeric::rounding::power_of_two;
+use chainvol_numeric::two_sum;
 use fearless_simd::prelude::*;
 
 use super::{Cpu, Lanes, Real};
-use crate::model::rounding::{power_of_two, two_sum};
 
 /// `high + low`, where `|low| <= u |high|`.
 #[derive(Clone, Copy)]

@@ -36,10 +36,14 @@ pub(crate) struct Indexed<'a> {
 
 impl<'a> Indexed<'a> {
     pub(crate) fn of(chain: &'a Chain<'_>) -> Self {
-        let (coordinates, indices) = (chain.coordinates(), chain.indices());
+        Self::on(chain, chain.indices())
+    }
+
+    /// Takes some other facets on a chain's vertices.
+    pub(crate) fn on(chain: &'a Chain<'_>, indices: &'a [u32]) -> Self {
         Self {
             dimension: chain.dimension(),
-            coordinates,
+            coordinates: chain.coordinates(),
             indices,
         }
     }

@@ -26,7 +26,8 @@ impl<'a, const N: usize, const WIDTH: usize> Group<'a, N, WIDTH> {
             unsafe_code,
             reason = "a check for each index slows a volume by about a tenth"
         )]
-        // SAFETY: `each_group` alone makes groups, after it has checked the highest index.
+        // SAFETY: `each_group` alone makes groups, after it has checked the highest index. The
+        // indices cannot change meanwhile: those of another owner come as a copy, from `model/lent.rs`.
         let numbers = unsafe { self.coordinates.get_unchecked(start..start + WIDTH) };
         numbers.try_into().expect("the slice has that length")
     }

@@ -10,13 +10,14 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 pub use backend::Backend;
 pub(crate) use backend::{Cpu, Level, on_backend, on_lanes};
+use chainvol_numeric::rounding::UNIT;
 pub(crate) use double::Double;
 pub(crate) use facets::{Facets, Indexed, Ring};
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x2, f64x4, f64x8, mask64x8};
 pub(crate) use triangles::{Index, Triangles};
 
-use crate::model::rounding::{UNDERFLOW, UNIT};
+use crate::model::rounding::UNDERFLOW;
 
 /// The numbers in a [`Strip`].
 pub(crate) const STRIP: usize = 8;

@@ -1,4 +1,5 @@
 //! Loading triangles in 3D as a corner and two edges, from arrays that nobody need have checked.
+//! Each index is read once, and that value is both checked and used.
 
 use std::ops::Range;
 

@@ -1,9 +1,10 @@
 //! `P A = L U` for a matrix whose columns come and go, with a bound on each column's error.
 
+use chainvol_numeric::rounding::UNIT;
 use fearless_simd::prelude::*;
 
 use crate::measure::lanes::{Cpu, STRIP, Strip, splat};
-use crate::model::rounding::{LEAST_PIVOT, SQUARE_FLOOR, UNIT};
+use crate::model::rounding::{LEAST_PIVOT, SQUARE_FLOOR};
 
 /// The factors of a matrix of `order` rows and `len <= order` columns.
 ///

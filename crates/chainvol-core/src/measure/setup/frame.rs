@@ -1,8 +1,10 @@
 //! The coordinates in which sums are taken: shifted to an apex inside the body, so that a distant
 //! body keeps its digits, and scaled by powers of two, so that nothing over- or underflows.
 
-use crate::measure::lanes::Facets;
-use crate::model::rounding::{exponent_above, power_of_two};
+use chainvol_numeric::rounding::{exponent_above, power_of_two};
+
+use crate::Chain;
+use crate::measure::lanes::{Facets, Indexed};
 
 /// Facets that a sampled frame looks at.
 const SAMPLE: usize = 64;
@@ -28,19 +30,18 @@ impl Frame {
     /// Fits a few facets, which saves a pass over all of them. Others may reach further out.
     pub(crate) fn sampled(facets: &impl Facets) -> Self {
         let corner = |facet, corner| facets.corner(facet, corner);
-        Self::sampled_from(facets.dimension(), facets.count(), corner)
+        Self::fitting(facets.dimension(), sample(facets.count()), corner)
     }
 
-    /// As [`Frame::sampled`], given the coordinates of each corner of `count` facets.
-    pub(crate) fn sampled_from<'a>(
-        n: usize,
-        count: usize,
-        corner: impl Fn(usize, usize) -> &'a [f64],
-    ) -> Self {
-        if count <= SAMPLE {
-            return Self::fitting(n, 0..count, corner);
+    /// As [`Frame::sampled`], and reads no other indices of the chain.
+    pub(crate) fn sampled_in(chain: &Chain<'_>) -> Self {
+        let n = chain.dimension();
+        let mut chosen = Vec::with_capacity(SAMPLE * n);
+        for facet in sample(chain.facet_count()) {
+            let (indices, at) = chain.window(facet..facet + 1);
+            chosen.extend(&indices[at.start * n..at.end * n]);
         }
-        Self::fitting(n, spread(count, SAMPLE), corner)
+        Self::whole(&Indexed::on(chain, &chosen))
     }
 
     /// Fits every facet.
@@ -88,7 +89,7 @@ impl Frame {
 
     /// Fits a box given by its centre and half-widths.
     pub(crate) fn around(apex: &[f64], radii: &[f64]) -> Self {
-        let widest = exponent_above(crate::model::rounding::largest(radii));
+        let widest = exponent_above(chainvol_numeric::rounding::largest(radii));
         let exponent = |(&x, &radius): (&f64, &f64)| {
             let own = exponent_above(radius);
             let exponent = if radius > 0.0 && own < widest - THIN {
@@ -145,6 +146,12 @@ impl Frame {
     pub(crate) fn volume_exponent(&self) -> i32 {
         self.exponents.iter().sum()
     }
+}
+
+/// Picks [`SAMPLE`] places below `count`, or all if there are no more.
+fn sample(count: usize) -> impl ExactSizeIterator<Item = usize> {
+    let picks = spread(count, count.min(SAMPLE)).enumerate();
+    picks.map(move |(k, pick)| if count <= SAMPLE { k } else { pick })
 }
 
 /// Picks `picks` places below `count` by the golden ratio, which no period in the data matches.

@@ -5,20 +5,26 @@
 
 use std::ops::Range;
 
+use chainvol_numeric::rounding::{MARGIN, UNIT};
+
 use super::cofactors::{ROUNDINGS, by_cofactors};
 use super::moments::{MOMENTS, Sums, carry, stretches};
 use super::{Moments, Plan, Surface, Totals};
 use crate::measure::lanes::{Index, Lanes, Triangles, largest, on_lanes};
 use crate::measure::surface::TriangleSums;
-use crate::model::rounding::{MARGIN, UNDERFLOW, UNIT};
+use crate::model::rounding::UNDERFLOW;
 
 /// One corner's coordinates plus an edge's are a limit on the other corners'. That is taken for
 /// the radius while the edges are below this share of it.
 const SHORT: f64 = 1.0 / 16.0;
 
 /// Sums `range`.
-pub(super) fn sum(plan: &Plan, triangles: Triangles<'_, u32>, range: Range<usize>) -> Totals {
-    let job = Job::new(plan, triangles, range.clone());
+pub(super) fn sum(
+    plan: &Plan,
+    triangles: Triangles<'_, impl Index>,
+    range: Range<usize>,
+) -> Totals {
+    let job = Job::new(plan, triangles, range);
     // Constant choices leave no branch in the loop, and no unused sum in a register.
     macro_rules! cones {
         ($moments:ident, $surface:expr) => {
@@ -26,22 +32,12 @@ pub(super) fn sum(plan: &Plan, triangles: Triangles<'_, u32>, range: Range<usize
         };
     }
     job.with_radius(match (plan.surface, plan.moments) {
-        (Surface::Plain, _) => return sum_plain(plan, triangles, range),
+        (Surface::Plain, _) => cones!(Inertia, Surface::Plain),
         (Surface::Uncertain(by), _) => cones!(Inertia, Surface::Uncertain(by)),
         (_, Moments::Volume) => cones!(Volume, Surface::Apart),
         (_, Moments::Centroid) => cones!(Centroid, Surface::Apart),
         (_, Moments::Inertia) => cones!(Inertia, Surface::Apart),
     })
-}
-
-/// As [`sum`], for a plan whose surface is [`Surface::Plain`].
-pub(super) fn sum_plain(
-    plan: &Plan,
-    triangles: Triangles<'_, impl Index>,
-    range: Range<usize>,
-) -> Totals {
-    let job = Job::new(plan, triangles, range);
-    on_lanes!(plan.backend, zero => job.cones(zero, Moments::Inertia, Surface::Plain))
 }
 
 struct Job<'a, I> {

@@ -6,10 +6,12 @@
 use std::convert::identity;
 use std::ops::Range;
 
+use chainvol_numeric::rounding::UNIT;
+
 use super::cofactors::by_cofactors;
 use super::{Determinant, Frame, Plan};
 use crate::measure::lanes::{Cpu, Double, Hadamard, Indexed, Lanes, MOST_LANES, Real, on_lanes};
-use crate::model::rounding::{LEAST_PIVOT, SQUARE_FLOOR, UNDERFLOW, UNIT};
+use crate::model::rounding::{LEAST_PIVOT, SQUARE_FLOOR, UNDERFLOW};
 
 /// The rows of a cone's matrix. The shorter they are, the tighter the bound.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -19,26 +19,27 @@ mod series;
 mod shared;
 mod small;
 mod totals;
-mod unchecked;
 mod volume;
 mod walk;
 
+use std::cell::LazyCell;
 use std::ops::{Range, RangeInclusive};
 
 pub use accumulator::Accumulator;
 pub use polynomial::Integrand;
 pub(crate) use rings::measure_rings;
 use totals::{Slack, Totals};
-pub use unchecked::Unchecked;
 
-use crate::measure::lanes::{Facets, Indexed, MOST_LANES, Triangles};
+use chainvol_numeric::rounding::{MARGIN, UNIT, largest};
+
+use crate::measure::lanes::{Indexed, MOST_LANES, Triangles};
 use crate::measure::setup::{
     Determinants, Frame, Measures, Method, Moments, SumOptions, Work, uncertainty,
 };
 use crate::measure::surface;
 use crate::model::chunks::in_chunks;
-use crate::model::rounding::{MARGIN, UNIT, largest};
-use crate::{Backend, Bounded, Cancelled, Chain, ClosedChain, Faces, Progress};
+use crate::model::lent::RawIndices::{Narrow, Wide};
+use crate::{Backend, Bounded, Cancelled, Chain, ClosedChain, Progress};
 
 /// A facet's determinant in a frame's units, and its bound.
 #[derive(Clone, Copy, Debug)]
@@ -187,15 +188,39 @@ impl Plan {
         }
     }
 
+    /// Sums every facet. Given `units`, it also sums each chunk's surface, while that is in the cache.
     fn sum(
         &self,
-        facets: &Indexed<'_>,
+        chain: &Chain<'_>,
         path: Path,
+        units: Option<surface::Units>,
         progress: &Progress,
     ) -> Result<Totals, Cancelled> {
         let mut totals = Totals::new(self.moment_count());
-        let sum = |range| self.sum_range(facets, range, path);
-        in_chunks(facets.count(), progress, &sum, |part| totals.merge(&part))?;
+        let are_cones = (path, chain.dimension(), self.prism) == (Path::Fresh, 3, false);
+        let sum = |range: Range<usize>| {
+            let (xyz, own) = (chain.coordinates(), range.clone());
+            let window = LazyCell::new(|| chain.window(range));
+            let facets = || (Indexed::on(chain, &window.0), window.1.clone());
+            // The cones check each index that they load, so they need no copy. A stray one spoils
+            // the sum, and the next attempt, which copies, reports it.
+            let mut part = match chain.raw_indices() {
+                Narrow(raw) if are_cones => cones::sum(self, Triangles::new(xyz, raw), own),
+                Wide(raw) if are_cones => cones::sum(self, Triangles::new(xyz, raw), own),
+                _ => {
+                    let (facets, range) = facets();
+                    self.sum_range(&facets, range, path)
+                }
+            };
+            if let Some(units) = units {
+                let (facets, range) = facets();
+                part.surface = surface::sum_range(&facets, range, units, false);
+            }
+            part
+        };
+        in_chunks(chain.facet_count(), progress, &sum, |part| {
+            totals.merge(&part)
+        })?;
         Ok(totals)
     }
 }
@@ -242,51 +267,34 @@ impl ClosedChain<'_> {
     }
 }
 
-impl Faces<'_> {
-    /// Returns what [`ClosedChain::measure`] and [`Faces::surface`] do, in fewer passes, for faces
-    /// that are known to close.
-    #[doc(hidden)]
-    pub fn measure_with_surface(
-        &self,
-        options: &SumOptions,
-    ) -> Result<(Measures, Bounded<f64>), Cancelled> {
-        match measure(self.chain(), options, self.are_simplices())? {
-            (measures, Some(surface)) => Ok((measures, surface)),
-            (measures, None) => Ok((measures, self.surface(options)?)),
-        }
-    }
-}
-
 /// Measures a closed chain, and its surface if that is wanted.
-fn measure(
+pub(super) fn measure(
     chain: &Chain<'_>,
     options: &SumOptions,
     wants_surface: bool,
 ) -> Result<(Measures, Option<Bounded<f64>>), Cancelled> {
-    let (facets, distance) = (Indexed::of(chain), uncertainty(options));
-    let mut plan = Plan::new(Frame::sampled(&facets), options);
-    let (path, indices) = order::choose(&facets, options.determinants);
+    let distance = uncertainty(options);
+    let mut plan = Plan::new(Frame::sampled_in(chain), options);
+    let (path, ordered) = order::choose(chain, options.determinants);
     plan.prism |=
         options.method == Method::Auto && path == Path::Fresh && plan.wants_volume_in_3d();
     let needs_area = wants_surface || distance > 0.0;
     if needs_area && path == Path::Fresh {
         plan.take_surface_along(options);
     }
-    let ordered = Indexed {
-        indices: &indices,
-        ..facets
+    let sum = |plan: &Plan, chain, path| {
+        let is_apart = needs_area && plan.surface == Surface::Apart;
+        let units = is_apart.then(|| surface::Units::new(plan.frame.widest(), options));
+        plan.sum(chain, path, units, &options.progress)
     };
-    let mut totals = plan.sum(&ordered, path, &options.progress)?;
+    let mut totals = sum(&plan, &ordered, path)?;
     if !totals.is_tight() {
         let spent = totals.work;
-        plan = Plan::new(Frame::whole(&facets), options);
-        totals = plan.sum(&facets, Path::Extended, &options.progress)?;
+        plan = Plan::new(Frame::whole(&Indexed::of(chain)), options);
+        totals = sum(&plan, chain, Path::Extended)?;
         totals.work += spent;
     }
-    let (mut area, exponent) = (totals.surface, plan.frame.widest());
-    if needs_area && plan.surface == Surface::Apart {
-        area = surface::sum(&facets, exponent, false, options)?;
-    }
+    let (area, exponent) = (totals.surface, plan.frame.widest());
     let slack = Slack {
         distance,
         surface: area.upper_limit(),

@@ -12,9 +12,11 @@
 
 use std::ops::Range;
 
+use chainvol_numeric::rounding::UNIT;
+use chainvol_numeric::two_sum;
+
 use super::{Determinant, Moments, Plan, Totals};
 use crate::measure::lanes::{FEWEST_LANES, Indexed, Lanes, MOST_LANES, on_lanes};
-use crate::model::rounding::{UNIT, two_sum};
 
 /// The most moments in 2D or 3D: three of first order and six of second.
 pub(super) const MOMENTS: usize = 9;

@@ -1,13 +1,12 @@
 //! Choosing between fresh and updated determinants, and putting facets in an order to walk.
 
-use std::borrow::Cow;
-
+use chainvol_numeric::permutation::sort_is_odd;
 use rayon::prelude::*;
 
 use super::{Determinants, Path};
+use crate::Chain;
 use crate::measure::lanes::{Facets, Indexed};
 use crate::measure::setup::frame::spread;
-use crate::model::permutation::sort_is_odd;
 
 /// From this dimension, sharing stages along a walk beats fresh determinants in lanes.
 /// `chainvol-bench --dimensions` measures these thresholds.
@@ -22,20 +21,24 @@ const UPDATE_FROM: usize = 11;
 /// Pairs of consecutive facets that are looked at to recognise a walk.
 const SAMPLE: usize = 32;
 
-/// Returns the path, and the indices in the order that it should take them.
-pub(super) fn choose<'a>(facets: &Indexed<'a>, wanted: Determinants) -> (Path, Cow<'a, [u32]>) {
-    let n = facets.dimension;
+/// Returns the path, and the facets in the order that it should take them.
+pub(super) fn choose<'a>(chain: &'a Chain<'_>, wanted: Determinants) -> (Path, Chain<'a>) {
+    let n = chain.dimension();
     let path = match wanted {
         Determinants::Update => Path::Walk,
         Determinants::Auto if n >= SHARE_FROM => Path::Shared,
-        _ => return (Path::Fresh, facets.indices.into()),
+        _ => return (Path::Fresh, chain.borrowed()),
     };
-    if is_walk(facets) {
-        (path, facets.indices.into())
+    let facets = Indexed::of(chain);
+    if is_walk(&facets) {
+        (path, chain.borrowed())
     } else if n >= SORT_FROM || path == Path::Walk {
-        (path, sorted(facets).into())
+        (
+            path,
+            Chain::from_valid(n, chain.coordinates(), sorted(&facets)),
+        )
     } else {
-        (Path::Fresh, facets.indices.into())
+        (Path::Fresh, chain.borrowed())
     }
 }
 

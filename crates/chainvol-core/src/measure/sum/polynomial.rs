@@ -1,10 +1,11 @@
 //! Integrals of polynomials in `f64`: the calls, and the sum over the terms.
 
+use chainvol_numeric::Compensated;
+use chainvol_numeric::rounding::{UNIT, exponent_above, shifted};
+
 use super::series::{Scaled, moments};
 use crate::measure::lanes::Indexed;
-use crate::model::rounding::{
-    Compensated, UNDERFLOW, UNIT, exponent_above, rescaled_number, shifted,
-};
+use crate::model::rounding::{UNDERFLOW, rescaled_number};
 use crate::{
     Bounded, ClosedChain, IntegralError, IntegralOptions, MomentTable, Monomials, Term, Workload,
 };

@@ -7,14 +7,14 @@
 use std::marker::PhantomData;
 use std::ops::{Add, Mul, Range};
 
+use chainvol_numeric::rounding::{UNIT, exponent_above, power_of_two, shifted};
+use chainvol_numeric::{Compensated, two_sum};
 use fearless_simd::prelude::*;
 
 use super::{Determinant, Frame, Path, Plan, uncertainty};
 use crate::measure::lanes::{Cpu, Facets, Indexed, STRIP, Strip, on_backend, splat};
 use crate::model::chunks::in_chunks;
-use crate::model::rounding::{
-    Compensated, SQUARE_FLOOR, UNDERFLOW, UNIT, exponent_above, power_of_two, shifted, two_sum,
-};
+use crate::model::rounding::{SQUARE_FLOOR, UNDERFLOW};
 use crate::{Cancelled, Link, Monomials, Progress, Series, SumOptions};
 
 /// Facets in a block. The lower half of the lanes holds their values, and the upper their bounds.

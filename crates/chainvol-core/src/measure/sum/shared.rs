@@ -9,6 +9,9 @@
 
 use std::ops::Range;
 
+use chainvol_numeric::permutation::ones;
+use chainvol_numeric::rounding::UNIT;
+use chainvol_numeric::two_sum;
 use fearless_simd::prelude::*;
 
 use super::fresh::{self, Form};
@@ -17,8 +20,7 @@ use crate::measure::lanes::{
     Cpu, Double, Hadamard, Indexed, Real, STRIP, Strip, on_backend, splat,
 };
 use crate::measure::lu::sign_of_swaps;
-use crate::model::permutation::ones;
-use crate::model::rounding::{LEAST_PIVOT, SQUARE_FLOOR, UNDERFLOW, UNIT, two_sum};
+use crate::model::rounding::{LEAST_PIVOT, SQUARE_FLOOR, UNDERFLOW};
 
 /// The order at which the lanes take over. The dimension must be larger.
 pub(super) const SMALL: usize = 6;
@@ -288,7 +290,7 @@ impl Rows {
                     .sqrt(),
             );
         }
-        let largest = crate::model::rounding::largest(&lengths);
+        let largest = chainvol_numeric::rounding::largest(&lengths);
         Self {
             entries,
             count,

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use chainvol_numeric::rounding::{MARGIN, UNIT};
+
 use super::cofactors::{ROUNDINGS, by_cofactors};
 use super::moments::{MOMENTS, Sums, add_cone, carry, stretches};
 use super::{Moments, Plan, Totals};
 use crate::measure::lanes::{Facets, Lanes, largest, on_lanes};
-use crate::model::rounding::{MARGIN, UNDERFLOW, UNIT};
+use crate::model::rounding::UNDERFLOW;
 
 /// Sums `range` in `N` dimensions. In 3D the plan must be for prisms.
 pub(super) fn sum<const N: usize>(

@@ -1,11 +1,12 @@
 //! Sums over facets, and the way from them to measures with bounds.
 
+use chainvol_numeric::Compensated;
+use chainvol_numeric::rounding::{MARGIN, UNIT, factorial, largest, shifted};
+
 use super::{Measures, Moments, Plan, Work};
 use crate::Bounded;
 use crate::measure::surface::Area;
-use crate::model::rounding::{
-    Compensated, MARGIN, UNDERFLOW, UNIT, factorial, largest, rescaled, rescaled_number, shifted,
-};
+use crate::model::rounding::{UNDERFLOW, rescaled, rescaled_number};
 
 /// The relative bound that a well-shaped body's volume must meet, less room for what
 /// [`Totals::finish`] and its callers add.
@@ -115,7 +116,7 @@ impl Totals {
             (error + Compensated::ERROR * self.magnitude + UNIT * volume.abs()) * MARGIN;
         // 64! is 2^296, so the quotient cannot underflow where `UNDERFLOW` does not cover it
         // once the factorial's exponent is kept apart.
-        let exponent = crate::model::rounding::exponent_above(factorial);
+        let exponent = chainvol_numeric::rounding::exponent_above(factorial);
         let divisor = shifted(factorial, -exponent);
         let dividing = UNIT + factorial_error;
         let mut measures = Measures {

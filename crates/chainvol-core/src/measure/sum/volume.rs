@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
+use chainvol_numeric::rounding::{UNIT, power_of_two};
 use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 
 use super::{Frame, Plan, Totals};
 use crate::measure::lanes::{Cpu, Indexed, Lanes, on_backend};
-use crate::model::rounding::{UNDERFLOW, UNIT, power_of_two};
+use crate::model::rounding::UNDERFLOW;
 
 /// Within this, an underflow loses less than [`UNDERFLOW`] in the frame's units.
 const LARGEST_EXPONENT: i32 = 40;

@@ -7,14 +7,15 @@
 
 use std::ops::Range;
 
+use chainvol_numeric::permutation::ones;
+use chainvol_numeric::rounding::UNIT;
 use fearless_simd::prelude::*;
 
 use super::{Determinant, Plan, Work};
 use crate::MAX_DIMENSION;
 use crate::measure::lanes::{Cpu, Hadamard, Indexed, STRIP, Strip, on_backend, splat};
 use crate::measure::lu::{Factors, sign_of_swaps};
-use crate::model::permutation::ones;
-use crate::model::rounding::{SQUARE_FLOOR, UNDERFLOW, UNIT};
+use crate::model::rounding::{SQUARE_FLOOR, UNDERFLOW};
 
 /// The factors are made afresh when a column's error passes this many times `(n + 8) u` of its
 /// length, which is about what a fresh one has.

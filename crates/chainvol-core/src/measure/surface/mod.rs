@@ -7,16 +7,14 @@ pub(crate) mod vector_area;
 
 use std::ops::Range;
 
-use vector_area::VectorArea;
+use chainvol_numeric::rounding::{MARGIN, UNIT, factorial, power_of_two, shifted};
+use chainvol_numeric::{Compensated, two_sum};
 
 use crate::measure::lanes::{Double, Facets, Hadamard, Indexed, Lanes, Real, on_lanes};
 use crate::measure::setup::{Frame, uncertainty};
 use crate::model::chunks::in_chunks;
-use crate::model::rounding::{
-    Compensated, MARGIN, SQUARE_FLOOR, UNIT, factorial, power_of_two, rescaled_number, shifted,
-    two_sum,
-};
-use crate::{Backend, Bounded, Cancelled, Chain, Faces, SumOptions};
+use crate::model::rounding::{SQUARE_FLOOR, rescaled_number};
+use crate::{Backend, Bounded, Cancelled, Chain, SumOptions};
 
 /// A surface that rounding leaves less well known than this is summed again in double words.
 const GOAL: f64 = 1e-10;
@@ -61,6 +59,11 @@ pub(crate) struct Area {
 }
 
 impl Area {
+    pub(crate) fn add(&mut self, term: f64, error: f64) {
+        self.sum.add(term);
+        self.error += error;
+    }
+
     pub(crate) fn merge(&mut self, other: Self) {
         self.sum.merge(other.sum);
         self.error += other.error;
@@ -77,7 +80,7 @@ impl Area {
 
     pub(crate) fn finish(self, n: usize, exponent: i32) -> Bounded<f64> {
         let (factorial, factorial_error) = factorial(n - 1);
-        let kept_apart = crate::model::rounding::exponent_above(factorial);
+        let kept_apart = chainvol_numeric::rounding::exponent_above(factorial);
         let divisor = shifted(factorial, -kept_apart);
         let bound = self.error + (3.0 * UNIT + factorial_error) * self.sum.high;
         let exponent = (n - 1) as i32 * exponent - kept_apart;
@@ -104,44 +107,12 @@ impl Chain<'_> {
         mut exponent: i32,
         options: &SumOptions,
     ) -> Result<Bounded<f64>, Cancelled> {
-        let facets = Indexed::of(self);
         if !area.is_tight() {
+            let facets = Indexed::of(self);
             exponent = Frame::whole(&facets).widest();
             area = sum(&facets, exponent, true, options)?;
         }
         Ok(area.finish(self.dimension(), exponent))
-    }
-}
-
-impl Faces<'_> {
-    /// As [`Chain::surface`], but a polygon counts as the length of its vector area, so that the
-    /// fan of a concave face is not overcounted.
-    ///
-    /// # Errors
-    /// [`Cancelled`] if `options.progress` is cancelled.
-    pub fn surface(&self, options: &SumOptions) -> Result<Bounded<f64>, Cancelled> {
-        let chain = self.chain();
-        if self.are_simplices() {
-            return chain.surface(options);
-        }
-        if chain.dimension() != 3 {
-            return crate::measure::flat_faces::surface(self, options);
-        }
-        let units = Units::new(Frame::whole(&Indexed::of(chain)).widest(), options);
-        let faces = |faces: Range<usize>| {
-            let mut area = Area::default();
-            for face in faces {
-                let (length, error) = VectorArea::of_face(self, face, &units).length();
-                area.sum.add(length);
-                area.error += error;
-            }
-            area
-        };
-        let mut area = Area::default();
-        in_chunks(self.face_count(), &options.progress, &faces, |part| {
-            area.merge(part)
-        })?;
-        Ok(area.finish(3, units.exponent))
     }
 }
 

@@ -1,8 +1,11 @@
 //! The vector area of a ring in space: `S = (1/2) sum (v_i - v_0) x (v_(i+1) - v_0)`. Its entries
 //! are the areas of the ring's three shadows. A flat ring has the area `|S|` and the normal `S / |S|`.
 
+use chainvol_numeric::Compensated;
+use chainvol_numeric::rounding::{MARGIN, UNIT, largest};
+
 use super::{LEAST_LENGTH, Units};
-use crate::model::rounding::{Compensated, MARGIN, UNIT, largest, rescaled, rescaled_number};
+use crate::model::rounding::{rescaled, rescaled_number};
 use crate::{Bounded, Faces};
 
 /// The measures of a polygon in space.

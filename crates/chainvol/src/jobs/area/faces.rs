@@ -1,6 +1,6 @@
 //! Each face's area, normal and projected areas.
 
-use chainvol_core::{Bounded, Chain, Faces, SumOptions};
+use chainvol_core::{Bounded, Faces, SumOptions};
 use chainvol_expr::Interval;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -82,42 +82,15 @@ pub(super) fn float_faces(faces: &Faces<'_>, how: &SumOptions) -> Result<Vec<Fac
         .collect()
 }
 
-/// A simplex's shadow along an axis is the signed volume of a simplex of one dimension less, or in
-/// 2D the difference of two numbers.
 fn beyond_3d(faces: &Faces<'_>, face: usize, how: &SumOptions) -> Result<FaceReport, Error> {
-    let (chain, facets) = (faces.chain(), faces.facets_of(face));
-    let n = chain.dimension();
     let mut how = how.clone();
-    (how.progress, how.moments) = (Default::default(), chainvol_core::Moments::Volume);
-    let mut shadows = vec![Interval::point(0.0); n];
-    for facet in chain.indices()[n * facets.start..n * facets.end].chunks_exact(n) {
-        for (axis, sum) in shadows.iter_mut().enumerate() {
-            let rest = |&vertex: &u32| {
-                [
-                    &chain.vertex(vertex)[..axis],
-                    &chain.vertex(vertex)[axis + 1..],
-                ]
-                .concat()
-            };
-            let corners: Vec<f64> = facet.iter().flat_map(rest).collect();
-            let (value, bound) = if let [from, to] = corners[..] {
-                (Interval::point(to) - from, 2.0 * how.uncertainty)
-            } else {
-                let indices = crate::jobs::integrate::many::simplex_facets(n - 1);
-                let volume = Chain::new(n - 1, corners, indices)?
-                    .assume_closed()
-                    .measure(&how)?
-                    .volume;
-                (Interval::point(volume.value), volume.bound)
-            };
-            let shadow = value + Interval::new(-bound, bound);
-            *sum = if axis % 2 == 0 {
-                *sum + shadow
-            } else {
-                *sum - shadow
-            };
-        }
-    }
+    how.progress = Default::default();
+    let enclosed = |entry: Bounded<f64>| Interval::point(entry.value).widened(entry.bound);
+    let shadows: Vec<_> = faces
+        .shadows(face, &how)?
+        .into_iter()
+        .map(enclosed)
+        .collect();
     Ok(FaceReport::of_shadows(&shadows))
 }
 

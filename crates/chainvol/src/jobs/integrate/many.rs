@@ -145,7 +145,7 @@ impl<'a> Cells<'a> {
 }
 
 /// Returns the facets of the simplex on the vertices 0 to `dimension`, which is 2 or more.
-pub(crate) fn simplex_facets(dimension: usize) -> Vec<u32> {
+fn simplex_facets(dimension: usize) -> Vec<u32> {
     let facet = |omitted: u32| {
         let mut facet: Vec<u32> = (0..=dimension as u32).filter(|&v| v != omitted).collect();
         facet.swap(0, (omitted % 2) as usize);

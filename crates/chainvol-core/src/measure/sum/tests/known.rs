@@ -1,7 +1,8 @@
 //! Bodies with closed forms.
 
+use chainvol_numeric::rounding::{factorial, largest};
+
 use super::{assert_number, assert_within, every_path, mapped};
-use crate::model::rounding::{factorial, largest};
 use crate::{
     Backend, Chain, ClosedChain, Determinants, Faces, FloatRange, Method, Polygon, PolygonError,
     Principal, SumOptions, shapes,

@@ -65,7 +65,7 @@ fn assert_within(found: &Bounded<Vec<f64>>, expected: &[f64], slack: f64) {
 /// As [`assert_within`], where `expected` took up to `roundings` roundings.
 #[track_caller]
 fn assert_number(found: Bounded<f64>, expected: f64, roundings: usize) {
-    let slack = roundings as f64 * crate::model::rounding::UNIT * expected.abs();
+    let slack = roundings as f64 * chainvol_numeric::rounding::UNIT * expected.abs();
     assert!(
         (found.value - expected).abs() <= found.bound + slack,
         "{found:?} is not {expected}"

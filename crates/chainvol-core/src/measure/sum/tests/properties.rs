@@ -67,7 +67,7 @@ proptest! {
         let first = measure(&body, &SumOptions::default());
         let (volume, centroid, inertia) = plain::cones(&body);
         // The twins have no bounds; on these round bodies they keep twelve digits.
-        let size = crate::model::rounding::largest(&inertia);
+        let size = chainvol_numeric::rounding::largest(&inertia);
         for options in every_path() {
             let found = measure(&body, &options);
             assert_related(&first, &found, 1.0, 1.0, 0.0);

@@ -1,7 +1,8 @@
 //! The accumulator, against the cross-polytope's closed forms.
 
+use chainvol_numeric::rounding::factorial;
+
 use super::{assert_number, assert_within, every_path};
-use crate::model::rounding::factorial;
 use crate::{Accumulator, Determinants, SumOptions, shapes};
 
 #[test]

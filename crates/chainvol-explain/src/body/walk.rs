@@ -3,7 +3,7 @@
 use chainvol_core::{Chain, Lu};
 use chainvol_exact::Rational;
 
-use crate::body::Worked;
+use super::Worked;
 use crate::lesson::{Factors, Lesson, Matrix, Table};
 use crate::numbers::{round_step, rounded};
 use crate::picture::{Mark, Panel, Shape};
