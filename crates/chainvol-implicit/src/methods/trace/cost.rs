@@ -4,6 +4,7 @@ use super::grid::{Grid, factorial};
 use super::patches;
 use crate::methods::tile::Worker;
 use crate::model::error::{ImplicitError, Result};
+use chainvol_core::flags::MAX_WORK;
 
 /// Costs of a flat facet, summed and kept, in units of one value of a function. Keeping is rated
 /// high, so that the work limit bounds memory too.
@@ -49,7 +50,7 @@ pub(super) fn affordable(worker: &Worker, cells: usize, order: usize, kept: bool
     }
     Err(ImplicitError::Limit(format!(
         "tracing {} cells a side in {} dimensions takes about {work:.0e} units of work, and the \
-         work limit is {limit:.0e}; use fewer cells or a lower order, or raise the limit (--max-work)",
+         work limit is {limit:.0e}; use fewer cells or a lower order, or raise the limit ({MAX_WORK})",
         grid.cells[0],
         grid.dimension()
     )))
