@@ -1,5 +1,5 @@
 //! Where things lie. Only chainvol's own crates may use this module.
-//! - [`orientation`]: the exact sign of a simplex, for both number types.
+//! - [`orientation()`]: the exact sign of a simplex, for both number types.
 //! - [`BoxTree`]: what lies near a point, a line or a box.
 //! - [`pierce`] and [`Winding`]: where a line meets facets, and so what is inside.
 
