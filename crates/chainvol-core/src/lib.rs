@@ -16,6 +16,7 @@ pub use model::coordinate::Coordinate;
 pub use model::coords::{Angle, Coords};
 pub use model::faces::Faces;
 pub use model::numeral::{NumberError, Numeral, Rounding};
+pub use model::only::Only;
 pub use model::progress::{Cancelled, Progress};
 #[doc(hidden)]
 pub use model::{faces::fan, flags, lent::RawIndices, numeral::leading_digits};

@@ -44,7 +44,11 @@ flags! {
     FACES "faces",
     FLOAT "float",
     FORCE "force",
+    HULL "hull",
+    JOIN "join",
     REPAIR "repair",
+    SKIP_CROSSINGS "skip-crossings",
+    SURFACE "surface",
 }
 
 flags! {
@@ -62,13 +66,18 @@ flags! {
     FORMAT "format",
     INTEGRATE "integrate",
     LEVEL "level",
+    MASS "mass",
     MAX_EXPANSION "max-expansion",
     MAX_FACETS "max-facets",
     MAX_TERMS "max-terms",
+    MAX_TIME "max-time",
     MAX_WORK "max-work",
     ON "on",
+    ONLY "only",
     ORDER "order",
     SCALE "scale",
+    SET "set",
     TOLERANCE "tolerance",
+    UNION "union",
     WELD "weld",
 }

@@ -10,5 +10,6 @@ pub(crate) mod faces;
 pub mod flags;
 pub(crate) mod lent;
 pub(crate) mod numeral;
+pub(crate) mod only;
 pub(crate) mod progress;
 pub(crate) mod rounding;
