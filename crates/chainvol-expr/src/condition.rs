@@ -3,7 +3,9 @@
 use crate::expression::Kind;
 use crate::operation::Binary;
 use crate::parser::{Parsed, not_a_condition, parse};
-use crate::{Coefficient, ExprError, ExprErrorKind, Expression, MAX_TERMS, Polynomial, Variables};
+use crate::{
+    Coefficient, ExprError, ExprErrorKind, Expression, MAX_TERMS, Parameters, Polynomial, Variables,
+};
 
 /// A set of points: where each of some expressions is zero and each of some others is at most zero.
 ///
@@ -29,7 +31,17 @@ impl Condition {
     /// # Errors
     /// An [`ExprError`] if it is malformed, compares nothing, or uses a name outside `variables`.
     pub fn parse(text: &str, variables: Variables) -> Result<Self, ExprError> {
-        match parse(text, variables)? {
+        Self::parse_with(text, variables, &Parameters::default())
+    }
+
+    /// As [`parse`](Self::parse), with names for some constants.
+    #[doc(hidden)]
+    pub fn parse_with(
+        text: &str,
+        variables: Variables,
+        parameters: &Parameters,
+    ) -> Result<Self, ExprError> {
+        match parse(text, variables, parameters)? {
             (nodes, Parsed::Number(root)) => Err(not_a_condition(text, nodes[root].span)),
             (nodes, Parsed::Truth(all, _)) => {
                 let text = text.into();

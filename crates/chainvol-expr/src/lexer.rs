@@ -3,7 +3,7 @@
 use crate::error::Span;
 use crate::names::{Name, explain_unknown, look_up};
 use crate::operation::Unary;
-use crate::{ExprError, ExprErrorKind, Literal, Variables};
+use crate::{ExprError, ExprErrorKind, Literal, Parameters, Variables};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Relation {
@@ -34,6 +34,9 @@ pub(crate) enum Token {
     Relation(Relation),
     End,
 }
+
+/// The closer of the unwritten brackets round a parameter's value.
+pub(crate) const PARAMETER: char = '\0';
 
 /// Longer spellings come before their prefixes.
 const SYMBOLS: [(&[&str], Token); 22] = [
@@ -69,6 +72,8 @@ const SYMBOLS: [(&[&str], Token); 22] = [
 const MINUS_SIGNS: [&str; 7] = ["-", "−", "–", "—", "‐", "‑", "‒"];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
+/// No name is looked for that has more letters than this.
+const LONGEST_NAME: usize = 32;
 /// Module prefixes that come along with code pasted from other languages.
 const MODULES: [&str; 5] = ["np.", "numpy.", "math.", "Math.", "std::"];
 
@@ -87,15 +92,21 @@ struct Lexer<'a> {
     text: &'a str,
     at: usize,
     variables: Variables,
+    parameters: &'a Parameters,
     tokens: Vec<(Token, Span)>,
 }
 
 /// Returns the tokens of `text`, the last of which is [`Token::End`].
-pub(crate) fn tokens(text: &str, variables: Variables) -> Result<Vec<(Token, Span)>, ExprError> {
+pub(crate) fn tokens(
+    text: &str,
+    variables: Variables,
+    parameters: &Parameters,
+) -> Result<Vec<(Token, Span)>, ExprError> {
     let mut lexer = Lexer {
         text,
         at: 0,
         variables,
+        parameters,
         tokens: Vec::new(),
     };
     while let Some(first) = lexer.rest().chars().next() {
@@ -235,23 +246,28 @@ impl<'a> Lexer<'a> {
         };
         let (mut rest, mut from) = (&letters[..], start);
         while !rest.is_empty() {
-            const LONGEST_NAME: usize = 8;
             let found = (1..=rest.len().min(LONGEST_NAME)).rev().find_map(|length| {
                 let (head, tail) = rest.split_at(length);
-                let name = look_up(&spell(head), self.variables)?;
+                let end = head[length - 1].1;
                 let cuts_a_number = spell(&tail[..tail.len().min(1)]).parse::<u8>().is_ok();
+                if let Some(value) = self.parameters.get(&self.text[from..end]) {
+                    let value = [&[Token::Open(PARAMETER)], value, &[Token::Close(PARAMETER)]];
+                    return (!cuts_a_number).then(|| (value.concat(), end, tail));
+                }
+                let name = look_up(&spell(head), self.variables)?;
                 let fits = match name {
                     Name::Variable(_) | Name::Pi => !cuts_a_number,
-                    Name::Unary(_) | Name::Binary(_) => tail.is_empty(),
+                    Name::Unary(_) | Name::Binary(_) | Name::Derived(_) => tail.is_empty(),
                     Name::E | Name::And | Name::Or => length == letters.len(),
                 };
-                fits.then_some((name, head[length - 1].1, tail))
+                fits.then(|| (vec![Token::Name(name)], end, tail))
             });
-            let Some((name, end, tail)) = found else {
+            let Some((tokens, end, tail)) = found else {
                 return Err(self.unknown(&spell(&letters[..letters.len().min(40)]), start));
             };
             let span = Span { start: from, end };
-            self.tokens.push((Token::Name(name), span));
+            self.tokens
+                .extend(tokens.into_iter().map(|token| (token, span)));
             (rest, from) = (tail, end);
         }
         Ok(())

@@ -22,8 +22,10 @@ mod lexer;
 mod literal;
 mod names;
 mod operation;
+mod parameters;
 mod parser;
 mod polynomial;
+mod region;
 mod tape;
 
 pub use condition::Condition;
@@ -38,6 +40,8 @@ pub use tape::{Image, Tape};
 pub use {
     creases::{Extremum, Split},
     literal::Literal,
+    parameters::Parameters,
     polynomial::{Coefficient, MAX_DEGREE, MAX_TERMS, Polynomial, Term},
+    region::Region,
     tape::Undefined,
 };

@@ -76,11 +76,24 @@ pub(crate) enum Name {
     E,
     Unary(Unary),
     Binary(Binary),
+    Derived(Derived),
     And,
     Or,
 }
 
-const WORDS: [(&str, Name); 20] = [
+/// A function that the parser writes in terms of others.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Derived {
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Hypot,
+    Det,
+}
+
+const WORDS: [(&str, Name); 33] = [
     ("sqrt", Name::Unary(Unary::Sqrt)),
     ("abs", Name::Unary(Unary::Abs)),
     ("min", Name::Binary(Binary::Min)),
@@ -91,6 +104,19 @@ const WORDS: [(&str, Name); 20] = [
     ("cos", Name::Unary(Unary::Cos)),
     ("tan", Name::Unary(Unary::Tan)),
     ("tanh", Name::Unary(Unary::Tanh)),
+    ("cbrt", Name::Unary(Unary::Cbrt)),
+    ("atan2", Name::Binary(Binary::Atan2)),
+    ("asin", Name::Derived(Derived::Asin)),
+    ("acos", Name::Derived(Derived::Acos)),
+    ("atan", Name::Derived(Derived::Atan)),
+    ("sinh", Name::Derived(Derived::Sinh)),
+    ("cosh", Name::Derived(Derived::Cosh)),
+    ("hypot", Name::Derived(Derived::Hypot)),
+    ("det", Name::Derived(Derived::Det)),
+    ("arcsin", Name::Derived(Derived::Asin)),
+    ("arccos", Name::Derived(Derived::Acos)),
+    ("arctan", Name::Derived(Derived::Atan)),
+    ("arctan2", Name::Binary(Binary::Atan2)),
     ("ln", Name::Unary(Unary::Log)),
     ("fabs", Name::Unary(Unary::Abs)),
     ("minimum", Name::Binary(Binary::Min)),
@@ -104,16 +130,12 @@ const WORDS: [(&str, Name); 20] = [
 ];
 
 /// Names from elsewhere, and how to write them here.
-const REWRITES: [(&str, &str); 9] = [
-    ("sinh", "write (exp(a) - exp(-a))/2"),
-    ("cosh", "write (exp(a) + exp(-a))/2"),
+const REWRITES: [(&str, &str); 5] = [
     ("cot", "write cos(a)/sin(a)"),
     ("sec", "write 1/cos(a)"),
     ("csc", "write 1/sin(a)"),
     ("log10", "write log(a)/log(10)"),
     ("log2", "write log(a)/log(2)"),
-    ("hypot", "write sqrt(a^2 + b^2)"),
-    ("cbrt", "write a^(1/3), for a >= 0"),
 ];
 
 /// Looks up a lower-case word.
@@ -141,7 +163,7 @@ pub(crate) fn explain_unknown(word: &str, variables: Variables) -> (String, Stri
         let dimension = variables.count();
         return (format!("there is no `{word}` in {dimension}D"), known);
     }
-    let atypical = ["asin", "acos", "atan", "atan2", "sign", "mod"].contains(&word);
+    let atypical = ["asinh", "acosh", "atanh", "sign", "mod"].contains(&word);
     let near = (WORDS.iter().map(|(name, _)| name))
         .chain(variables.words())
         .filter(|name| name.len() > 2 && word.len() > 1 && !atypical)
@@ -155,7 +177,9 @@ pub(crate) fn explain_unknown(word: &str, variables: Variables) -> (String, Stri
     } else if word.chars().count() == 1 {
         format!("{known}; write a number in place of a parameter")
     } else {
-        format!("{known}, and the functions are sqrt abs min max exp log sin cos tan tanh")
+        format!(
+            "{known}, and the functions are sqrt abs min max exp log sin cos tan asin acos atan atan2 sinh cosh tanh cbrt hypot det"
+        )
     };
     (unknown, help)
 }

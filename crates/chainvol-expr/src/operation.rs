@@ -13,10 +13,12 @@ pub(crate) enum Unary {
     Cos,
     Tan,
     Tanh,
+    /// The real cube root, of either sign.
+    Cbrt,
 }
 
 impl Unary {
-    pub(crate) const FUNCTIONS: [Self; 8] = [
+    pub(crate) const FUNCTIONS: [Self; 9] = [
         Self::Sqrt,
         Self::Abs,
         Self::Exp,
@@ -25,6 +27,7 @@ impl Unary {
         Self::Cos,
         Self::Tan,
         Self::Tanh,
+        Self::Cbrt,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -39,6 +42,7 @@ impl Unary {
             Self::Cos => "cos",
             Self::Tan => "tan",
             Self::Tanh => "tanh",
+            Self::Cbrt => "cbrt",
         }
     }
 }
@@ -52,4 +56,6 @@ pub(crate) enum Binary {
     Pow,
     Min,
     Max,
+    /// The angle of the point `(b, a)`, above `-π` and up to `π`. That of the origin is zero.
+    Atan2,
 }

@@ -6,7 +6,9 @@ use crate::expression::{Kind, Node};
 use crate::lexer::{Relation, Token, tokens};
 use crate::names::Name;
 use crate::operation::{Binary, Unary};
-use crate::{ExprError, ExprErrorKind, Expression, Literal, Variables};
+use crate::{ExprError, ExprErrorKind, Expression, Literal, Parameters, Variables};
+
+mod calls;
 
 /// How deep brackets, calls and exponents may nest.
 const MAX_NESTING: usize = 256;
@@ -42,7 +44,17 @@ impl Expression {
     /// # Errors
     /// An [`ExprError`] if it is malformed, is a condition, or uses a name outside `variables`.
     pub fn parse(text: &str, variables: Variables) -> std::result::Result<Self, ExprError> {
-        match parse(text, variables)? {
+        Self::parse_with(text, variables, &Parameters::default())
+    }
+
+    /// As [`parse`](Self::parse), with names for some constants.
+    #[doc(hidden)]
+    pub fn parse_with(
+        text: &str,
+        variables: Variables,
+        parameters: &Parameters,
+    ) -> std::result::Result<Self, ExprError> {
+        match parse(text, variables, parameters)? {
             (nodes, Parsed::Number(root)) => {
                 Ok(Self::extract(&text.into(), variables, &nodes, root))
             }
@@ -60,10 +72,11 @@ impl Expression {
 pub(crate) fn parse(
     text: &str,
     variables: Variables,
+    parameters: &Parameters,
 ) -> std::result::Result<(Vec<Node>, Parsed), ExprError> {
     let mut parser = Parser {
         text,
-        tokens: tokens(text, variables)?,
+        tokens: tokens(text, variables, parameters)?,
         at: 0,
         nodes: Vec::new(),
         depth: 0,
@@ -338,7 +351,9 @@ impl Parser<'_> {
                 let one = self.node(Kind::Number(one), start);
                 self.unary(Unary::Exp, one, start)
             }
-            Token::Name(name @ (Name::Unary(_) | Name::Binary(_))) => self.call(name, start)?,
+            Token::Name(name @ (Name::Unary(_) | Name::Binary(_) | Name::Derived(_))) => {
+                self.call(name, start)?
+            }
             Token::Root => {
                 let operand = self.signed()?;
                 self.unary(Unary::Sqrt, self.number(operand)?, start)
@@ -383,37 +398,6 @@ impl Parser<'_> {
         }
         let message = format!("this `{}` is not closed", opener.quote(self.text));
         Err(self.error(opener, &message, &format!("add the matching `{closer}`")))
-    }
-
-    fn call(&mut self, function: Name, start: Span) -> Result<usize> {
-        let (name, opener) = (start.quote(self.text), self.here());
-        let Token::Open(closer) = *self.peek() else {
-            let help = match self.peek() {
-                Token::Caret => format!("write the power last: `{name}(x)^2`"),
-                _ => format!("write `{name}(x)`"),
-            };
-            return Err(self.error(start, &format!("`{name}` needs brackets"), &help));
-        };
-        let mut arguments = Vec::new();
-        while arguments.is_empty() || *self.peek() == Token::Comma {
-            self.at += 1;
-            let argument = self.inside(false)?;
-            arguments.push(self.number(argument)?);
-        }
-        self.close(closer, opener)?;
-        let span = start.to(self.previous());
-        let (needs, example) = match (function, &arguments[..]) {
-            (Name::Unary(operation), &[only]) => return Ok(self.unary(operation, only, start)),
-            (Name::Unary(_), _) => ("one argument", "0.5"),
-            (Name::Binary(Binary::Pow), [_] | [_, _, _, ..]) => ("two arguments", "x, 2"),
-            (Name::Binary(operation), [first, rest @ ..]) if !rest.is_empty() => {
-                let join = |a, &b| self.node(Kind::Binary(operation, a, b), span);
-                return Ok(rest.iter().fold(*first, join));
-            }
-            _ => ("two or more arguments", "x, y"),
-        };
-        let help = format!("write it as in `{name}({example})`");
-        Err(self.error(span, &format!("`{name}` takes {needs}"), &help))
     }
 
     fn missing_operand(&self) -> Box<ExprError> {

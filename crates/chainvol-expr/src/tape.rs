@@ -2,6 +2,7 @@
 //! - `points`: values and gradients, many points at a time.
 //! - `boxes`: intervals for the value and the gradient over a box.
 //! - `planes`: two parallel planes round the graph over a box.
+//! - `narrow`: the part of a box where the value can be in a range. `far`: its sign far away.
 //! - `undefined`: the cause of a NaN.
 
 use std::collections::HashMap;
@@ -12,6 +13,8 @@ use crate::operation::{Binary, Unary};
 use crate::{Expression, Interval};
 
 mod boxes;
+mod far;
+mod narrow;
 mod planes;
 mod points;
 mod undefined;
@@ -193,6 +196,12 @@ impl Tape {
         }
         compiler.tape.result = compiler.register(operands[operands.len() - 1]);
         compiler.tape
+    }
+
+    /// Returns the number of steps, by which the time of an evaluation goes.
+    #[doc(hidden)]
+    pub fn length(&self) -> usize {
+        self.steps.len()
     }
 
     /// Returns the number of variables.

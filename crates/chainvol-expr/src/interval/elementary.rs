@@ -37,7 +37,49 @@ fn tanh(x: f64) -> Interval {
     Interval::point(1.0) - Interval::point(2.0) / ((x * 2.0).exp() + 1.0)
 }
 
+/// Encloses the angle of `(x, y)`, which is not the origin. The platform's angle `t` is only a guess:
+/// turned back by `t`, the point has a slope that lies beyond the guess's error, on the same side.
+fn angle(y: f64, x: f64) -> Interval {
+    let (y, x) = (
+        y.clamp(f64::MIN, f64::MAX) + 0.0,
+        x.clamp(f64::MIN, f64::MAX),
+    );
+    let (guess, size) = (y.atan2(x), y.abs().max(x.abs()));
+    let (y, x) = (Interval::point(y) / size, Interval::point(x) / size);
+    let (sin, cos) = (sin(guess, 0), sin(guess, 1));
+    ((y * cos - x * sin) / (x * cos + y * sin)).hull(Interval::point(0.0)) + guess
+}
+
 impl Interval {
+    /// Encloses the real cube roots.
+    pub(crate) fn cbrt(self) -> Self {
+        self.increasing(|x| Self::point(x.abs()).pow(Self::point(1.0) / 3.0) * x.signum())
+    }
+
+    /// Says whether the angle of `(x, self)` jumps: at the origin, or across the negative axis.
+    pub(crate) fn angle_jumps(self, x: Self) -> bool {
+        self.contains(0.0) && (x.contains(0.0) || (x.lo < 0.0 && self.lo < 0.0))
+    }
+
+    /// Encloses the angles of the points `(x, self)`. Where those do not jump, the extremes are at corners.
+    pub(crate) fn atan2(self, x: Self) -> Self {
+        if self.angle_jumps(x) {
+            let most = if x.lo < 0.0 {
+                Self::PI.hi
+            } else {
+                0.5 * Self::PI.hi
+            };
+            return Self::new(if self.lo < 0.0 { -most } else { 0.0 }, most);
+        }
+        let corners = [self.lo, self.hi].map(|y| angle(y, x.lo).hull(angle(y, x.hi)));
+        let angles = corners[0].hull(corners[1]);
+        // A corner at infinity stands for all the directions of its quadrant.
+        match self.magnitude().max(x.magnitude()).is_finite() {
+            true => angles,
+            false => angles.widened(0.5 * Self::PI.hi),
+        }
+    }
+
     /// Encloses the exponentials.
     pub fn exp(self) -> Self {
         // Past ±1400 `exp` saturates, which leaves 0 below and infinity above.

@@ -45,6 +45,7 @@ pub(super) fn apply(step: Step, registers: &[Interval]) -> Image {
                 Unary::Cos => a.cos(),
                 Unary::Tan => a.tan(),
                 Unary::Tanh => a.tanh(),
+                Unary::Cbrt => a.cbrt(),
             }
         }
         Step::Binary(operation, a, b) => {
@@ -67,6 +68,7 @@ pub(super) fn apply(step: Step, registers: &[Interval]) -> Image {
                 }
                 Binary::Min => a.min(b),
                 Binary::Max => a.max(b),
+                Binary::Atan2 => a.atan2(b),
             }
         }
     };
@@ -124,6 +126,7 @@ fn unary_partial(operation: Unary, a: Interval, result: Interval) -> Interval {
         Unary::Tan if result == Interval::ENTIRE => result,
         Unary::Tan => ONE + result.square(),
         Unary::Tanh => ONE - result.square(),
+        Unary::Cbrt => ONE / (result.square() * 3.0),
     }
 }
 
@@ -154,7 +157,7 @@ impl Tape {
         })
     }
 
-    fn enclose(&self, sides: &[Interval], registers: &mut Vec<Interval>) -> Image {
+    pub(super) fn enclose(&self, sides: &[Interval], registers: &mut Vec<Interval>) -> Image {
         assert_eq!(sides.len(), self.dimension);
         registers.clear();
         registers.extend_from_slice(sides);
@@ -201,6 +204,13 @@ impl Tape {
                     Binary::Div => (seed * (ONE / y), seed * (-result / y)),
                     Binary::Pow if may_be_signed(x, y) => (seed * result, seed * result),
                     Binary::Pow => (seed * y * x.pow(y - 1.0), seed * result * x.log()),
+                    Binary::Atan2 if x.angle_jumps(y) => {
+                        (seed * Interval::ENTIRE, seed * Interval::ENTIRE)
+                    }
+                    Binary::Atan2 => {
+                        let scale = seed / (x.square() + y.square());
+                        (scale * y, scale * -x)
+                    }
                     Binary::Min => shares(share_of_max(-x, -y)),
                     Binary::Max => shares(share_of_max(x, y)),
                 };

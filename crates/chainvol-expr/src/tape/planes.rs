@@ -171,6 +171,8 @@ impl Forms {
             Unary::Cos => (Interval::cos, -values),
             Unary::Tan => (Interval::tan, values * (values.square() + 1.0) * 2.0),
             Unary::Tanh => (Interval::tanh, values * (values.square() - 1.0) * 2.0),
+            Unary::Cbrt if x.contains(0.0) => return None,
+            Unary::Cbrt => (Interval::cbrt, values / x.square() * -2.0 / 9.0),
         };
         self.chord(a, function, bend, values)
     }
@@ -225,6 +227,19 @@ impl Forms {
                 self.unary(Unary::Exp, spare + 1, self.ranges[spare + 1].exp())
             }
             Binary::Pow => None,
+            Binary::Atan2 if x.angle_jumps(y) || !(x.width() + y.width()).is_finite() => None,
+            // The mean value form about the middle.
+            Binary::Atan2 => {
+                let square = x.square() + y.square();
+                let (by_a, by_b) = (y / square, -x / square);
+                let term = |slope: Interval, own: Interval| {
+                    (slope - slope.mid()) * (own - own.mid())
+                        - Interval::point(slope.mid()) * own.mid()
+                };
+                let middle = Interval::point(x.mid()).atan2(Interval::point(y.mid()));
+                let residual = middle + term(by_a, x) + term(by_b, y);
+                Some(Combination::linear(a, by_a.mid(), b, by_b.mid()).plus(residual))
+            }
             // `max(a, b) = b + max(a - b, 0)` and `min(a, b) = a - max(a - b, 0)`.
             Binary::Min | Binary::Max => {
                 self.apply(spare, Step::Binary(Binary::Sub, a, b), spare + 1);

@@ -140,6 +140,7 @@ fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N
                 Unary::Cos => *out = cos(a),
                 Unary::Tan => by_lane(a, a, out, |a, _| a.tan()),
                 Unary::Tanh => by_lane(a, a, out, |a, _| a.tanh()),
+                Unary::Cbrt => by_lane(a, a, out, |a, _| a.cbrt()),
             }
         }
         Step::Binary(operation, a, b) => {
@@ -150,6 +151,8 @@ fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N
                 Binary::Mul => zip(a, b, |a, b| a * b),
                 Binary::Div => zip(a, b, |a, b| a / b),
                 Binary::Pow => return by_lane(a, b, out, pow),
+                // Adding zero takes the sign off a negative zero.
+                Binary::Atan2 => return by_lane(a, b, out, |y, x| (y + 0.0).atan2(x + 0.0)),
                 // Unlike `f64::min` and `f64::max`, these do not hide a NaN.
                 Binary::Min => zip(a, b, |a, b| if a <= b || a.is_nan() { a } else { b }),
                 Binary::Max => zip(a, b, |a, b| if a >= b || a.is_nan() { a } else { b }),
@@ -203,6 +206,7 @@ fn unary_partial<const N: usize>(operation: Unary, a: &[f64; N], result: &[f64; 
         Unary::Cos => map(&sin(a), |sine| -sine),
         Unary::Tan => map(result, |tan| 1.0 + tan * tan),
         Unary::Tanh => map(result, |tanh| 1.0 - tanh * tanh),
+        Unary::Cbrt => map(result, |root| 1.0 / (3.0 * root * root)),
     }
 }
 
@@ -345,6 +349,13 @@ impl Tape {
                                 by_lane(result, x, &mut by_exponent, |power, x| power * x.ln());
                             }
                             (by_base, by_exponent)
+                        }
+                        Binary::Atan2 => {
+                            let inverse = zip(x, y, |x, y| 1.0 / (x * x + y * y));
+                            (
+                                zip(y, &inverse, |y, by| y * by),
+                                zip(x, &inverse, |x, by| -x * by),
+                            )
                         }
                         Binary::Min | Binary::Max => {
                             let first =

@@ -92,7 +92,7 @@ fn errors_point_at_the_spot_and_suggest_the_fix() {
         ("sinx < 1", "sinx", "`sin(x)`"),
         ("sin x < 1", "sin", "`sin(x)`"),
         ("sin^2(x) < 1", "sin", "`sin(x)^2`"),
-        ("cosh(x) < 2", "cosh", "exp(a)"),
+        ("cot(x) < 2", "cot", "cos(a)"),
         ("x2 + y2 < 1", "y2", "`y^2`"),
         ("x2 + y^2 < 1", "y", "`^`"),
         ("x0 < 1", "x0", "from x1"),

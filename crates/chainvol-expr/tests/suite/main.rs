@@ -3,6 +3,7 @@
 mod grammar;
 mod intervals;
 mod polynomials;
+mod regions;
 mod tapes;
 
 use chainvol_expr::{Expression, Tape, Variables};

@@ -11,7 +11,7 @@ const BITS: u32 = 256;
 
 type Function = (&'static str, fn(Float) -> Float);
 /// The text of each has `#` and `@` for its operands' places.
-const FUNCTIONS: [Function; 14] = [
+const FUNCTIONS: [Function; 20] = [
     ("-(#)", |a| -a),
     ("sqrt(#)", Float::sqrt),
     ("abs(#)", Float::abs),
@@ -21,6 +21,12 @@ const FUNCTIONS: [Function; 14] = [
     ("cos(#)", Float::cos),
     ("tan(#)", Float::tan),
     ("tanh(#)", Float::tanh),
+    ("asin(#)", Float::asin),
+    ("acos(#)", Float::acos),
+    ("atan(#)", Float::atan),
+    ("sinh(#)", Float::sinh),
+    ("cosh(#)", Float::cosh),
+    ("cbrt(#)", Float::cbrt),
     ("(#)^2", Float::square),
     ("(#)^3", |a| a.pow(3)),
     ("(#)^-2", |a| a.pow(-2)),
@@ -28,12 +34,15 @@ const FUNCTIONS: [Function; 14] = [
     ("abs(#)^(2/3)", |a| a.square().cbrt()),
 ];
 type Operation = (&'static str, fn(Float, Float) -> Float);
-const OPERATIONS: [Operation; 7] = [
+const OPERATIONS: [Operation; 10] = [
     ("(#)+(@)", |a, b| a + b),
     ("(#)-(@)", |a, b| a - b),
     ("(#)*(@)", |a, b| a * b),
     ("(#)/(@)", |a, b| a / b),
     ("(#)^(@)", |a, b| a.pow(b)),
+    ("atan2(#,@)", |a, b| (a + 0u8).atan2(&(b + 0u8))),
+    ("hypot(#,@)", |a, b| a.hypot(&b)),
+    ("det([#,2],[3,@])", |a, b| a * b - 6),
     ("min(#,@)", |a, b| a.min(&b)),
     ("max(#,@)", |a, b| a.max(&b)),
 ];
