@@ -1,8 +1,8 @@
 //! Taking an expression apart at its `abs`, `min` and `max`, into pieces that are smooth.
 
-use crate::Expression;
 use crate::expression::{Kind, Node};
 use crate::operation::{Binary, Unary};
+use crate::{Expression, Literal};
 
 /// Which of several expressions counts: see [`Expression::outermost`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +73,44 @@ impl Expression {
             Extremum::Max
         };
         Some((extremum, arguments.into_iter().map(rebuild).collect()))
+    }
+
+    /// Returns the expression with its sign changed.
+    #[doc(hidden)]
+    pub fn negated(&self) -> Self {
+        let mut negated = self.clone();
+        let (kind, span) = (Kind::Unary(Unary::Neg, self.nodes.len() - 1), self.span());
+        negated.nodes.push(Node { kind, span });
+        negated
+    }
+
+    /// Returns the expression continued past its domain: a root, a fractional power or a logarithm
+    /// takes a negative argument as zero.
+    #[doc(hidden)]
+    pub fn continued(&self) -> Self {
+        let (integers, span) = (self.integers(), self.span());
+        let zero = Literal::new("0").expect("zero is within the limits");
+        let mut nodes = vec![Node {
+            kind: Kind::Number(zero),
+            span,
+        }];
+        let mut at: Vec<usize> = Vec::with_capacity(self.nodes.len());
+        for Node { kind, span } in &self.nodes {
+            let limited = match *kind {
+                Kind::Unary(Unary::Sqrt | Unary::Log, _) => true,
+                Kind::Binary(Binary::Pow, _, exponent) => integers[exponent].is_none(),
+                _ => false,
+            };
+            let (mut kind, span) = (kind.map(|operand| at[operand]), *span);
+            if let (Kind::Unary(_, a) | Kind::Binary(_, a, _), true) = (&mut kind, limited) {
+                let kind = Kind::Binary(Binary::Max, *a, 0);
+                nodes.push(Node { kind, span });
+                *a = nodes.len() - 1;
+            }
+            nodes.push(Node { kind, span });
+            at.push(nodes.len() - 1);
+        }
+        Self::extract(&self.text, self.variables, &nodes, nodes.len() - 1)
     }
 
     /// Returns the nodes from the root down to a crease, the crease, and whether its sign is changed.

@@ -2,6 +2,7 @@
 //! - [`Expression`] and [`Condition`]: parse what the user typed. Start here.
 //! - [`Tape`]: an expression compiled for evaluation at points and over boxes.
 //! - [`Interval`]: arithmetic that rounds outward.
+//! - `Program`: a smooth expression with its derivatives, for complex enclosures and any precision.
 //!
 //! ```
 //! use chainvol_expr::{Expression, Interval, Tape, Variables};
@@ -25,6 +26,7 @@ mod operation;
 mod parameters;
 mod parser;
 mod polynomial;
+mod program;
 mod region;
 mod tape;
 
@@ -40,8 +42,10 @@ pub use tape::{Image, Tape};
 pub use {
     creases::{Extremum, Split},
     literal::Literal,
+    operation::{Binary, Unary},
     parameters::Parameters,
     polynomial::{Coefficient, MAX_DEGREE, MAX_TERMS, Polynomial, Term},
+    program::{Evaluator, Neighbourhood, Program, Real, Roughness, Zeros},
     region::Region,
     tape::Undefined,
 };

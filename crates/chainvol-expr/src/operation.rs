@@ -1,7 +1,9 @@
 //! The operations that an expression is made of.
 
+/// An operation on one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unary {
+#[allow(missing_docs, reason = "the names are the functions'")]
+pub enum Unary {
     Neg,
     /// The identity, except that zero becomes positive: `a < 0` is `Strict(a) <= 0`.
     Strict,
@@ -47,8 +49,10 @@ impl Unary {
     }
 }
 
+/// An operation on two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Binary {
+#[allow(missing_docs, reason = "the names are the functions'")]
+pub enum Binary {
     Add,
     Sub,
     Mul,

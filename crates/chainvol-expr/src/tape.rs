@@ -12,24 +12,36 @@ use crate::expression::Kind;
 use crate::operation::{Binary, Unary};
 use crate::{Expression, Interval};
 
-mod boxes;
+pub(crate) mod boxes;
 mod far;
 mod narrow;
 mod planes;
-mod points;
+pub(crate) mod points;
 mod undefined;
 
 pub use undefined::Undefined;
 
 /// One step. It writes the register of its own index, and reads earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Step {
+pub(crate) enum Step {
     Variable(usize),
     /// An index into the tape's constants.
     Constant(usize),
     Unary(Unary, usize),
     Binary(Binary, usize, usize),
     Power(usize, i32),
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn operands(self) -> impl Iterator<Item = usize> {
+        let (operands, count) = match self {
+            Self::Variable(_) | Self::Constant(_) => ([0, 0], 0),
+            Self::Unary(_, a) | Self::Power(a, _) => ([a, a], 1),
+            Self::Binary(_, a, b) => ([a, b], 2),
+        };
+        operands.into_iter().take(count)
+    }
 }
 
 /// A constant as floating-point evaluation sees it, and where its exact value lies.

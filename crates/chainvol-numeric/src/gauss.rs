@@ -15,13 +15,13 @@ const END_GAP: f64 = 1e-7;
 
 /// One point of a rule. Each field has one rounding.
 #[derive(Clone, Copy, Debug)]
-pub struct Node {
+pub struct Node<N = f64> {
     /// Its place.
-    pub at: f64,
+    pub at: N,
     /// `1 - at`, which is accurate also near 1.
-    pub rest: f64,
+    pub rest: N,
     /// Its weight.
-    pub weight: f64,
+    pub weight: N,
 }
 
 /// The points of a rule, in rising order.

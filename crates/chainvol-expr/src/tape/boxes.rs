@@ -20,7 +20,7 @@ fn may_be_signed(base: Interval, exponent: Interval) -> bool {
 
 /// Does a step that is not a variable or a constant.
 #[inline]
-pub(super) fn apply(step: Step, registers: &[Interval]) -> Image {
+pub(crate) fn apply(step: Step, registers: &[Interval]) -> Image {
     let mut defined = true;
     let values = match step {
         Step::Variable(_) | Step::Constant(_) => unreachable!("inputs are loaded, not computed"),

@@ -122,7 +122,7 @@ fn pow(base: f64, exponent: f64) -> f64 {
 
 /// Does a step that is not a variable or a constant.
 #[inline(always)]
-fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N]) {
+pub(crate) fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N]) {
     match step {
         Step::Variable(_) | Step::Constant(_) => unreachable!("inputs are loaded, not computed"),
         Step::Power(a, 2) => *out = map(&registers[a], |a| a * a),
@@ -161,7 +161,7 @@ fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N
     }
 }
 
-pub(super) fn apply(step: Step, operands: &[f64]) -> f64 {
+pub(crate) fn apply(step: Step, operands: &[f64]) -> f64 {
     let mut result = [0.0];
     operate(step, operands.as_chunks::<1>().0, &mut result);
     result[0]
