@@ -58,6 +58,18 @@ impl Rational {
         Self((top, scale.pow(rows.len() as u32)).into())
     }
 
+    /// For chainvol's own crates.
+    #[doc(hidden)]
+    pub fn from_gmp(value: rug::Rational) -> Self {
+        Self(value)
+    }
+
+    /// For chainvol's own crates.
+    #[doc(hidden)]
+    pub fn into_gmp(self) -> rug::Rational {
+        self.0
+    }
+
     /// Returns the numerator, which carries the sign.
     pub fn numerator(&self) -> Self {
         Self(self.0.numer().into())

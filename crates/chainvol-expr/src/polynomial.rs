@@ -36,6 +36,10 @@ pub trait Coefficient: Clone {
     fn times(&self, other: &Self) -> Self;
     /// Returns `1 / self`, or `None` if the value may be 0.
     fn reciprocal(&self) -> Option<Self>;
+    /// Returns the square root, if this type can hold it.
+    fn square_root(&self) -> Option<Self> {
+        None
+    }
 }
 
 macro_rules! coefficient {
@@ -61,6 +65,9 @@ macro_rules! coefficient {
             }
             fn reciprocal(&self) -> Option<Self> {
                 (!Interval::from(*self).contains(0.0)).then(|| Self::one() / *self)
+            }
+            fn square_root(&self) -> Option<Self> {
+                (Interval::from(*self).lo >= 0.0).then(|| self.sqrt())
             }
         }
     };
@@ -250,6 +257,7 @@ impl Expansion<'_> {
             }
             Kind::Unary(Unary::Strict, a) => take(a),
             Kind::Unary(Unary::Neg, a) => take(a).negated(),
+            Kind::Unary(Unary::Sqrt, a) => self.root(take(a))?,
             Kind::Binary(Binary::Add, a, b) => self.add(take(a), take(b))?,
             Kind::Binary(Binary::Sub, a, b) => self.add(take(a), take(b).negated())?,
             Kind::Binary(Binary::Mul, a, b) => self.multiply(&take(a), &take(b))?,
@@ -333,6 +341,17 @@ impl Expansion<'_> {
             self.error(kind, "divides by zero", "change the divisor")
                 .mended_by(crate::Remedy::MorePrecision)
         })
+    }
+
+    fn root<C: Coefficient>(&self, mut square: Sum<C>) -> Result<Sum<C>, ExprError> {
+        let is_number = square.degree() + square.pi_degree() == 0;
+        for value in square.terms.values_mut() {
+            *value = value
+                .square_root()
+                .filter(|_| is_number)
+                .ok_or_else(|| self.not_polynomial("use only + - * /, whole powers and pi"))?;
+        }
+        Ok(square)
     }
 
     fn bad_exponent(&self, exponent: usize) -> ExprError {

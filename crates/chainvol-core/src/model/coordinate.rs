@@ -20,6 +20,13 @@ pub trait Coordinate: Clone + PartialOrd + Debug + Send + Sync + 'static {
     /// # Errors
     /// [`NumberError::Overflow`] if this type has nothing so large.
     fn from_numeral(numeral: &Numeral<'_>) -> Result<(Self, Rounding), NumberError>;
+    /// Converts a number that holds a square root, such as `(1+sqrt(5))/2`.
+    ///
+    /// # Errors
+    /// [`NumberError::Root`] if this type holds no roots.
+    fn from_formula(_text: &str) -> Result<Self, NumberError> {
+        Err(NumberError::Root)
+    }
     /// Appends a numeral that reads back as this value: a decimal, or a fraction such as `1/3`.
     fn write_text(&self, text: &mut String);
     /// Returns the nearest `f64`, which is infinite past the largest.

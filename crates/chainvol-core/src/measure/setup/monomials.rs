@@ -138,6 +138,11 @@ impl Monomials {
         &self.exponents[position * self.dimension..][..self.dimension]
     }
 
+    /// Returns the ways to write the monomial at `position` as a coordinate times an earlier one.
+    pub fn links(&self, position: usize) -> &[Link] {
+        &self.links[self.starts[position]..self.starts[position + 1]]
+    }
+
     /// Iterates over the exponents of all monomials.
     pub fn iter(&self) -> std::slice::ChunksExact<'_, u32> {
         self.exponents.chunks_exact(self.dimension)

@@ -70,6 +70,14 @@ pub enum NumberError {
     /// It is a sound number, but larger than any `f64`. An exact type can hold it.
     #[error("is too large for floating point; use exact arithmetic or other units")]
     Overflow,
+    /// It holds a square root, which this type does not.
+    #[error("holds a square root, which needs exact arithmetic; write it as a decimal")]
+    Root,
+    /// It holds a square root, but is not made of rationals and the root of one of them.
+    #[error(
+        "is not made of rationals and the root of one, as (1+sqrt(5))/2 is; write it as a decimal"
+    )]
+    Formula,
 }
 
 impl<'a> Numeral<'a> {
