@@ -42,10 +42,14 @@ pub(crate) struct Read {
     /// Let a gzip stream, or cells cut into simplices, expand to this many bytes
     #[arg(long, value_name = "BYTES", value_parser = count)]
     max_expansion: Option<u64>,
+    /// Take the convex hull of the vertices, or of a table of points
+    #[arg(long)]
+    hull: bool,
 }
 
 impl Read {
     pub(crate) fn apply(&self, options: &mut Options) {
+        options.hull = self.hull;
         options.format = self.format;
         options.max_expansion = self.max_expansion;
     }

@@ -92,6 +92,19 @@ impl Condition {
     /// An [`ExprError`] if the condition is anything but linear inequalities joined by `&&`.
     #[doc(hidden)]
     pub fn half_spaces<C: Coefficient>(&self) -> Result<Vec<Polynomial<C>>, ExprError> {
+        self.linear(false)
+    }
+
+    /// As [`Condition::half_spaces`], after polynomials that are zero where the equations hold.
+    #[doc(hidden)]
+    pub fn planes<C: Coefficient>(&self) -> Result<Vec<Polynomial<C>>, ExprError> {
+        self.linear(true)
+    }
+
+    fn linear<C: Coefficient>(
+        &self,
+        takes_equations: bool,
+    ) -> Result<Vec<Polynomial<C>>, ExprError> {
         let half_space = |(index, part): (usize, &Expression)| {
             let refuse = |message, help| {
                 let kind = ExprErrorKind::NotPolynomial;
@@ -103,7 +116,7 @@ impl Condition {
                     help,
                 ))
             };
-            if index < self.equations {
+            if index < self.equations && !takes_equations {
                 return refuse(
                     "an equation keeps no volume",
                     "write `<=` or `>=` to keep one side",

@@ -34,6 +34,8 @@ pub use saving::{WriteOptions, save, save_with};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::formats::write_simplices;
+    pub use crate::model::{Convex, ConvexKind};
+    pub use crate::reading::read_convex;
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use chainvol_core::{Coordinate, Faces, Progress, Rounding};
 
 use crate::formats::{Format, decoded, detect};
-use crate::model::{Places, ReadError};
-use crate::source::{Content, Settings, Source};
+use crate::model::{Convex, ConvexKind, Places, ReadError};
+use crate::source::{Content, Settings, Source, extension, is_gzip_name};
 
 /// The options of [`read`].
 #[derive(Clone, Debug, Default)]
@@ -57,11 +57,7 @@ pub fn read<T: Coordinate>(
     source: &Source<'_>,
     options: &ReadOptions,
 ) -> Result<Reading<T>, ReadError> {
-    let settings = Settings {
-        max_expansion: options.max_expansion,
-        flatten: options.flatten,
-        progress: options.progress.clone(),
-    };
+    let settings = settings(source, options);
     let content = decoded(Content::open(source, &settings)?)?;
     options.progress.begin(content.length);
     let format = match options.format {
@@ -77,4 +73,52 @@ pub fn read<T: Coordinate>(
         format,
         notes: mesh.notes,
     })
+}
+
+/// Reads a source if it describes a convex body. With `as_points` any source does: by its vertices.
+///
+/// # Errors
+/// As [`read`].
+pub fn read_convex<T: Coordinate>(
+    source: &Source<'_>,
+    options: &ReadOptions,
+    as_points: bool,
+) -> Result<Option<Convex<T>>, ReadError> {
+    let is_convex = |format| matches!(format, Format::Cdd | Format::Qhull);
+    // A large mesh is not inflated only to be told from these.
+    let named = Format::of_path(&source.name).filter(|_| is_gzip_name(&source.name));
+    if !as_points
+        && options
+            .format
+            .or(named)
+            .is_some_and(|format| !is_convex(format))
+    {
+        return Ok(None);
+    }
+    let settings = settings(source, options);
+    let content = decoded(Content::open(source, &settings)?)?;
+    let format = options
+        .format
+        .map_or_else(|| detect(&content, &source.name), Ok)?;
+    if !(as_points || is_convex(format)) {
+        return Ok(None);
+    }
+    options.progress.begin(content.length);
+    let mesh = format.read(&content)?;
+    Ok(Some(Convex {
+        dimension: mesh.dimension,
+        entries: mesh.coordinates,
+        kind: mesh.convex.unwrap_or(ConvexKind::Points),
+        rounding: mesh.rounding,
+        notes: mesh.notes,
+    }))
+}
+
+fn settings(source: &Source<'_>, options: &ReadOptions) -> Settings {
+    Settings {
+        max_expansion: options.max_expansion,
+        flatten: options.flatten,
+        extension: extension(&source.name),
+        progress: options.progress.clone(),
+    }
 }

@@ -48,10 +48,13 @@ impl Rows {
 }
 
 /// A bounded convex body, in the subspace that it spans.
+#[derive(Default)]
 pub struct Polytope(Held);
 
+#[derive(Default)]
 enum Held {
     /// Nothing, or one point.
+    #[default]
     Empty,
     Rational(Box<Body<Whole>>),
     WithRoot(Box<Body<Quadratic>>),

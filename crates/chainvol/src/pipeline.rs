@@ -1,12 +1,14 @@
 //! What every job shares. Nothing here names a job, and a module uses only those before it.
 //! - `error`, `warning`, `number` and `options`: what comes in, and what can go wrong.
-//! - `half_spaces`, `scalar` and `input`: reading, in either number type.
+//! - `scalar`, `half_spaces`, `convex` and `input`: reading, in any number type.
 //! - `wording` and `policy`: which surfaces are measured, and with what warning.
 //! - `ladder`: when floating point is not enough. `rounding`: from exact values back to floats.
-//! - `body`: a checked body, which widens its own bounds.
+//! - `body`: a checked body, which widens its own bounds. `solid`: one that needs no facets.
 //! - `frame`: cylindrical and spherical coordinates.
 
 pub(crate) mod body;
+#[cfg(feature = "exact")]
+pub(crate) mod convex;
 pub(crate) mod error;
 #[cfg(feature = "exact")]
 pub(crate) mod frame;
@@ -19,5 +21,7 @@ pub(crate) mod policy;
 #[cfg(feature = "exact")]
 pub(crate) mod rounding;
 pub(crate) mod scalar;
+#[cfg(feature = "exact")]
+pub(crate) mod solid;
 pub(crate) mod warning;
 pub(crate) mod wording;

@@ -152,3 +152,25 @@ impl<T: Coordinate> Chain<'_, T> {
         Self::from_valid(dimension, coordinates, indices)
     }
 }
+
+impl<T: Coordinate> Chain<'_, T> {
+    /// Leaves out the vertices that no facet uses. The others keep their order.
+    pub fn without_unused_vertices(&self) -> Chain<'static, T> {
+        let mut numbers = vec![None; self.vertex_count()];
+        for &vertex in self.indices() {
+            numbers[vertex as usize] = Some(0);
+        }
+        let mut coordinates = Vec::new();
+        for (vertex, number) in (0..).zip(&mut numbers) {
+            if let Some(number) = number {
+                *number = (coordinates.len() / self.dimension()) as u32;
+                coordinates.extend_from_slice(self.vertex(vertex));
+            }
+        }
+        let indices = self
+            .indices()
+            .iter()
+            .filter_map(|&vertex| numbers[vertex as usize]);
+        Chain::from_valid(self.dimension(), coordinates, indices.collect::<Vec<u32>>())
+    }
+}

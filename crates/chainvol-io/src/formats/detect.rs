@@ -101,7 +101,6 @@ pub(crate) fn detect(content: &Content<'_>, name: &Path) -> Result<Format> {
     let mut clues = [Signature, Keyword, OwnName, Statements, Name, Layout].into_iter();
     match clues.find_map(|clue| head.format_by(clue)) {
         Some(format) => Ok(format),
-        None if is_qhull_input(head.cursor()) => Err(ReadError::point_cloud("Qhull's input")),
         None => head.format_by(Numbers).ok_or_else(|| {
             ReadError::unsupported(format!(
                 "the format is not one of {}; convert it, or name it with {FORMAT}",
@@ -109,16 +108,4 @@ pub(crate) fn detect(content: &Content<'_>, name: &Path) -> Result<Format> {
             ))
         }),
     }
-}
-
-/// Qhull's input is the dimension, the number of points, and the points.
-fn is_qhull_input(mut cursor: Cursor<'_>) -> bool {
-    let dimension = cursor.try_integer();
-    let has_remark = cursor.numeral().is_err();
-    cursor.skip_line();
-    let has_count = cursor.try_integer().is_some() && !cursor.find_token();
-    cursor.find_record()
-        && has_remark
-        && has_count
-        && dimension == Some(cursor.words().count() as u64)
 }

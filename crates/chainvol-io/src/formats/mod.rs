@@ -1,6 +1,7 @@
 //! The formats. Each has its signature, its reader and its writer in a file or folder of its own,
 //! and a line in the table here.
 
+mod cdd;
 mod csv;
 mod detect;
 mod foreign;
@@ -8,6 +9,7 @@ mod geojson;
 mod obj;
 mod off;
 mod ply;
+mod qhull;
 mod stl;
 mod wkt;
 mod writer;
@@ -91,6 +93,8 @@ formats! {
     Csv: csv::Csv, "An outline as CSV or plain columns. It is only read.";
     Wkt: wkt::Wkt, "Polygons as well-known text. It is only read.";
     GeoJson: geojson::GeoJson, "Polygons as GeoJSON. It is only read.";
+    Cdd: cdd::Cdd, "The inequalities or points of a convex body, as cddlib and lrs write them. It is only read.";
+    Qhull: qhull::Qhull, "Qhull's input: points, which stand for their convex hull. It is only read.";
 }
 
 /// A name that is not a [`Format`]'s.

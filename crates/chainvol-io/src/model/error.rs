@@ -45,6 +45,8 @@ pub enum ReadErrorKind {
     Overflow,
     /// The reading was cancelled.
     Cancelled,
+    /// A number holds a square root, which the type of coordinate does not.
+    Root,
 }
 
 pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
@@ -115,6 +117,7 @@ impl ReadError {
         let kind = match error {
             NumberError::ExponentLimit | NumberError::DigitLimit => ReadErrorKind::Limit,
             NumberError::Overflow => ReadErrorKind::Overflow,
+            NumberError::Root => ReadErrorKind::Root,
             _ => ReadErrorKind::Malformed,
         };
         Self::new(kind, format!("{} {error}", quoted(text)))

@@ -4,7 +4,7 @@ use std::mem::take;
 
 use chainvol_core::{Chain, Coordinate, Faces, Rounding};
 
-use super::{Place, Places, ReadError, ReadErrorKind, Result};
+use super::{ConvexKind, Place, Places, ReadError, ReadErrorKind, Result};
 
 /// Indices keep their top bit free, and a file with more vertices is past a limit.
 pub(crate) const MAX_VERTICES: u64 = 1 << 31;
@@ -19,6 +19,8 @@ pub(crate) struct Mesh<T> {
     pub(crate) places: Places,
     pub(crate) rounding: Rounding,
     pub(crate) oriented: bool,
+    /// What the rows of `coordinates` are, in a file that describes a convex body and has no faces.
+    pub(crate) convex: Option<ConvexKind>,
     /// Remarks for people on how the file was read.
     pub(crate) notes: Vec<String>,
 }
@@ -33,6 +35,7 @@ impl<T: Coordinate> Mesh<T> {
             places: Places::default(),
             rounding: Rounding::Exact,
             oriented: true,
+            convex: None,
             notes: Vec::new(),
         }
     }
@@ -108,6 +111,10 @@ impl<T: Coordinate> Mesh<T> {
     /// Takes the arrays out, as faces of which there is at least one.
     pub(crate) fn take_faces(&mut self) -> Result<Faces<'static, T>> {
         check_vertex_count(self.vertex_count() as u64)?;
+        if self.convex.is_some() {
+            let message = "it describes a convex body and holds no faces; finding them needs exact arithmetic";
+            return Err(ReadError::unsupported(message));
+        }
         match (self.vertex_count(), self.facet_count()) {
             (0, 0) => {
                 let message = "the file holds no facets; check that the export included the body";

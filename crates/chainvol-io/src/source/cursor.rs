@@ -123,13 +123,29 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub(crate) fn coordinate<T: Coordinate>(&mut self) -> Result<T> {
         let before = self.rest;
-        match T::from_numeral(&self.numeral()?) {
+        let numeral = match self.numeral() {
+            Ok(numeral) => numeral,
+            Err(error) => return self.formula(error),
+        };
+        match T::from_numeral(&numeral) {
             Ok((value, rounding)) => {
                 self.rounding = self.rounding.max(rounding);
                 Ok(value)
             }
             Err(error) => Err(Self::new(before, self.line).number_error(error)),
         }
+    }
+
+    /// Reads a token that is no numeral, if it holds a square root.
+    #[cold]
+    fn formula<T: Coordinate>(&mut self, otherwise: ReadError) -> Result<T> {
+        let word = self.word();
+        let text = String::from_utf8_lossy(word).to_lowercase();
+        if !(text.contains("sqrt") || text.contains('√')) {
+            return Err(otherwise);
+        }
+        let value = T::from_formula(text.trim_end_matches(','));
+        value.map_err(|error| ReadError::number(word, error).at(self.place()))
     }
 
     /// Reads the line's next token if it is a whole number. Some programs write 3 as `3.0`.

@@ -24,6 +24,8 @@ pub(crate) use scanner::Scanner;
 pub(crate) struct Settings {
     pub(crate) max_expansion: Option<u64>,
     pub(crate) flatten: bool,
+    /// That of the name, in lower case.
+    pub(crate) extension: String,
     pub(crate) progress: Progress,
 }
 

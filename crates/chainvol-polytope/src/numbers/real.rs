@@ -4,6 +4,8 @@ use std::fmt;
 
 use chainvol_core::{Bounded, Coordinate};
 use chainvol_exact::Rational;
+use rug::float::Constant;
+use rug::ops::Pow;
 use rug::{Float, Integer, Rational as Fraction};
 
 use super::surd::{Surd, without_squares};
@@ -41,6 +43,19 @@ impl Real {
 
     fn size(&self) -> Float {
         self.middle.approximate(RADIUS_BITS).abs()
+    }
+
+    /// Returns a power of pi, to about so many bits.
+    pub fn pi_power(power: i32, bits: u32) -> Self {
+        let precision = bits + 64;
+        let value = Float::with_val(precision, Constant::Pi).pow(power);
+        let middle = Surd::of(value.to_rational().unwrap_or_default());
+        Self::new(middle, (value >> bits) * power.abs())
+    }
+
+    /// Returns whether it was made from two different roots, and so means nothing.
+    pub fn has_two_roots(&self) -> bool {
+        Surd::roots([&self.middle])[1].is_some()
     }
 
     /// Returns whether there is no doubt about the value.

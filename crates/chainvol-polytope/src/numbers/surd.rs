@@ -96,6 +96,12 @@ impl Surd {
         fraction.map(Rational::from_gmp)
     }
 
+    /// Raises it to a power.
+    #[must_use]
+    pub fn pow(&self, exponent: u32) -> Self {
+        (0..exponent).fold(Self::of(1), |power, _| Coordinate::times(&power, self))
+    }
+
     /// Returns the first two different integers whose roots occur in some numbers.
     pub fn roots<'a>(numbers: impl IntoIterator<Item = &'a Self>) -> [Option<u64>; 2] {
         let roots = numbers

@@ -1,6 +1,7 @@
 //! The integral of a polynomial over a body.
 //! - `report` has the result, and `exact` fills it in from a closed form.
 //! - `cartesian` and `curvilinear` prepare a polynomial, and integrate it over any body.
+//! - `solid` integrates over a body that needs no facets.
 //! - `many` does a whole grid of small cells.
 
 mod cartesian;
@@ -10,10 +11,12 @@ mod curvilinear;
 mod exact;
 pub(crate) mod many;
 pub(crate) mod report;
+#[cfg(feature = "exact")]
+mod solid;
 
 use chainvol_core::flags::{ANGLE, CLIP, COORDS, DIGITS, EXACT, ON, REPAIR, WELD};
 
-use crate::pipeline::ladder::if_exact;
+use crate::pipeline::ladder::{from_solid_or, if_exact};
 use crate::{Error, Input, Options};
 use report::IntegralReport;
 
@@ -55,7 +58,13 @@ pub(crate) fn integrate_input(
     options: &Options,
 ) -> Result<IntegralReport, Error> {
     if options.is_plain()? {
-        return cartesian::Cartesian::new(polynomial, None)?.integrate(input, options);
+        let prepared = cartesian::Cartesian::new(polynomial, None)?;
+        return from_solid_or!(
+            input,
+            options,
+            |body| solid::integrate(body, polynomial, options),
+            prepared.integrate(input, options)
+        );
     }
     if_exact!("--coords and --on", {
         let tolerated = crate::pipeline::frame::tolerated;

@@ -1,7 +1,7 @@
 //! Volume, surface, centroid and inertia: the main job.
 //! - `report` has the result, and `rounded` fills it in.
 //! - `mass` scales the measures, weighs them and moves the inertia, in either arithmetic.
-//! - `float` and `exact` find the measures.
+//! - `float` and `exact` find the measures from facets, and `solid` without them.
 
 #[cfg(feature = "exact")]
 mod exact;
@@ -9,10 +9,12 @@ mod float;
 mod mass;
 pub(crate) mod report;
 mod rounded;
+#[cfg(feature = "exact")]
+mod solid;
 
-use chainvol_core::flags::{ABOUT, CLIP, DENSITY, DIGITS, EXACT, REPAIR, SCALE, WELD};
+use chainvol_core::flags::{ABOUT, CLIP, DENSITY, DIGITS, EXACT, ONLY, REPAIR, SCALE, WELD};
 
-use crate::pipeline::ladder::{Ladder, if_exact};
+use crate::pipeline::ladder::{Ladder, from_solid_or, if_exact};
 use crate::{Error, Input, Options};
 use report::Report;
 
@@ -42,8 +44,18 @@ pub fn measure<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Rep
 }
 
 fn measure_input(input: &Input<'_>, options: &Options) -> Result<Report, Error> {
-    let used = [REPAIR, WELD, CLIP, EXACT, DIGITS, SCALE, DENSITY, ABOUT];
+    let used = [
+        REPAIR, WELD, CLIP, EXACT, DIGITS, SCALE, DENSITY, ABOUT, ONLY,
+    ];
     options.validate("measure", &used)?;
-    Ladder::in_floats(options, || float::measure(input, options))
-        .exactly(|poor| if_exact!("measure", exact::measure(input, options, poor)))
+    let by_facets = || {
+        Ladder::in_floats(options, || float::measure(input, options))
+            .exactly(|poor| if_exact!("measure", exact::measure(input, options, poor)))
+    };
+    from_solid_or!(
+        input,
+        options,
+        |body| solid::measure(body, options),
+        by_facets()
+    )
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use chainvol_core::flags::{ANGLE, COORDS, EXACT, FACES, Flag, ON, REPAIR, WELD};
-use chainvol_core::{Chain, Coordinate, Faces, Rounding};
+use chainvol_core::{Faces, Rounding};
 #[cfg(feature = "exact")]
 use chainvol_exact::Rational;
 use chainvol_io::{Encoding, Format, WriteError, WriteOptions};
@@ -199,7 +199,7 @@ fn reshape_in<T: Scalar>(
     let chain = if changes.is_empty() {
         chain.into_owned()
     } else {
-        without_unused_vertices(&chain)?
+        chain.without_unused_vertices()
     };
     starts.dedup();
     let answer = Boundary {
@@ -223,28 +223,4 @@ fn counts(changes: &chainvol_core::Changes) -> Changes {
         cap_volume: changes.cap_volume,
         turned: changes.turned,
     }
-}
-
-/// The other vertices keep their order.
-fn without_unused_vertices<T: Coordinate>(
-    chain: &Chain<'_, T>,
-) -> Result<Chain<'static, T>, Error> {
-    let mut numbers = vec![None; chain.vertex_count()];
-    chain
-        .indices()
-        .iter()
-        .for_each(|&vertex| numbers[vertex as usize] = Some(0));
-    let mut coordinates = Vec::new();
-    for (vertex, number) in (0..).zip(&mut numbers) {
-        if let Some(number) = number {
-            *number = (coordinates.len() / chain.dimension()) as u32;
-            coordinates.extend_from_slice(chain.vertex(vertex));
-        }
-    }
-    let indices: Vec<u32> = chain
-        .indices()
-        .iter()
-        .filter_map(|&vertex| numbers[vertex as usize])
-        .collect();
-    Ok(Chain::new(chain.dimension(), coordinates, indices)?)
 }

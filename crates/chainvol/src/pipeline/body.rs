@@ -17,6 +17,9 @@ use super::policy::{Judge, check_options};
 use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
+/// Cut by this many planes, more than a box has, the pieces of a mesh start to compound.
+pub(crate) const MANY_PLANES: usize = 8;
+
 /// A closed body. It may still be wholly inside out, or flat.
 #[derive(Debug)]
 pub(crate) struct Body<'a, T: Coordinate> {
@@ -80,7 +83,7 @@ impl<'a, T: Scalar> Body<'a, T> {
             notes: Vec::new(),
         };
         let (mut uncertainty, mut is_cracked) = (T::uncertainty(chain, loaded.rounding), false);
-        let faces = if repairs || options.check || !loaded.oriented {
+        let faces = if repairs || (options.check && !loaded.is_sound) || !loaded.oriented {
             let how = check_options(&loaded, options);
             let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
             let (words, refusal) = (&judge.words, |fault| judge.refusal(&fault));
@@ -188,7 +191,7 @@ impl<'a, T: Scalar> Body<'a, T> {
 /// The signed measures of a body in `f64`.
 pub(crate) struct Measured {
     pub(crate) sums: Measures,
-    pub(crate) surface: Bounded<f64>,
+    pub(crate) surface: Option<Bounded<f64>>,
     /// False if cuts left the surface poorly known.
     pub(crate) is_cut_known: bool,
 }
@@ -206,12 +209,20 @@ impl Body<'_, f64> {
     pub(crate) fn measures(&self, options: &Options) -> Result<Measured, Error> {
         let mut how = options.for_integrals(self.uncertainty).sum;
         (how.determinants, how.moments) = (options.determinants, Moments::Inertia);
-        let (mut sums, mut surface) = self.faces.measure_with_surface(&how)?;
+        let (mut sums, mut surface) = if options.only.is_some() {
+            how.moments = Moments::Volume;
+            (self.faces.body().measure(&how)?, None)
+        } else {
+            let (sums, surface) = self.faces.measure_with_surface(&how)?;
+            (sums, Some(surface))
+        };
         let mut is_cut_known = true;
         if let Some(slack) = &self.slack {
             slack.widen(&mut sums);
-            surface.bound = (surface.bound + slack.surface).next_up();
-            is_cut_known = slack.surface <= POORLY_KNOWN * surface.value;
+            if let Some(surface) = &mut surface {
+                surface.bound = (surface.bound + slack.surface).next_up();
+                is_cut_known = slack.surface <= POORLY_KNOWN * surface.value;
+            }
         }
         Ok(Measured {
             sums,
@@ -221,10 +232,10 @@ impl Body<'_, f64> {
     }
 }
 
-/// Fractions are never rounded, and cracks in them are refused, so these faces are the true ones.
-#[cfg(feature = "exact")]
-impl<'a> Body<'a, chainvol_exact::Rational> {
-    pub(crate) fn exact_faces(&self) -> &ClosedFaces<'a, chainvol_exact::Rational> {
+impl<'a, T: Scalar> Body<'a, T> {
+    /// Exact numbers are never rounded, and cracks in them are refused, so these are the true faces.
+    pub(crate) fn exact_faces(&self) -> &ClosedFaces<'a, T> {
+        const { assert!(T::EXACT) };
         &self.faces
     }
 }

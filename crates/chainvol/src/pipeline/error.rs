@@ -29,7 +29,17 @@ pub struct Error {
     #[serde(skip)]
     spot: Option<(String, Range<usize>)>,
     #[serde(skip)]
-    blames_f64: bool,
+    cause: Cause,
+}
+
+/// Whether another kind of number might get past an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Cause {
+    Other,
+    /// Rounding may have caused it.
+    F64,
+    /// A root or pi, which fractions do not hold.
+    Irrational,
 }
 
 /// The kind of an [`Error`].
@@ -58,6 +68,8 @@ pub enum ErrorCode {
     Usage,
     /// The work was stopped through its [`Progress`](crate::Progress).
     Cancelled,
+    /// The input bounds no finite region.
+    Unbounded,
 }
 
 impl ErrorCode {
@@ -75,6 +87,7 @@ impl ErrorCode {
             Self::Limit => "limit",
             Self::Usage => "usage",
             Self::Cancelled => "cancelled",
+            Self::Unbounded => "unbounded",
         }
     }
 
@@ -82,9 +95,12 @@ impl ErrorCode {
     /// and 2 otherwise.
     pub fn exit_code(self) -> u8 {
         match self {
-            Self::Open | Self::Misoriented | Self::NonOrientable | Self::Cracked | Self::Domain => {
-                1
-            }
+            Self::Open
+            | Self::Misoriented
+            | Self::NonOrientable
+            | Self::Cracked
+            | Self::Domain
+            | Self::Unbounded => 1,
             _ => 2,
         }
     }
@@ -109,7 +125,7 @@ impl Error {
             code,
             message: message.to_string(),
             spot: None,
-            blames_f64: false,
+            cause: Cause::Other,
         }
     }
 
@@ -149,12 +165,22 @@ impl Error {
 
     /// Marks an error that rounding may have caused, so that exact arithmetic is worth a try.
     pub(crate) fn blaming_f64(mut self) -> Self {
-        self.blames_f64 = true;
+        self.cause = Cause::F64;
         self
     }
 
     pub(crate) fn blames_f64(&self) -> bool {
-        self.blames_f64
+        self.cause == Cause::F64
+    }
+
+    /// Marks the refusal of a number that fractions do not hold.
+    pub(crate) fn irrational(mut self) -> Self {
+        self.cause = Cause::Irrational;
+        self
+    }
+
+    pub(crate) fn is_irrational(&self) -> bool {
+        self.cause == Cause::Irrational
     }
 }
 
@@ -175,7 +201,9 @@ impl From<ExprError> for Error {
             message += &format!(" with {MAX_TERMS}");
         }
         let mut refusal = Self::new(code, message).pointing_at(error.text(), error.span());
-        refusal.blames_f64 = error.remedy() == Some(Remedy::MorePrecision);
+        if error.remedy() == Some(Remedy::MorePrecision) {
+            refusal.cause = Cause::F64;
+        }
         refusal
     }
 }

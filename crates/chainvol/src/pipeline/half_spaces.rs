@@ -2,7 +2,7 @@
 
 use chainvol_core::flags::{ANGLE, CLIP};
 use chainvol_core::{Coords, HalfSpace};
-use chainvol_expr::{Coefficient, Condition, ExprError, ExprErrorKind, Variables};
+use chainvol_expr::{Coefficient, Condition, ExprError, ExprErrorKind, Polynomial, Variables};
 
 use super::options::wrong_dimension;
 use super::scalar::Scalar;
@@ -35,48 +35,95 @@ fn axes(dimension: usize, options: &Options) -> Result<(Variables, Vec<usize>), 
     Ok((variables, free))
 }
 
+/// Returns the rows `(b, a)` such that `b + a.x >= 0` where some linear polynomials are at most
+/// zero, or `None` if `with_pi` cannot hold a power of pi.
+pub(crate) fn linear_rows<C: Coefficient>(
+    planes: &[Polynomial<C>],
+    dimension: usize,
+    with_pi: impl Fn(&C, i32) -> Option<C>,
+) -> Option<Vec<Vec<C>>> {
+    let row = |plane: &Polynomial<C>| {
+        let mut row: Vec<Option<C>> = vec![None; dimension + 1];
+        for term in plane.terms() {
+            let variable = term.powers.iter().position(|&power| power > 0);
+            let slot = &mut row[variable.map_or(0, |axis| axis + 1)];
+            let value = with_pi(&term.coefficient, term.pi)?.negated();
+            *slot = Some(slot.as_ref().map_or(value.clone(), |sum| sum.plus(&value)));
+        }
+        let zero = || C::one().plus(&C::one().negated());
+        Some(
+            row.into_iter()
+                .map(|entry| entry.unwrap_or_else(zero))
+                .collect(),
+        )
+    };
+    planes.iter().map(row).collect()
+}
+
+/// Returns the rows of a condition to clip by, on the body's own axes.
+fn rows<T: Scalar>(
+    text: &str,
+    dimension: usize,
+    options: &Options,
+) -> Result<Vec<Vec<T::Entry>>, Error> {
+    let (variables, axes) = axes(dimension, options)?;
+    let condition = Condition::parse(text, variables).map_err(refusal)?;
+    let planes = condition.half_spaces::<T::Entry>().map_err(refusal)?;
+    let terms = planes.iter().flat_map(Polynomial::terms);
+    let mut used = terms.filter_map(|term| term.powers.iter().position(|&power| power > 0));
+    if let Some(variable) = used.find(|variable| !axes.contains(variable)) {
+        let names: Vec<String> = axes.iter().map(|&axis| variables.name(axis)).collect();
+        let (name, names) = (variables.name(variable), names.join(", "));
+        return Err(Error::usage(format_args!(
+            "{CLIP} cuts along the file's own coordinates; use {names}, not {name}"
+        )));
+    }
+    let rows = linear_rows(&planes, dimension.max(3), T::with_pi).ok_or_else(|| {
+        let message = format!(
+            "an exact cut cannot have pi in {CLIP}; for angles, use {ANGLE} pi or {ANGLE} deg"
+        );
+        Error::usage(message).irrational()
+    })?;
+    let slots = || std::iter::once(0).chain(axes.iter().map(|axis| axis + 1));
+    Ok(rows
+        .iter()
+        .map(|row| slots().map(|slot| row[slot].clone()).collect())
+        .collect())
+}
+
 pub(crate) fn half_spaces<T: Scalar>(
     text: &str,
     dimension: usize,
     options: &Options,
 ) -> Result<Vec<HalfSpace<T>>, Error> {
-    let (variables, axes) = axes(dimension, options)?;
-    let condition = Condition::parse(text, variables).map_err(refusal)?;
-    let one = T::Entry::one();
-    let mut half_spaces = Vec::new();
-    for plane in condition.half_spaces::<T::Entry>().map_err(refusal)? {
-        // The constant term comes last.
-        let mut entries: Vec<Option<T::Entry>> = vec![None; dimension + 1];
-        for term in plane.terms() {
-            let slot = match term.powers.iter().position(|&power| power > 0) {
-                None => dimension,
-                Some(variable) => axes.iter().position(|&axis| axis == variable).ok_or_else(
-                    || {
-                        let names: Vec<String> =
-                            axes.iter().map(|&axis| variables.name(axis)).collect();
-                        let (name, names) = (variables.name(variable), names.join(", "));
-                        Error::usage(format_args!(
-                            "{CLIP} cuts along the file's own coordinates; use {names}, not {name}"
-                        ))
-                    },
-                )?,
-            };
-            let value = T::with_pi(&term.coefficient, term.pi).ok_or_else(|| {
-                // An answer in floating point stands, if this was only a try at a better one.
-                let code = if options.asks_exact() { ErrorCode::Usage } else { ErrorCode::Limit };
-                let message = format!("an exact cut cannot have pi in {CLIP}; for angles, use {ANGLE} pi or {ANGLE} deg");
-Error::new(code, message)
-            })?;
-            entries[slot] = Some(
-                entries[slot]
-                    .as_ref()
-                    .map_or(value.clone(), |sum| sum.plus(&value)),
-            );
-        }
-        let or_zero = |entry: Option<T::Entry>| entry.unwrap_or_else(|| one.plus(&one.negated()));
-        let mut normal: Vec<T::Entry> = entries.into_iter().map(or_zero).collect();
-        let offset = normal.remove(dimension).negated();
-        half_spaces.push(T::half_space(normal, offset));
+    let half_space = |row: &Vec<T::Entry>| {
+        T::half_space(
+            row[1..].iter().map(Coefficient::negated).collect(),
+            row[0].clone(),
+        )
+    };
+    rows::<T>(text, dimension, options)?
+        .iter()
+        .map(half_space)
+        .collect()
+}
+
+/// Returns the rows of [`Options::clip`] exactly, or `None` if they hold pi.
+#[cfg(feature = "exact")]
+pub(crate) fn cuts(
+    dimension: usize,
+    options: &Options,
+) -> Result<Option<Vec<Vec<chainvol_polytope::Surd>>>, Error> {
+    let Some(text) = &options.clip else {
+        return Ok(Some(Vec::new()));
+    };
+    match rows::<chainvol_polytope::Surd>(text, dimension, options) {
+        Err(error) if error.is_irrational() => Ok(None),
+        outcome => outcome.map(Some),
     }
-    Ok(half_spaces)
+}
+
+/// Returns the number of inequalities in a condition, or 0 if it is none.
+pub(crate) fn count(text: &str) -> usize {
+    Condition::parse(text, Variables::ANY).map_or(0, |condition| condition.inequalities().len())
 }

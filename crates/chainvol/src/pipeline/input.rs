@@ -1,5 +1,8 @@
 //! What can be measured: a file, bytes, or arrays of floats or exact numbers.
 
+#[cfg(feature = "exact")]
+mod convex;
+
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -26,6 +29,11 @@ use crate::{Error, ErrorCode, Options};
 pub struct Input<'a> {
     kind: Kind<'a>,
     oriented: bool,
+    /// Whether only the vertices count.
+    is_hull: bool,
+    /// What it says of a convex body without faces, once that has been asked.
+    #[cfg(feature = "exact")]
+    convex: OnceLock<Result<Option<super::convex::Convex>, Error>>,
 }
 
 #[derive(Debug)]
@@ -37,6 +45,8 @@ enum Kind<'a> {
     Floats(Chain<'a>, Vec<usize>),
     #[cfg(feature = "exact")]
     Exact(Chain<'a, Rational>, Vec<usize>),
+    /// A convex body that came without faces.
+    Described,
 }
 
 /// An input as read, before the input policy has looked at it.
@@ -49,6 +59,8 @@ pub(crate) struct Loaded<'a, T: Coordinate> {
     pub(crate) rounding: Rounding,
     /// False if the input does not say which way faces point.
     pub(crate) oriented: bool,
+    /// True for faces that were made here, and so need no check.
+    pub(crate) is_sound: bool,
     pub(crate) notes: Vec<String>,
 }
 
@@ -57,6 +69,9 @@ impl<'a> Input<'a> {
         Self {
             kind,
             oriented: true,
+            is_hull: false,
+            #[cfg(feature = "exact")]
+            convex: OnceLock::new(),
         }
     }
 
@@ -78,6 +93,23 @@ impl<'a> Input<'a> {
         self
     }
 
+    /// Stands for the convex hull of an input's vertices, whatever its faces. A [`Chain`] with no
+    /// facets holds bare points. It needs the feature `exact`.
+    ///
+    /// # Example
+    /// ```
+    /// use chainvol::{Chain, Input};
+    /// let points = Chain::new(2, vec![0.0, 0.0, 4.0, 0.0, 1.0, 1.0, 0.0, 3.0], vec![])?;
+    /// assert_eq!(chainvol::measure(Input::hull(points), &Default::default())?.volume, 6.0);
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
+    pub fn hull(input: impl Into<Self>) -> Self {
+        Self {
+            is_hull: true,
+            ..input.into()
+        }
+    }
+
     /// Reads the input with coordinates of type `T`. It can be read any number of times, and
     /// arrays that are already of that type are not copied.
     pub(crate) fn load<T: Scalar>(&self, options: &Options) -> Result<Loaded<'_, T>, Error> {
@@ -90,16 +122,23 @@ impl<'a> Input<'a> {
         options: &Options,
         flatten: bool,
     ) -> Result<Loaded<'_, T>, Error> {
+        #[cfg(feature = "exact")]
+        if let Some(convex) = self.convex(options)? {
+            let (chain, rounding) = convex.boundary(options)?;
+            let (loaded, notes) = (from_arrays(chain, &[], rounding)?, convex.notes.clone());
+            return Ok(Loaded {
+                is_sound: true,
+                notes,
+                ..loaded
+            });
+        }
+        if self.is_hull || options.hull {
+            return Err(Error::needs_exact("a convex hull"));
+        }
+        if let Some(source) = self.source()? {
+            return self.read(source, options, flatten);
+        }
         let mut loaded = match &self.kind {
-            Kind::Stream(path, opened) => {
-                let source = match (opened.get(), path) {
-                    (Some(source), _) => return self.read(source, options, flatten),
-                    (None, Some(path)) => Source::file(path)?,
-                    (None, None) => Source::stream("-", std::io::stdin().lock())?,
-                };
-                return self.read(opened.get_or_init(|| source), options, flatten);
-            }
-            Kind::Bytes(source) => return self.read(source, options, flatten),
             Kind::Floats(chain, starts) => {
                 from_arrays(T::from_floats(chain)?, starts, Rounding::Exact)?
             }
@@ -109,9 +148,29 @@ impl<'a> Input<'a> {
                 let chain = Chain::new(chain.dimension(), coordinates, chain.indices())?;
                 from_arrays(chain, starts, rounding)?
             }
+            _ => return Err(Error::needs_exact("a convex body")),
         };
         loaded.oriented = self.oriented;
         Ok(loaded)
+    }
+
+    /// Returns the file or the bytes, if that is what the input is.
+    fn source(&self) -> Result<Option<&Source<'a>>, Error> {
+        Ok(match &self.kind {
+            Kind::Stream(path, opened) => Some(match (opened.get(), path) {
+                (Some(source), _) => source,
+                (None, Some(path)) => {
+                    let source = Source::file(path)?;
+                    opened.get_or_init(|| source)
+                }
+                (None, None) => {
+                    let source = Source::stream("-", std::io::stdin().lock())?;
+                    opened.get_or_init(|| source)
+                }
+            }),
+            Kind::Bytes(source) => Some(source),
+            _ => None,
+        })
     }
 
     fn read<T: Scalar>(
@@ -120,20 +179,33 @@ impl<'a> Input<'a> {
         options: &Options,
         flatten: bool,
     ) -> Result<Loaded<'static, T>, Error> {
-        let mut how = ReadOptions::default();
-        how.format = options.format;
-        how.max_expansion = options.max_expansion;
-        how.flatten = flatten;
-        how.progress = options.progress.clone();
-        let reading = chainvol_io::read(source, &how)?;
+        let reading = match chainvol_io::read(source, &read_options(options, flatten)) {
+            #[cfg(feature = "exact")]
+            Err(error) if error.kind() == ReadErrorKind::Root => {
+                return self
+                    .read(source, options, flatten)
+                    .and_then(Loaded::converted);
+            }
+            reading => reading?,
+        };
         Ok(Loaded {
             faces: reading.faces,
             places: reading.places,
             rounding: reading.rounding,
             oriented: reading.oriented && self.oriented,
+            is_sound: false,
             notes: reading.notes,
         })
     }
+}
+
+fn read_options(options: &Options, flatten: bool) -> ReadOptions {
+    let mut how = ReadOptions::default();
+    how.format = options.format;
+    how.max_expansion = options.max_expansion;
+    how.flatten = flatten;
+    how.progress = options.progress.clone();
+    how
 }
 
 fn from_arrays<'a, T: Scalar>(
@@ -150,6 +222,7 @@ fn from_arrays<'a, T: Scalar>(
         places: Places::default(),
         rounding,
         oriented: true,
+        is_sound: false,
         notes: Vec::new(),
     })
 }

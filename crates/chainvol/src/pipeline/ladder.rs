@@ -25,6 +25,18 @@ macro_rules! if_exact {
 }
 pub(crate) use if_exact;
 
+/// Evaluates to `$usual`, unless the input is a `Solid` that `$direct` can answer from.
+macro_rules! from_solid_or {
+    ($input:expr, $options:expr, $direct:expr, $usual:expr) => {{
+        #[cfg(feature = "exact")]
+        let result = $crate::pipeline::solid::or_else($input, $options, $direct, || $usual);
+        #[cfg(not(feature = "exact"))]
+        let result = $usual;
+        result
+    }};
+}
+pub(crate) use from_solid_or;
+
 /// An answer in `f64`, and whether its bounds are too wide to leave it at that.
 pub(crate) struct Attempt<R> {
     pub(crate) answer: R,
@@ -92,7 +104,10 @@ pub(crate) fn from_the_top<R>(
 ) -> Result<R, Error> {
     match (!options.float).then(exactly) {
         None => in_floats(),
-        Some(Err(error)) if error.code() == ErrorCode::Cracked && !options.asks_exact() => {
+        Some(Err(error))
+            if (error.code() == ErrorCode::Cracked || error.is_irrational())
+                && !options.asks_exact() =>
+        {
             in_floats()
         }
         Some(outcome) => outcome,
@@ -109,10 +124,14 @@ fn climb<R>(
         Err(error) if error.blames_f64() => rung(None),
         _ => return below,
     };
-    match above.as_ref().map_err(Error::code) {
-        // A cracked surface has no exact measures, and a limit takes no answer away.
-        Err(ErrorCode::Cracked) => below,
-        Err(ErrorCode::Limit) if below.is_ok() => below,
+    match &above {
+        // A cracked surface has no exact measures. A limit or a root takes no answer away.
+        Err(error) if error.code() == ErrorCode::Cracked => below,
+        Err(error)
+            if below.is_ok() && (error.code() == ErrorCode::Limit || error.is_irrational()) =>
+        {
+            below
+        }
         _ => above,
     }
 }

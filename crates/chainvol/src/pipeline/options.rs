@@ -1,10 +1,10 @@
 //! The options of the jobs that take an [`Input`](crate::Input), named as the flags are.
 
 use chainvol_core::flags::{
-    ABOUT, ANGLE, APEX, CLIP, COORDS, DENSITY, DIGITS, EXACT, FACES, FLOAT, Flag, ON, REPAIR,
+    ABOUT, ANGLE, APEX, CLIP, COORDS, DENSITY, DIGITS, EXACT, FACES, FLOAT, Flag, ON, ONLY, REPAIR,
     SCALE, WELD,
 };
-use chainvol_core::{Angle, Coords, Determinants, IntegralOptions, Method, Progress};
+use chainvol_core::{Angle, Coords, Determinants, IntegralOptions, Method, Only, Progress};
 use chainvol_io::Format;
 
 use crate::{Error, ErrorCode, Number};
@@ -33,6 +33,9 @@ pub struct Options {
     /// By default that is 64 MiB plus 100 times the input, and at most 1 GiB.
     pub max_expansion: Option<u64>,
 
+    /// Take the convex hull of the vertices, whether or not there are faces, and whatever they are.
+    pub hull: bool,
+
     /// Whether to check that the surface bounds a body; true by default. Without the check, the
     /// measures of a surface that is not closed mean nothing, and neither do their bounds.
     pub check: bool,
@@ -52,6 +55,8 @@ pub struct Options {
     pub float: bool,
     /// Compute exactly, and report this many correct significant digits.
     pub digits: Option<usize>,
+    /// Have `measure` leave the other quantities out.
+    pub only: Option<Only>,
     /// The formula to sum.
     pub method: Method,
     /// How the `f64` sum finds its determinants.
@@ -90,6 +95,8 @@ impl Default for Options {
         Self {
             format: None,
             max_expansion: None,
+            hull: false,
+            only: None,
             check: true,
             repair: false,
             weld: None,
@@ -142,6 +149,9 @@ impl Options {
             angle,
             on,
             faces,
+            only,
+            // This chooses the source, and every job takes any.
+            hull: _,
             // These steer or limit the work, so every job takes them.
             format: _,
             max_expansion: _,
@@ -168,6 +178,7 @@ impl Options {
             (ANGLE, *angle != Angle::Rad),
             (ON, on.is_some()),
             (FACES, *faces),
+            (ONLY, only.is_some()),
         ];
         options
             .into_iter()

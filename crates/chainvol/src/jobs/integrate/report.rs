@@ -4,7 +4,7 @@ use chainvol_core::flags::EXACT;
 use chainvol_core::{Bounded, FloatRange};
 use serde::Serialize;
 
-use crate::pipeline::body::Body;
+use crate::pipeline::body::{Body, Record};
 use crate::pipeline::ladder::{Attempt, is_known};
 use crate::pipeline::scalar::Scalar;
 use crate::pipeline::warning::range_warning;
@@ -89,6 +89,10 @@ impl IntegralReport {
         };
         let has_facets = body.chain().facet_count() > 0;
         record.warnings.extend(doubt.filter(|_| has_facets));
+        Self::of_record(record, integral)
+    }
+
+    pub(super) fn of_record(record: Record, integral: Bounded<f64>) -> Self {
         Self {
             dimension: record.dimension,
             facets: record.facets,

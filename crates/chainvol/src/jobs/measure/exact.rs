@@ -5,7 +5,7 @@ use chainvol_exact::{ExactCoordinate, Rational, Surface};
 use chainvol_io::Place;
 
 use super::mass::{MassProperties, Value};
-use super::report::{Report, Written, rows};
+use super::report::Report;
 use super::rounded::{Rounded, joined};
 use crate::pipeline::body::{Body, Record};
 use crate::pipeline::input::Loaded;
@@ -91,7 +91,11 @@ fn measure_faces<T: ExactCoordinate>(
 ) -> Result<Report, Error> {
     let (dimension, progress) = (record.dimension, &options.progress);
     let mut how = options.for_integrals(0.0).sum;
-    how.moments = Moments::Inertia;
+    how.moments = if options.only.is_some() {
+        Moments::Volume
+    } else {
+        Moments::Inertia
+    };
     let mut sums = chainvol_exact::measure(&faces.body(), &how)?;
     if sums.volume.is_negative() {
         record.warn_inside_out();
@@ -109,12 +113,13 @@ fn measure_faces<T: ExactCoordinate>(
         .filter(|poor| poor.facets > MANY_FACETS)
         .map(|poor| Bounded::new(poor.surface, poor.bound.surface));
     let (surface, sum) = match known {
+        _ if options.only.is_some() => (None, None),
         Some(known) if known.value.is_normal() && known.bound <= WELL_KNOWN * known.value => {
-            (known, None)
+            (Some(known), None)
         }
         _ => {
             let sum = exact_surface()?;
-            (nearest_to_surface(&sum, progress)?, Some(sum))
+            (Some(nearest_to_surface(&sum, progress)?), Some(sum))
         }
     };
 
@@ -140,12 +145,11 @@ fn measure_faces<T: ExactCoordinate>(
         .digits
         .or(is_outside.then_some(f64::DIGITS as usize))
     {
-        let mut text = written(dimension, &properties, |value| value.to_digits(count));
-        text.surface = Some(
-            sum.map_or_else(exact_surface, Ok)?
-                .to_digits(count, progress)?,
-        );
-        digits = Some(text);
+        digits = properties.written(|value| Some(value.to_digits(count)));
+        if let (Some(text), Some(_)) = (&mut digits, surface) {
+            let sum = sum.map_or_else(exact_surface, Ok)?;
+            text.surface = Some(sum.to_digits(count, progress)?);
+        }
     }
     let summed = faces.chain().facet_count();
     let mut report = rounded.into_report(record, options);
@@ -157,26 +161,8 @@ fn measure_faces<T: ExactCoordinate>(
         report.notes.push(RECOMPUTED.to_owned());
     }
     if options.exact {
-        report.exact = Some(written(dimension, &properties, Rational::to_string));
+        report.exact = properties.written(|value| Some(value.to_string()));
     }
     report.digits = digits;
     Ok(report)
-}
-
-fn written(
-    dimension: usize,
-    properties: &MassProperties<Rational>,
-    write: impl Fn(&Rational) -> String,
-) -> Written {
-    let all = |entries: &[Rational]| entries.iter().map(&write).collect::<Vec<_>>();
-    Written {
-        volume: write(&properties.volume),
-        surface: None,
-        mass: write(&properties.mass),
-        centroid: properties.moments.as_ref().map(|moments| all(&moments.0)),
-        inertia: properties
-            .moments
-            .as_ref()
-            .map(|moments| rows(dimension, &all(&moments.1))),
-    }
 }

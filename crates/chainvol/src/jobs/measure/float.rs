@@ -60,7 +60,7 @@ pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Re
     let (centroid, inertia) = moments.unzip();
     let rounded = Rounded {
         volume: properties.volume,
-        surface: surface.scaled(scale.as_ref(), dimension - 1),
+        surface: surface.map(|it| it.scaled(scale.as_ref(), dimension - 1)),
         mass: properties.mass,
         centroid,
         inertia,
@@ -72,7 +72,10 @@ pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Re
         }),
     };
 
-    let is_known = is_cut_known && is_centroid_known(&sums) && are_sizes_known(&rounded);
+    let is_known = is_size_known(rounded.volume)
+        && is_size_known(rounded.mass)
+        && (options.only.is_some()
+            || is_cut_known && is_centroid_known(&sums) && is_rest_known(&rounded));
     let mut answer = rounded.into_report(record, options);
     answer.work = Work {
         factorizations: sums.work.factorizations,
@@ -81,13 +84,20 @@ pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Re
     Ok(body.attempt(answer, is_known))
 }
 
-fn are_sizes_known(rounded: &Rounded) -> bool {
-    let is_known = |size: f64, bound: f64| size.is_normal() && bound <= POORLY_KNOWN * size;
-    let inertia = rounded.inertia.as_ref();
-    is_known(rounded.volume.value, rounded.volume.bound)
-        && is_known(rounded.mass.value, rounded.mass.bound)
-        && rounded.surface.value.is_normal()
-        && inertia.is_some_and(|inertia| is_known(largest(&inertia.value), inertia.bound))
+fn is_size_known(size: Bounded<f64>) -> bool {
+    size.value.is_normal() && size.bound <= POORLY_KNOWN * size.value
+}
+
+fn is_rest_known(rounded: &Rounded) -> bool {
+    let size = |inertia: &Bounded<Vec<f64>>| Bounded::new(largest(&inertia.value), inertia.bound);
+    rounded
+        .surface
+        .is_some_and(|surface| surface.value.is_normal())
+        && rounded
+            .inertia
+            .as_ref()
+            .map(size)
+            .is_some_and(is_size_known)
 }
 
 /// A centroid is judged against the body's radius of gyration, since its distance from the origin

@@ -6,6 +6,7 @@
 
 use chainvol_core::flags::ABOUT;
 
+use super::report::{Written, rows};
 use crate::{Error, Number, Options};
 
 /// What the formulas need of a number: an exact one, or a float with its bound.
@@ -37,6 +38,16 @@ impl<V: Value> MassProperties<V> {
     pub(super) fn new(
         dimension: usize,
         volume: V,
+        moments: Option<(Vec<V>, Vec<V>)>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Self::in_subspace([dimension; 2], volume, moments, options)
+    }
+
+    /// As [`MassProperties::new`], for a body whose `own` dimension is less than the space's.
+    pub(super) fn in_subspace(
+        [dimension, own]: [usize; 2],
+        volume: V,
         mut moments: Option<(Vec<V>, Vec<V>)>,
         options: &Options,
     ) -> Result<Self, Error> {
@@ -49,17 +60,14 @@ impl<V: Value> MassProperties<V> {
             .transpose()?;
         let (scale, density) = (scale.as_ref(), density.as_ref());
 
-        let volume = volume.scaled(scale, dimension);
+        let volume = volume.scaled(scale, own);
         let mass = volume.clone().scaled(density, 1);
         if let Some((centroid, inertia)) = &mut moments {
             for entry in centroid.iter_mut() {
                 *entry = entry.clone().scaled(scale, 1);
             }
             for entry in inertia.iter_mut() {
-                *entry = entry
-                    .clone()
-                    .scaled(scale, dimension + 2)
-                    .scaled(density, 1);
+                *entry = entry.clone().scaled(scale, own + 2).scaled(density, 1);
             }
             if let Some(about) = about {
                 let arm: Vec<_> = centroid
@@ -74,6 +82,27 @@ impl<V: Value> MassProperties<V> {
             volume,
             mass,
             moments,
+        })
+    }
+}
+
+impl<V> MassProperties<V> {
+    /// Writes them out, unless `write` fails for one.
+    pub(super) fn written(&self, write: impl Fn(&V) -> Option<String>) -> Option<Written> {
+        let all = |entries: &[V]| entries.iter().map(&write).collect::<Option<Vec<_>>>();
+        let (centroid, inertia) = match &self.moments {
+            Some((centroid, inertia)) => (
+                Some(all(centroid)?),
+                Some(rows(centroid.len(), &all(inertia)?)),
+            ),
+            None => (None, None),
+        };
+        Some(Written {
+            volume: write(&self.volume)?,
+            surface: None,
+            mass: write(&self.mass)?,
+            centroid,
+            inertia,
         })
     }
 }

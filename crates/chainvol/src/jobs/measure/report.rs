@@ -12,11 +12,15 @@ use crate::Warning;
 pub struct Report {
     /// The dimension of the space.
     pub dimension: usize,
-    /// The number of facets that were read, after fanning polygons.
+    /// The dimension that the body is measured in, if equations make that less.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub manifold_dimension: Option<usize>,
+    /// The number of facets that were read, after fanning polygons, or of inequalities or points.
     pub facets: usize,
     /// The volume; in 2D, the area.
     pub volume: f64,
-    /// The measure of the boundary; in 2D, the perimeter.
+    /// The measure of the boundary; in 2D, the perimeter. It and its bound are NaN, and `null` in
+    /// JSON, under [`only`](crate::Options::only).
     pub surface: f64,
     /// The volume times the density.
     pub mass: f64,

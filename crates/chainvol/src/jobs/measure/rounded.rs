@@ -10,7 +10,7 @@ use crate::{Options, Warning, WarningCode};
 /// The measures of a body in `f64`, whichever arithmetic found them.
 pub(super) struct Rounded {
     pub(super) volume: Bounded<f64>,
-    pub(super) surface: Bounded<f64>,
+    pub(super) surface: Option<Bounded<f64>>,
     pub(super) mass: Bounded<f64>,
     pub(super) centroid: Option<Bounded<Vec<f64>>>,
     pub(super) inertia: Option<Bounded<Vec<f64>>>,
@@ -42,13 +42,14 @@ impl Rounded {
         let principal = principal.and_then(chainvol_core::Principal::of);
         Report {
             dimension,
+            manifold_dimension: None,
             facets,
             volume: self.volume.value,
-            surface: self.surface.value,
+            surface: self.surface.map_or(f64::NAN, |it| it.value),
             mass: self.mass.value,
             bound: Bounds {
                 volume: self.volume.bound,
-                surface: self.surface.bound,
+                surface: self.surface.map_or(f64::NAN, |it| it.bound),
                 mass: self.mass.bound,
                 centroid: self.centroid.as_ref().map(|centroid| centroid.bound),
                 inertia: self.inertia.as_ref().map(|inertia| inertia.bound),
@@ -74,7 +75,7 @@ impl Rounded {
         // Each size comes with whether its true value is sure not to be zero.
         let sizes = [
             ("volume", Some(self.volume.value), is_solid),
-            ("surface", Some(self.surface.value), is_solid),
+            ("surface", self.surface.map(|it| it.value), is_solid),
             ("mass", Some(self.mass.value), is_solid),
             ("centroid", size(&self.centroid), false),
             ("inertia", size(&self.inertia), true),

@@ -1,0 +1,143 @@
+//! Measuring a convex body, or one with a root, from its moments.
+
+use chainvol_core::Bounded;
+use chainvol_polytope::{Integrals, Real, Surd};
+
+use super::mass::{MassProperties, Value};
+use super::report::Report;
+use super::rounded::{Rounded, joined};
+use crate::pipeline::solid::Solid;
+use crate::{Error, Number, Options};
+
+impl Value for Real {
+    fn of(number: &Number) -> Result<Self, Error> {
+        Ok(number.to::<Surd>()?.0.into())
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        self.plus(other)
+    }
+
+    fn subtract(&self, other: &Self) -> Self {
+        self.minus(other)
+    }
+
+    fn multiply(&self, other: &Self) -> Self {
+        self.times(other)
+    }
+}
+
+/// The pairs of axes of the second moments.
+fn pairs(n: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..n).flat_map(|i| (0..=i).map(move |j| [i, j]))
+}
+
+pub(super) fn measure(solid: &Solid, options: &Options) -> Result<Option<Report>, Error> {
+    let (n, is_whole) = (solid.record.dimension, options.only.is_none());
+    let monomial = |axes: &[usize]| {
+        (0..n)
+            .map(|k| axes.iter().filter(|&&axis| axis == k).count() as u32)
+            .collect()
+    };
+    let mut monomials: Vec<Vec<u32>> = vec![monomial(&[])];
+    if is_whole {
+        monomials.extend((0..n).map(|axis| monomial(&[axis])));
+        monomials.extend(pairs(n).map(|axes| monomial(&axes)));
+    }
+    solid
+        .refine(&monomials, is_whole, options, |found, bits| {
+            report(solid, found, bits, options)
+        })
+        .map(Some)
+}
+
+/// Returns the centroid and the inertia about it, unless they are known to fewer than `bits`.
+fn central(n: usize, moments: &[Real], bits: u32) -> Option<(Vec<Real>, Vec<Real>)> {
+    let (volume, first, second) = (&moments[0], &moments[1..=n], &moments[n + 1..]);
+    let centroid: Vec<Real> = first
+        .iter()
+        .map(|moment| moment.over(volume))
+        .collect::<Option<_>>()?;
+    let zero = Real::from(Surd::default());
+    let mut tensor = vec![zero.clone(); n * n];
+    for ([i, j], second) in pairs(n).zip(second) {
+        tensor[i * n + j] = first[i].times(&centroid[j]).minus(second);
+        tensor[j * n + i] = tensor[i * n + j].clone();
+    }
+    let trace = tensor
+        .iter()
+        .step_by(n + 1)
+        .fold(zero, |sum, entry| sum.plus(entry));
+    tensor
+        .iter_mut()
+        .step_by(n + 1)
+        .for_each(|entry| *entry = entry.minus(&trace));
+    (bits == 0 || trace.is_within(&trace, bits)).then_some((centroid, tensor))
+}
+
+fn report(
+    solid: &Solid,
+    mut found: Integrals,
+    bits: u32,
+    options: &Options,
+) -> Result<Option<Report>, Error> {
+    let (mut record, own) = (solid.record.clone(), solid.own_dimension());
+    let n = record.dimension;
+    if found.moments[0].is_negative() {
+        record.warn_inside_out();
+        found
+            .moments
+            .iter_mut()
+            .for_each(|moment| *moment = moment.times(&Surd::from(-1).into()));
+    }
+    let is_flat = found.moments[0].is_zero();
+    let mut moments = None;
+    if found.moments.len() > 1 && !is_flat {
+        moments = central(n, &found.moments, bits);
+        if moments.is_none() {
+            return Ok(None);
+        }
+    }
+    let mut all =
+        MassProperties::in_subspace([n, own], found.moments[0].clone(), moments, options)?;
+    let inertia = all.moments.iter_mut().flat_map(|moments| &mut moments.1);
+    for value in inertia.chain([&mut all.volume, &mut all.mass]) {
+        *value = value.times_root(&found.stretch);
+    }
+    let scale = options.scale.as_ref().map(Real::of).transpose()?;
+    let surface = found
+        .surface
+        .map(|surface| surface.scaled(scale.as_ref(), own - 1));
+
+    let floats =
+        |entries: &[Real]| -> Bounded<Vec<f64>> { joined(entries.iter().map(Real::to_f64)) };
+    let rounded = Rounded {
+        volume: all.volume.to_f64(),
+        surface: surface.as_ref().map(Real::to_f64),
+        mass: all.mass.to_f64(),
+        centroid: all.moments.as_ref().map(|moments| floats(&moments.0)),
+        inertia: all.moments.as_ref().map(|moments| floats(&moments.1)),
+        flat: is_flat.then(|| solid.flat_warning().message),
+    };
+    let is_outside = bits > 0 && rounded.range_warnings().next().is_some();
+    let mut digits = None;
+    if let Some(count) = options
+        .digits
+        .or(is_outside.then_some(f64::DIGITS as usize))
+    {
+        let Some(mut text) = all.written(|value| value.to_digits(count, false)) else {
+            return Ok(None);
+        };
+        text.surface = surface.and_then(|surface| surface.to_digits(count, true));
+        digits = Some(text);
+    }
+    let mut report = rounded.into_report(record, options);
+    report.manifold_dimension = (own < n).then_some(own);
+    report.work.factorizations = found.terms;
+    report.digits = digits;
+    report.exact = options
+        .exact
+        .then(|| all.written(|value| Some(value.to_string())))
+        .flatten();
+    Ok(Some(report))
+}

@@ -1,0 +1,136 @@
+//! The inputs that need exact arithmetic: convex bodies without faces, and numbers with a root.
+
+use chainvol_core::{Chain, Faces, MAX_DIMENSION, Rounding};
+use chainvol_io::ReadErrorKind;
+use chainvol_io::internal::{ConvexKind, read_convex};
+use chainvol_polytope::{Exact, Rows, Surd};
+
+use super::{Input, Kind, Loaded, read_options};
+use crate::pipeline::convex::{Convex, Points};
+use crate::pipeline::scalar::Scalar;
+use crate::{Error, ErrorCode, Options};
+
+impl Input<'_> {
+    /// Stands for the convex body where some linear inequalities and equations hold. With equations,
+    /// stated or implied, it is measured in its own dimension.
+    ///
+    /// # Errors
+    /// If the condition is not linear.
+    ///
+    /// # Example
+    /// ```
+    /// use chainvol::{Input, Options};
+    /// let mut options = Options::default();
+    /// options.exact = true;
+    /// let corner = Input::polytope("x >= 0 && y >= 0 && z >= 0 && x + 2y + 3z <= 1")?;
+    /// assert_eq!(chainvol::measure(corner, &options)?.exact.unwrap().volume, "1/36");
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
+    pub fn polytope(condition: &str) -> Result<Self, Error> {
+        Convex::of_condition(condition).map(Self::described)
+    }
+
+    /// As [`Input::polytope`], from numbers. Each row holds the entries of `a` and then `b`, for
+    /// `a.x <= b` in `inequalities` and `a.x = b` in `equations`.
+    ///
+    /// # Errors
+    /// If the dimension is out of range, a row is cut short, or a number is not finite.
+    pub fn inequalities<T: Exact>(
+        dimension: usize,
+        inequalities: &[T],
+        equations: &[T],
+    ) -> Result<Self, Error> {
+        let is_sound =
+            |all: &[T]| all.len().is_multiple_of(dimension + 1) && all.iter().all(T::is_finite);
+        if !((1..=MAX_DIMENSION).contains(&dimension)
+            && is_sound(inequalities)
+            && is_sound(equations))
+        {
+            let message = format!(
+                "give rows of finite numbers, one more than the dimension, which is 1 to {MAX_DIMENSION}"
+            );
+            return Err(Error::new(ErrorCode::Unreadable, message));
+        }
+        let row = |row: &[T]| {
+            let rates = row[..dimension]
+                .iter()
+                .map(|a| T::from_f64(0.0).minus(a).to_surd());
+            std::iter::once(row[dimension].to_surd())
+                .chain(rates)
+                .collect()
+        };
+        let mut rows = Rows::new(dimension);
+        rows.inequalities = inequalities.chunks(dimension + 1).map(row).collect();
+        rows.equations = equations.chunks(dimension + 1).map(row).collect();
+        Ok(Self::described(Convex::of_rows(rows)))
+    }
+
+    fn described(convex: Convex) -> Self {
+        let convex = Ok(Some(convex)).into();
+        Self {
+            convex,
+            ..Self::new(Kind::Described)
+        }
+    }
+
+    /// Returns what the input says of a convex body, if that is all it has, or all that counts.
+    pub(crate) fn convex(&self, options: &Options) -> Result<Option<&Convex>, Error> {
+        let convex = self
+            .convex
+            .get_or_init(|| self.find_convex(options))
+            .as_ref();
+        convex.map(Option::as_ref).map_err(Error::clone)
+    }
+
+    fn find_convex(&self, options: &Options) -> Result<Option<Convex>, Error> {
+        let is_hull = self.is_hull || options.hull;
+        let Some(source) = self.source()? else {
+            return Ok(match &self.kind {
+                Kind::Floats(chain, _) if is_hull => Some(Convex::of_points(
+                    chain.dimension(),
+                    Points::Floats(chain.coordinates().to_vec()),
+                )),
+                Kind::Exact(chain, _) if is_hull => {
+                    let surds = chain.coordinates().iter().map(Exact::to_surd).collect();
+                    Some(Convex::of_points(chain.dimension(), Points::Exact(surds)))
+                }
+                _ => None,
+            });
+        };
+        let how = read_options(options, true);
+        // A scan may have millions of points, and binary files hold floats.
+        match is_hull.then(|| read_convex::<f64>(source, &how, true)) {
+            Some(Ok(Some(read)))
+                if read.rounding == Rounding::Exact && read.kind == ConvexKind::Points =>
+            {
+                let mut convex = Convex::of_points(read.dimension, Points::Floats(read.entries));
+                convex.notes = read.notes;
+                Ok(Some(convex))
+            }
+            Some(Err(error))
+                if !matches!(error.kind(), ReadErrorKind::Root | ReadErrorKind::Overflow) =>
+            {
+                Err(error.into())
+            }
+            _ => read_convex::<Surd>(source, &how, is_hull)?
+                .map(Convex::of_file)
+                .transpose(),
+        }
+    }
+}
+
+impl Loaded<'static, Surd> {
+    pub(super) fn converted<T: Scalar>(self) -> Result<Loaded<'static, T>, Error> {
+        let (chain, starts) = self.faces.into_groups();
+        let (coordinates, rounding) = T::from_surds(chain.coordinates())?;
+        let chain = Chain::new(chain.dimension(), coordinates, chain.indices().to_vec())?;
+        Ok(Loaded {
+            faces: Faces::from_groups(chain, starts),
+            places: self.places,
+            rounding,
+            oriented: self.oriented,
+            is_sound: self.is_sound,
+            notes: self.notes,
+        })
+    }
+}
