@@ -1,5 +1,6 @@
 //! Tests across the crates, a module a topic. `support` has what they share.
 
+mod polytopes;
 mod support;
 
 mod claims;

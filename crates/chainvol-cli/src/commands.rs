@@ -9,6 +9,8 @@ mod explain;
 mod implicit;
 mod integrate;
 mod measure;
+#[cfg(feature = "exact")]
+mod polytope;
 mod repair;
 mod shape;
 
@@ -28,6 +30,9 @@ pub(crate) enum Command {
     Check(check::Args),
     /// Weld cracks, cap holes and orient by nesting, and write the result
     Repair(repair::Args),
+    /// Measure a convex body given by linear inequalities and equations
+    #[cfg(feature = "exact")]
+    Polytope(polytope::Args),
     /// Measure a body or manifold given by inequalities and equations
     Implicit(implicit::Args),
     /// Show why the formulas work: a worked table, a page to step through, or a figure
@@ -48,6 +53,8 @@ impl Command {
             Self::Area(args) => area::run(args, session),
             Self::Check(args) => check::run(args, session),
             Self::Repair(args) => repair::run(args, session),
+            #[cfg(feature = "exact")]
+            Self::Polytope(args) => polytope::run(args, session),
             Self::Implicit(args) => implicit::run(args, session),
             #[cfg(feature = "exact")]
             Self::Explain(args) => explain::run(args, session),

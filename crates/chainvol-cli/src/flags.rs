@@ -96,8 +96,8 @@ pub(crate) struct Body {
     /// Keep the part where linear inequalities hold, such as "x+y<=1 && z>=0"
     #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
     clip: Option<String>,
-    /// Let one cut make this many facets [default: 2^26 over the dimension]
-    #[arg(long, value_name = "N", value_parser = count, requires = "clip")]
+    /// Let one cut, or a hull, make this many facets [default: 2^26 over the dimension]
+    #[arg(long, value_name = "N", value_parser = count)]
     max_facets: Option<u64>,
 }
 

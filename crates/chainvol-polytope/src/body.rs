@@ -282,6 +282,18 @@ impl<R: Ring> Body<R> {
         }
     }
 
+    /// Returns the number of inequalities or, if those were never needed, of simplices.
+    pub(crate) fn facet_count(&self) -> usize {
+        let simplices = || {
+            self.boundary
+                .get()
+                .map_or(0, |it| it.simplices.planes.len())
+        };
+        self.region
+            .get()
+            .map_or_else(simplices, |region| region.rows.len())
+    }
+
     /// Returns the points in the space, one coordinate after another.
     pub(crate) fn coordinates(&self, meter: &Meter<'_>) -> Result<Vec<Surd>> {
         let point = |point: &Vec<R>| {

@@ -167,16 +167,20 @@ impl Polytope {
         precision: Precision,
         options: &Options,
     ) -> Result<Integrals> {
-        with_body!(self, body => body.integrals(monomials, surface, precision, &Meter::new(options)), {
-            let zero = || Surd::default().into();
-            Ok(Integrals {
-                moments: monomials.iter().map(|_| zero()).collect(),
-                stretch: 1.into(),
-                surface: surface.map(|_| zero()),
-                method: None,
-                terms: 0,
-            })
-        })
+        with_body!(self, body => {
+                    let found = body.integrals(monomials, surface, precision, &Meter::new(options))?;
+                    Ok(Integrals { facets: body.facet_count(), ..found })
+                }, {
+                    let zero = || Surd::default().into();
+                    Ok(Integrals {
+                        moments: monomials.iter().map(|_| zero()).collect(),
+                        stretch: 1.into(),
+                        surface: surface.map(|_| zero()),
+                        method: None,
+                        facets: 0,
+        terms: 0,
+                    })
+                })
     }
 
     /// Returns its vertices, one coordinate after another, with any other points that were given.

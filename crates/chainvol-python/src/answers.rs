@@ -32,7 +32,8 @@ pub(crate) fn measure<'py>(body: &Bound<'py, PyAny>, keywords: &Bound<'py, PyDic
             chainvol::measure(input, &options)
         })
     };
-    let is_plain = !options.exact && options.digits.is_none() && options.clip.is_none();
+    let is_plain =
+        !options.exact && options.digits.is_none() && options.clip.is_none() && !options.hull;
     let report = if held.is_small() && is_plain && *work::IMPORTER == std::process::id() {
         job().map_err(|error| raised(py, &error))?
     } else {

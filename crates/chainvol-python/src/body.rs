@@ -15,6 +15,8 @@ pub(crate) enum Held<'py> {
     Path(PathBuf),
     Content(String, PyBackedBytes),
     Arrays(HeldArrays<'py>),
+    Condition(String),
+    Hull(Box<Self>),
 }
 
 pub(crate) struct HeldArrays<'py> {
@@ -45,6 +47,8 @@ pub(crate) enum Body<'a> {
     Path(&'a PathBuf),
     Content(&'a str, &'a [u8]),
     Arrays(Arrays<'a>),
+    Condition(&'a str),
+    Hull(Box<Self>),
 }
 
 pub(crate) struct Arrays<'a> {
@@ -63,6 +67,10 @@ pub(crate) enum AnyFaces<'a> {
 impl<'py> Held<'py> {
     pub(crate) fn new(body: &Bound<'py, PyAny>) -> PyResult<Self> {
         match body.cast::<PyTuple>() {
+            Ok(parts) if parts.len() == 1 => Ok(Self::Hull(Self::new(&parts.get_item(0)?)?.into())),
+            Ok(parts) if parts.len() == 2 && parts.get_item(1)?.is_none() => {
+                parts.get_item(0)?.extract().map(Self::Condition)
+            }
             Ok(parts) if parts.len() == 2 => parts
                 .extract()
                 .map(|(name, content)| Self::Content(name, content)),
@@ -76,6 +84,8 @@ impl<'py> Held<'py> {
             Self::Path(path) => Body::Path(path),
             Self::Content(name, content) => Body::Content(name, content),
             Self::Arrays(arrays) => Body::Arrays(arrays.view()?),
+            Self::Condition(text) => Body::Condition(text),
+            Self::Hull(inner) => Body::Hull(inner.view()?.into()),
         })
     }
 
@@ -145,7 +155,14 @@ impl Body<'_> {
         progress: &Progress,
         job: impl FnOnce(Input<'_>) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let arrays = match self {
+        let (mut body, mut is_hull) = (self, false);
+        while let Self::Hull(inner) = body {
+            (body, is_hull) = (inner, true);
+        }
+        let job = |input: Input<'_>| job(if is_hull { Input::hull(input) } else { input });
+        let arrays = match body {
+            Self::Hull(_) => unreachable!("the loop has gone past every hull"),
+            Self::Condition(text) => return job(Input::polytope(text)?),
             Self::Path(path) => return job((*path).into()),
             Self::Content(name, content) => return job(Input::bytes(name, *content)),
             Self::Arrays(arrays) => arrays,

@@ -120,6 +120,8 @@ impl Keyword<'_, '_> {
             "max_terms" => options.max_terms = Some(self.count()? as u64),
             "max_work" => options.max_work = Some(self.count()? as u64),
             "max_expansion" => options.max_expansion = Some(self.count()? as u64),
+            "hull" => options.hull = self.flag()?,
+            "only" => options.only = Some(self.one_of(&[("volume", chainvol::Only::Volume)])?),
             "check" => options.check = self.flag()?,
             "repair" => options.repair = self.flag()?,
             "weld" => options.weld = Some(self.float()?),

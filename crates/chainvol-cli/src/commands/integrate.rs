@@ -50,18 +50,22 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
 impl Answer for IntegralReport {
     fn text(&self, name: &str) -> String {
         let mut table = Table::of_facets(name, self.facets, self.dimension);
-        match &self.digits {
-            Some(digits) => table.row("integral", &digits.integral),
-            None => table.number("integral", self.integral, self.bound.integral),
-        }
-        if let Some(exact) = &self.exact {
-            table.exact("exact", std::slice::from_ref(&exact.integral), 1);
-        }
+        add_rows(&mut table, self, "exact");
         table.notes(&self.notes);
         table.to_string()
     }
 
     fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+}
+
+pub(super) fn add_rows(table: &mut Table, report: &IntegralReport, exact_label: &str) {
+    match &report.digits {
+        Some(digits) => table.row("integral", &digits.integral),
+        None => table.number("integral", report.integral, report.bound.integral),
+    }
+    if let Some(exact) = &report.exact {
+        table.exact(exact_label, std::slice::from_ref(&exact.integral), 1);
     }
 }

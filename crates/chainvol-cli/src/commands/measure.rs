@@ -6,7 +6,7 @@ mod urdf;
 
 use std::path::PathBuf;
 
-use chainvol::{Determinants, Error, ErrorCode, Method, Number, Options};
+use chainvol::{Determinants, Error, ErrorCode, Method, Number, Only, Options, Report};
 
 use crate::flags::{self, one_of};
 use crate::session::Session;
@@ -16,12 +16,26 @@ pub(crate) struct Args {
     /// Meshes, polygons or chains; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+/// What `polytope` takes too.
+#[derive(clap::Args)]
+pub(super) struct Flags {
     /// Print a row of comma-separated values for each file
     #[arg(long)]
     csv: bool,
     /// Print the <inertial> block of a URDF link
     #[arg(long, conflicts_with_all = ["csv", "about"])]
     urdf: bool,
+    /// Find only this, and leave the other quantities out
+    #[arg(long, value_name = "WHAT", value_parser = one_of([("volume", Only::Volume)]))]
+    #[arg(ignore_case = true, conflicts_with_all = ["urdf", "about"])]
+    only: Option<Only>,
+    /// Let a convex body take about this many operations [default: 1e11]
+    #[arg(long, value_name = "N", value_parser = flags::count)]
+    max_work: Option<u64>,
 
     /// Multiply lengths by S: 0.001 turns millimetres into metres
     #[arg(
@@ -69,24 +83,47 @@ pub(crate) struct Args {
     determinants: Determinants,
 }
 
-pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
-    if session.is_json() && (args.csv || args.urdf) {
-        let message = "--json, --csv and --urdf are three kinds of output; choose one";
-        return Err(Error::new(ErrorCode::Usage, message));
+impl Flags {
+    pub(super) fn options(&self, session: &Session) -> Result<Options, Error> {
+        if session.is_json() && (self.csv || self.urdf) {
+            let message = "--json, --csv and --urdf are three kinds of output; choose one";
+            return Err(Error::new(ErrorCode::Usage, message));
+        }
+        let mut options = Options::default();
+        self.read.apply(&mut options);
+        self.body.apply(&mut options);
+        self.arithmetic.apply(&mut options);
+        options.method = self.method;
+        options.determinants = self.determinants;
+        options.scale = self.scale.clone();
+        options.density = self.density.clone();
+        options.about = self.about.clone();
+        options.progress = session.progress();
+        options.only = self.only;
+        options.max_work = self.max_work;
+        Ok(options)
     }
-    let mut options = Options::default();
-    args.read.apply(&mut options);
-    args.body.apply(&mut options);
-    args.arithmetic.apply(&mut options);
-    options.method = args.method;
-    options.determinants = args.determinants;
-    options.scale = args.scale;
-    options.density = args.density;
-    options.about = args.about;
-    options.progress = session.progress();
 
+    /// Shows the report of a body that came from no file.
+    pub(super) fn show_one(&self, report: Report, session: &mut Session) -> Result<(), Error> {
+        if self.csv {
+            session.warn(None, &report.warnings);
+            let mut sheet = csv::Sheet::default();
+            sheet.add("".as_ref(), &Ok(report));
+            session.print_with(|out| sheet.write(out));
+        } else if self.urdf {
+            session.answer(None, &urdf::Inertial::new(report)?);
+        } else {
+            session.answer(None, &report);
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
+    let options = args.flags.options(session)?;
     let measure = |input| chainvol::measure(input, &options);
-    if args.csv {
+    if args.flags.csv {
         let mut sheet = csv::Sheet::default();
         session.each_with(&args.files, measure, |session, file, outcome| {
             sheet.add(file, &outcome);
@@ -96,7 +133,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
             }
         });
         session.print_with(|out| sheet.write(out));
-    } else if args.urdf {
+    } else if args.flags.urdf {
         session.each(&args.files, |input| urdf::Inertial::new(measure(input)?));
     } else {
         session.each(&args.files, measure);

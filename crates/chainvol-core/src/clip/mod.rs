@@ -5,6 +5,7 @@
 //! signs wherever the section is concave or has holes, so no section is ever triangulated.
 
 mod cut;
+mod polygons;
 mod slack;
 
 pub use slack::Slack;
@@ -13,6 +14,9 @@ use crate::{Cancelled, Chain, ClosedChain, ClosedFaces, Coordinate, Faces, Progr
 
 /// By default one cut may add facets with this many indices in all: 256 MiB of them.
 const MAX_INDICES: u64 = 1 << 26;
+
+/// Up to this many planes leave few enough pieces that the facets can be cut as they are.
+const FEW_PLANES: usize = 2;
 
 /// The points `x` with `normal . x <= offset`.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,6 +150,9 @@ impl<T: Coordinate> Faces<'_, T> {
     ) -> Result<Clipped<T>, ClipError> {
         let n = self.chain().dimension();
         let limit = options.max_facets.unwrap_or(MAX_INDICES / n as u64);
+        if T::EXACT && n == 3 && half_spaces.len() > FEW_PLANES {
+            return self.clip_as_polygons(half_spaces, limit, &options.progress);
+        }
         let mut ledger = (!T::EXACT).then(|| slack::Ledger::open(&floats(self.chain()), options));
         let mut current: Option<Faces<'static, T>> = None;
         for (number, half_space) in half_spaces.iter().enumerate() {
@@ -154,7 +161,8 @@ impl<T: Coordinate> Faces<'_, T> {
             if half_space.normal.len() != n {
                 return Err(ClipError::Dimension(number));
             }
-            let mut heights = half_space.heights(faces.chain());
+            let points = faces.chain().coordinates().chunks_exact(n);
+            let mut heights: Vec<T> = points.map(half_space.height()).collect();
             if !heights.iter().all(T::is_finite) {
                 return Err(ClipError::NotFinite(number));
             }
@@ -182,6 +190,32 @@ impl<T: Coordinate> Faces<'_, T> {
             slack: ledger.map(slack::Ledger::close),
         })
     }
+
+    fn clip_as_polygons(
+        &self,
+        half_spaces: &[HalfSpace<T>],
+        limit: u64,
+        progress: &Progress,
+    ) -> Result<Clipped<T>, ClipError> {
+        let mut polygons = polygons::Polygons::of(self);
+        let before = polygons.size();
+        progress.begin(half_spaces.len() as u64);
+        for (number, half_space) in half_spaces.iter().enumerate() {
+            progress.advance(1)?;
+            if half_space.normal.len() != 3 {
+                return Err(ClipError::Dimension(number));
+            }
+            polygons.cut(half_space.height());
+            let facets = polygons.size().saturating_sub(before) as f64;
+            if facets > limit as f64 {
+                return Err(ClipError::TooLarge { facets, limit });
+            }
+        }
+        Ok(Clipped {
+            faces: polygons.into_faces().assume_closed(),
+            slack: None,
+        })
+    }
 }
 
 fn floats<'c, T: Coordinate>(chain: &'c Chain<'_, T>) -> Chain<'c> {
@@ -193,18 +227,27 @@ fn floats<'c, T: Coordinate>(chain: &'c Chain<'_, T>) -> Chain<'c> {
 }
 
 impl<T: Coordinate> HalfSpace<T> {
-    /// Returns `normal . x - offset` for every vertex: negative inside.
-    fn heights(&self, chain: &Chain<'_, T>) -> Vec<T> {
+    /// Returns the function `normal . x - offset`, which is negative inside.
+    fn height(&self) -> impl Fn(&[T]) -> T {
         let zero = T::from_f64(0.0);
-        let terms = || self.normal.iter().enumerate().filter(|(_, a)| **a != zero);
-        if terms().next().is_none() && self.offset == zero {
-            // `0 <= 0` holds everywhere, and has no plane.
-            return vec![T::from_f64(-1.0); chain.vertex_count()];
+        let terms: Vec<_> = self
+            .normal
+            .iter()
+            .enumerate()
+            .filter(|(_, a)| **a != zero)
+            .collect();
+        // `0 <= 0` holds everywhere, and has no plane.
+        let is_always = terms.is_empty() && self.offset == zero;
+        let start = if is_always {
+            T::from_f64(-1.0)
+        } else {
+            zero.minus(&self.offset)
+        };
+        move |x| {
+            terms
+                .iter()
+                .fold(start.clone(), |sum, &(k, a)| sum.plus(&a.times(&x[k])))
         }
-        let start = zero.minus(&self.offset);
-        let height = |x: &[T]| terms().fold(start.clone(), |sum, (k, a)| sum.plus(&a.times(&x[k])));
-        let points = chain.coordinates().chunks_exact(chain.dimension());
-        points.map(height).collect()
     }
 
     fn to_f64(&self) -> HalfSpace {

@@ -1,6 +1,6 @@
 //! Why a file could not be read.
 
-use chainvol_core::flags::MAX_EXPANSION;
+use chainvol_core::flags::{HULL, MAX_EXPANSION};
 use std::{fmt, io};
 
 use chainvol_core::{Cancelled, NumberError};
@@ -107,7 +107,7 @@ impl ReadError {
             ReadErrorKind::Empty,
             format!(
                 "this is a point cloud ({evidence}), which bounds nothing; \
-                 make a surface from it first, such as its convex hull"
+                 make a surface from it first, or take its convex hull with {HULL}"
             ),
         )
     }

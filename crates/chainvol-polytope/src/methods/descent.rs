@@ -77,6 +77,7 @@ pub(crate) fn integrals<R: Ring>(
         stretch: request.chart.stretch(),
         surface: surface.transpose()?,
         method: Some(Method::Descent),
+        facets: body.rows.len(),
         terms: descent.known().len() as u64,
     })
 }

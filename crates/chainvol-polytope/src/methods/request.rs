@@ -33,6 +33,8 @@ pub struct Integrals {
     pub surface: Option<Real>,
     /// The method that was used, unless the body is empty.
     pub method: Option<Method>,
+    /// The number of inequalities, or of simplices in the boundary, that the method worked from.
+    pub facets: usize,
     /// The number of simplices, faces or cones.
     pub terms: u64,
 }
@@ -290,6 +292,7 @@ impl<'a, R: Ring> Request<'a, R> {
             stretch: self.chart.stretch(),
             surface,
             method: Some(method),
+            facets: 0,
             terms: sums.terms,
         })
     }

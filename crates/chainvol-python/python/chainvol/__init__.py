@@ -8,6 +8,7 @@
 """
 
 from ._boundaries import check, clip, repair, shape
+from ._convex import hull, polytope
 from ._errors import (
     BodyError,
     ChainvolError,
@@ -51,10 +52,12 @@ __all__ = [
     "check",
     "clip",
     "explain",
+    "hull",
     "implicit",
     "integrate",
     "integrate_many",
     "measure",
+    "polytope",
     "repair",
     "shape",
 ]

@@ -1,4 +1,4 @@
-"""From whatever stands for a body to one of the three forms that the native module takes."""
+"""From whatever stands for a body to one of the forms that the native module takes."""
 
 import json
 import os
@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._cdd import inequalities
 from ._errors import InputError
 from ._numbers import numeral
 from ._results import Boundary
@@ -21,6 +22,18 @@ class _Mesh(Protocol):
     def vertices(self) -> Any: ...
     @property
     def faces(self) -> Any: ...
+
+
+class Convex:
+    """A convex body, as `polytope` and `hull` make it. It serves wherever a body does."""
+
+    def __init__(self, native: "NativeBody") -> None:
+        self._native = native
+
+
+class _HalfSpaces(Protocol):
+    @property
+    def halfspaces(self) -> Any: ...
 
 
 class _Hull(Protocol):
@@ -44,6 +57,8 @@ Body: TypeAlias = (
     | ArrayLike
     | Boundary
     | _Mesh
+    | Convex
+    | _HalfSpaces
     | _Hull
     | _Geometry
     | Mapping[str, Any]
@@ -58,7 +73,8 @@ Arrays: TypeAlias = tuple[
 
 A list says where each face's simplices start. An array gives the sizes of polygons.
 """
-NativeBody: TypeAlias = str | tuple[str, bytes] | Arrays
+NativeBody: TypeAlias = str | tuple[str, bytes | None] | Arrays | tuple["NativeBody"]
+"""A path, a name with content, a condition with None, arrays, or alone in a tuple a hull of one."""
 
 _FLOAT, _NARROW, _WIDE = np.dtype(np.float64), np.dtype(np.uint32), np.dtype(np.int64)
 _LARGEST_SAFE_INTEGER = 2**53
@@ -77,12 +93,17 @@ def native_body(body: Any) -> NativeBody:
         return os.fsdecode(body)
     if isinstance(body, bytes | bytearray):
         return "", bytes(body)
+    if isinstance(body, Convex):
+        return body._native
     if isinstance(body, Boundary):
         dimension, coordinates, table, _, _ = arrays(body.vertices, body.facets)
         is_grouped = body._starts is not None and body._starts[-1] == len(table)
         return dimension, coordinates, table, body._starts if is_grouped else None, True
     if isinstance(body, np.ndarray):
         return _outline(body)
+    if hasattr(body, "halfspaces"):
+        # SciPy's rows mean a.x + c <= 0.
+        return inequalities(body.halfspaces[:, :-1], -body.halfspaces[:, -1])
     if hasattr(body, "simplices") and hasattr(body, "points"):
         return arrays(body.points, body.simplices, oriented=False)
     if hasattr(body, "vertices") and hasattr(body, "faces"):
@@ -103,7 +124,7 @@ def _outline(points: Any) -> Arrays:
     if shape[1] != 2:
         raise _unreadable(
             f"an outline has shape (m, 2), not {shape}; points alone bound no body, so give "
-            "(vertices, facets) or scipy.spatial.ConvexHull(points)"
+            "(vertices, facets) or chainvol.hull(points)"
         )
     flat = coordinates if isinstance(coordinates, list) else coordinates.ravel()
     count = shape[0] - (shape[0] > 1 and list(flat[:2]) == list(flat[-2:]))

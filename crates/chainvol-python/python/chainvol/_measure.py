@@ -23,11 +23,14 @@ def measure(
     repair: bool = False,
     weld: builtins.float | None = None,
     clip: str | None = None,
+    hull: bool = False,
+    only: Literal["volume"] | None = None,
     method: Literal["auto", "cone", "prism"] | None = None,
     determinants: Literal["auto", "fresh", "update"] | None = None,
     format: str | None = None,
     max_facets: int | None = None,
     max_expansion: int | None = None,
+    max_work: builtins.float | None = None,
     threads: int | None = None,
 ) -> Report:
     """Measures a closed body: volume, surface, mass, centroid and inertia, with proven bounds.
@@ -49,11 +52,14 @@ def measure(
         repair: Weld cracks, orient by nesting and cap holes first.
         weld: Repair, joining vertices within this distance.
         clip: Keep the part where linear inequalities hold, such as "x + y <= 1 && z >= 0".
+        hull: Measure the convex hull of the vertices.
+        only: With "volume", leave the other quantities out, as None.
         method: The formula to sum.
         determinants: Factorise each facet afresh, or update its neighbour's factors.
         format: The file's format, if its content and name do not tell.
-        max_facets: The most facets that clipping may make.
+        max_facets: The most facets that clipping or a hull may make.
         max_expansion: The most bytes that a gzip stream may expand to.
+        max_work: The most operations that a convex body may take.
         threads: How many threads to use; by default, one a core. The result is the same.
 
     Raises:
@@ -70,6 +76,9 @@ def measure(
         "repair": repair,
         "weld": weld,
         "clip": clip,
+        "hull": hull,
+        "only": only,
+        "max_work": max_work,
         "method": method,
         "determinants": determinants,
         "format": format,
@@ -77,7 +86,10 @@ def measure(
         "max_expansion": max_expansion,
         "threads": threads,
     }
-    return answer(Report, _native.measure(native_body(body), keywords))
+    fields = _native.measure(native_body(body), keywords)
+    if only is not None:
+        fields["surface"] = fields["bound"]["surface"] = None
+    return answer(Report, fields)
 
 
 def point(coordinates: Iterable[Number]) -> list[str]:

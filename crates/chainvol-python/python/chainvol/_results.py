@@ -110,6 +110,7 @@ class Report(Answer):
     _shown = ("volume", "surface", "mass", "centroid", "inertia", "bound", "warnings")
 
     dimension: int
+    manifold_dimension: int | None = None
     facets: int
     volume: float | Fraction
     surface: float

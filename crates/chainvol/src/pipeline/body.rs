@@ -10,15 +10,18 @@ use chainvol_core::{
     IntegralOptions, Measures, Moments, Slack,
 };
 
-use super::half_spaces::half_spaces;
+use super::half_spaces::{count, half_spaces};
 use super::input::Loaded;
-use super::ladder::{Attempt, POORLY_KNOWN};
+use super::ladder::{Attempt, POORLY_KNOWN, if_exact};
 use super::policy::{Judge, check_options};
 use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
-/// Cut by this many planes, more than a box has, the pieces of a mesh start to compound.
-pub(crate) const MANY_PLANES: usize = 8;
+/// Cut by this many planes, the pieces of a mesh start to compound.
+pub(crate) const MANY_PLANES: usize = 10;
+
+/// So many facets times planes can be cut exactly in a few seconds.
+const FEW_HEIGHTS: usize = 10_000_000;
 
 /// A closed body. It may still be wholly inside out, or flat.
 #[derive(Debug)]
@@ -64,9 +67,25 @@ impl<'a, T: Scalar> Body<'a, T> {
     pub(crate) fn of_loaded(loaded: Loaded<'a, T>, options: &Options) -> Result<Self, Error> {
         let (body, _) = Self::admit(loaded, options, options.repairs())?;
         match &options.clip {
+            Some(condition) if !T::EXACT && body.is_better_cut_exactly(condition, options) => Err(
+                Error::past_f64("so many planes are cut in exact arithmetic"),
+            ),
             Some(condition) => body.clipped(condition, options),
             None => Ok(body),
         }
+    }
+
+    /// Exact cuts in 3D keep each cap whole, so they do not compound.
+    fn is_better_cut_exactly(&self, condition: &str, options: &Options) -> bool {
+        let planes = count(condition);
+        let is_worth_it = planes >= MANY_PLANES && planes * self.record.facets <= FEW_HEIGHTS;
+        let may = self.record.dimension == 3 && !self.is_cracked && !options.float;
+        is_worth_it
+            && may
+            && if_exact!(
+                "",
+                half_spaces::<crate::Rational>(condition, 3, options).map(drop)
+            ) == Ok(())
     }
 
     /// Checks an input, or repairs it.

@@ -20,7 +20,7 @@ pub(crate) struct Solid {
     doubt: Option<Doubt>,
     /// Whether it counts as having no volume, though it spans a subspace.
     is_flat: bool,
-    pub(crate) record: Record,
+    record: Record,
 }
 
 /// Answers from the input's solid, if it has one and `direct` takes it, and otherwise by `usual`.
@@ -177,6 +177,21 @@ impl Solid {
             Polytope::of_rows(&rows, &cuts, &how)?,
             body.record.clone(),
         )))
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.record.dimension
+    }
+
+    /// Points have no facets until they are measured.
+    pub(crate) fn record(&self, found: &Integrals) -> Record {
+        let facets = Some(self.record.facets)
+            .filter(|&read| read > 0)
+            .unwrap_or(found.facets);
+        Record {
+            facets,
+            ..self.record.clone()
+        }
     }
 
     /// Returns the dimension that it is measured in.

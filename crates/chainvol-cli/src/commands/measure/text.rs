@@ -13,79 +13,90 @@ const AXIS_PLACE: i32 = -6;
 
 impl Answer for Report {
     fn text(&self, name: &str) -> String {
-        let (n, bound) = (self.dimension, &self.bound);
-        let mut table = Table::of_facets(name, self.facets, n);
-        let [volume, surface] = if n == 2 {
-            ["area", "perimeter"]
-        } else {
-            ["volume", "surface"]
-        };
-        let written = |table: &mut Table, prefix: &str, values: &Written, add: Add| {
-            let mut scalar = |label: &str, value: &String| {
-                add(
-                    table,
-                    &format!("{prefix}{label}"),
-                    std::slice::from_ref(value),
-                    1,
-                );
-            };
-            scalar(volume, &values.volume);
-            values
-                .surface
-                .iter()
-                .for_each(|value| scalar(surface, value));
-            if values.mass != values.volume {
-                scalar("mass", &values.mass);
-            }
-            if let (Some(centroid), Some(inertia)) = (&values.centroid, &values.inertia) {
-                add(
-                    table,
-                    &format!("{prefix}centroid"),
-                    centroid,
-                    n.min(MOST_COLUMNS),
-                );
-                let (label, entries) = shown_inertia(inertia);
-                add(
-                    table,
-                    &format!("{prefix}{label}"),
-                    &entries,
-                    n.min(MOST_COLUMNS),
-                );
-            }
-        };
-
-        if let Some(digits) = &self.digits {
-            written(&mut table, "", digits, Table::digits);
-        } else {
-            table.number(volume, self.volume, bound.volume);
-            table.number(surface, self.surface, bound.surface);
-            if self.mass != self.volume {
-                table.number("mass", self.mass, bound.mass);
-            }
-            if let Some((centroid, bound)) = self.centroid.as_ref().zip(bound.centroid) {
-                table.numbers("centroid", centroid, n.min(MOST_COLUMNS), bound);
-            }
-            if let Some((inertia, bound)) = self.inertia.as_ref().zip(bound.inertia) {
-                let (label, entries) = shown_inertia(inertia);
-                table.numbers(label, &entries, n.min(MOST_COLUMNS), bound);
-            }
-        }
-        if let Some((principal, bound)) = self.principal.as_ref().zip(bound.principal) {
-            add_principal(&mut table, principal, bound);
-        }
-        if let Some(exact) = &self.exact {
-            written(&mut table, "exact ", exact, Table::exact);
-        }
-        table.notes(&self.notes);
-        if n > MOST_COLUMNS && self.inertia.is_some() {
-            table.notes(&["--json has the whole inertia tensor, and its axes".to_owned()]);
-        }
-        table.to_string()
+        table(self, name).to_string()
     }
 
     fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
+}
+
+pub(crate) fn table(report: &Report, name: &str) -> Table {
+    let (n, bound) = (report.dimension, &report.bound);
+    let mut table = Table::of_facets(name, report.facets, n);
+    let [volume, surface] = match report.manifold_dimension.unwrap_or(n) {
+        1 => ["length", "ends"],
+        2 => ["area", "perimeter"],
+        _ => ["volume", "surface"],
+    };
+    let written = |table: &mut Table, prefix: &str, values: &Written, add: Add| {
+        let mut scalar = |label: &str, value: &String| {
+            add(
+                table,
+                &format!("{prefix}{label}"),
+                std::slice::from_ref(value),
+                1,
+            );
+        };
+        scalar(volume, &values.volume);
+        values
+            .surface
+            .iter()
+            .for_each(|value| scalar(surface, value));
+        if values.mass != values.volume {
+            scalar("mass", &values.mass);
+        }
+        if let (Some(centroid), Some(inertia)) = (&values.centroid, &values.inertia) {
+            add(
+                table,
+                &format!("{prefix}centroid"),
+                centroid,
+                n.min(MOST_COLUMNS),
+            );
+            let (label, entries) = shown_inertia(inertia);
+            add(
+                table,
+                &format!("{prefix}{label}"),
+                &entries,
+                n.min(MOST_COLUMNS),
+            );
+        }
+    };
+
+    if let Some(digits) = &report.digits {
+        written(&mut table, "", digits, Table::digits);
+    } else {
+        table.number(volume, report.volume, bound.volume);
+        if !bound.surface.is_nan() {
+            table.number(surface, report.surface, bound.surface);
+        }
+        if report.mass != report.volume {
+            table.number("mass", report.mass, bound.mass);
+        }
+        if let Some((centroid, bound)) = report.centroid.as_ref().zip(bound.centroid) {
+            table.numbers("centroid", centroid, n.min(MOST_COLUMNS), bound);
+        }
+        if let Some((inertia, bound)) = report.inertia.as_ref().zip(bound.inertia) {
+            let (label, entries) = shown_inertia(inertia);
+            table.numbers(label, &entries, n.min(MOST_COLUMNS), bound);
+        }
+    }
+    if let Some((principal, bound)) = report.principal.as_ref().zip(bound.principal) {
+        add_principal(&mut table, principal, bound);
+    }
+    if let Some(exact) = &report.exact {
+        written(&mut table, "exact ", exact, Table::exact);
+    }
+    if let Some(own) = report.manifold_dimension {
+        table.notes(&[format!(
+            "the body spans {own} of the {n} dimensions, and is measured in those"
+        )]);
+    }
+    table.notes(&report.notes);
+    if n > MOST_COLUMNS && report.inertia.is_some() {
+        table.notes(&["--json has the whole inertia tensor, and its axes".to_owned()]);
+    }
+    table
 }
 
 type Add = fn(&mut Table, &str, &[String], usize);

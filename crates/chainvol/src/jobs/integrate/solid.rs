@@ -16,7 +16,7 @@ pub(super) fn integrate(
     text: &str,
     options: &Options,
 ) -> Result<Option<IntegralReport>, Error> {
-    let n = solid.record.dimension;
+    let n = solid.dimension();
     let parsed = Expression::parse(text, Variables::Cartesian(n));
     let Ok(polynomial) =
         parsed.and_then(|expression| expression.polynomial::<Surd>(options.term_limit()))
@@ -41,7 +41,7 @@ fn report(
     bits: u32,
     options: &Options,
 ) -> Option<Option<IntegralReport>> {
-    let (mut record, volume) = (solid.record.clone(), &found.moments[0]);
+    let (mut record, volume) = (solid.record(found), &found.moments[0]);
     let sign = Real::from(Surd::from(if volume.is_negative() { -1 } else { 1 }));
     if volume.is_negative() {
         record.warn_inside_out();

@@ -15,7 +15,7 @@ pub struct Report {
     /// The dimension that the body is measured in, if equations make that less.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub manifold_dimension: Option<usize>,
-    /// The number of facets that were read, after fanning polygons, or of inequalities or points.
+    /// The number of facets that were read, after fanning polygons, or of inequalities.
     pub facets: usize,
     /// The volume; in 2D, the area.
     pub volume: f64,

@@ -33,7 +33,7 @@ fn pairs(n: usize) -> impl Iterator<Item = [usize; 2]> {
 }
 
 pub(super) fn measure(solid: &Solid, options: &Options) -> Result<Option<Report>, Error> {
-    let (n, is_whole) = (solid.record.dimension, options.only.is_none());
+    let (n, is_whole) = (solid.dimension(), options.only.is_none());
     let monomial = |axes: &[usize]| {
         (0..n)
             .map(|k| axes.iter().filter(|&&axis| axis == k).count() as u32)
@@ -81,7 +81,7 @@ fn report(
     bits: u32,
     options: &Options,
 ) -> Result<Option<Report>, Error> {
-    let (mut record, own) = (solid.record.clone(), solid.own_dimension());
+    let (mut record, own) = (solid.record(&found), solid.own_dimension());
     let n = record.dimension;
     if found.moments[0].is_negative() {
         record.warn_inside_out();

@@ -140,13 +140,12 @@ impl Convex {
         Ok(convex)
     }
 
-    /// Returns the number of rows or points.
+    /// Returns the number of rows that were given.
     pub(crate) fn count(&self) -> usize {
         match &self.given {
             Given::Rows(rows) => rows.inequalities.len() + rows.equations.len(),
             Given::RoughRows(rough) => rough.rows.inequalities.len(),
-            Given::Points(Points::Floats(all)) => all.len() / self.dimension,
-            Given::Points(Points::Exact(all)) => all.len() / self.dimension,
+            Given::Points(_) => 0,
         }
     }
 
