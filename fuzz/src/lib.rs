@@ -2,6 +2,7 @@
 
 use chainvol_core::{Chain, Coordinate, NumberError, Numeral};
 use chainvol_expr::{Condition, ExprError, Expression, Interval, Tape, Variables};
+use chainvol_io::internal::{ConvexKind, read_convex};
 use chainvol_io::{Encoding, Format, ReadOptions, Source, read, write};
 
 /// A file is refused in printable words, or gives faces that can be written and read again.
@@ -22,6 +23,20 @@ pub fn file(bytes: &[u8], format: Option<Format>) {
     let again = read::<f64>(&Source::bytes("a.obj", copy), &ReadOptions::default());
     let again = again.expect("what was written can be read");
     assert_eq!(corners(again.faces.chain()), corners(faces.chain()));
+}
+
+/// A convex body's file is refused in printable words, or gives whole rows.
+pub fn convex(bytes: &[u8], format: Format) {
+    let mut options = ReadOptions::default();
+    (options.format, options.max_expansion) = (Some(format), Some(1 << 20));
+    match read_convex::<f64>(&Source::bytes("-", bytes), &options, false) {
+        Ok(convex) => {
+            let convex = convex.expect("these formats hold nothing else");
+            let width = convex.dimension + usize::from(convex.kind != ConvexKind::Points);
+            assert!(convex.entries.len().is_multiple_of(width));
+        }
+        Err(error) => assert!(!error.to_string().contains(char::is_control)),
+    }
 }
 
 fn corners(chain: &Chain<'_>) -> Vec<f64> {

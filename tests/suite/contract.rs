@@ -67,12 +67,13 @@ fn assert_keys(reports: &[Value], wanted: &[&str]) {
 
 #[test]
 fn every_command_keeps_its_flags() {
-    let read = "--format --max-expansion";
+    let read = "--format --max-expansion --hull";
     let body = "--repair --weld --clip --max-facets";
     let arithmetic = "--exact --digits --float";
     let frame = "--coords --angle --on";
     let output = "-o --output --force";
-    let measure = "--csv --urdf --scale --density --about --method --determinants";
+    let measure =
+        "--csv --urdf --scale --density --about --method --determinants --only --max-work";
     let implicit =
         "--box --dim --integrate --tolerance --certify --max-work --cells --order --format";
     for (command, wanted) in [
@@ -82,6 +83,10 @@ fn every_command_keeps_its_flags() {
             &["--max-terms --max-work", frame, read, body, arithmetic],
         ),
         ("area", &["--faces", frame, read, arithmetic]),
+        (
+            "polytope",
+            &["--integrate", output, measure, read, body, arithmetic],
+        ),
         ("check", &["--exact", read]),
         ("repair", &["--weld --exact", output, read]),
         ("implicit", &[implicit, output]),
