@@ -165,8 +165,6 @@ impl Builder {
                 Kind::Number(ref literal) => self.number(Number::Written(literal.clone())),
                 Kind::Pi => self.number(Number::Pi),
                 Kind::Variable(axis) => axis,
-                // The zeros of a smooth function are the same, whichever side they belong to.
-                Kind::Unary(Unary::Strict, a) => at[a],
                 Kind::Unary(operation, a) => self.unary(operation, at[a]),
                 Kind::Binary(Binary::Pow, a, b) => {
                     let Interval { lo, hi } = self.program.ranges[at[b]];
@@ -283,7 +281,7 @@ impl Program {
             degrees.push(match *step {
                 _ if reads == 0 => 0,
                 Step::Variable(_) => 1,
-                Step::Unary(Unary::Neg, a) => degrees[a],
+                Step::Unary(Unary::Neg | Unary::Strict, a) => degrees[a],
                 Step::Binary(Binary::Add | Binary::Sub, a, b) => degrees[a].max(degrees[b]),
                 Step::Binary(Binary::Mul, a, b) => degrees[a].checked_add(degrees[b])?,
                 Step::Binary(Binary::Div, a, b) if degrees[b] == 0 => degrees[a],

@@ -53,6 +53,21 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// As [`dot`], for long vectors. It keeps several sums, which is quicker and rounds less.
+#[inline]
+pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+    const SUMS: usize = 16;
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<SUMS>(), b.as_chunks::<SUMS>());
+    let mut sums = [0.0; SUMS];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        (0..SUMS).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    for half in [8, 4, 2, 1] {
+        (0..half).for_each(|lane| sums[lane] += sums[lane + half]);
+    }
+    sums[0] + dot(a_rest, b_rest)
+}
+
 /// Returns the Euclidean length.
 #[inline]
 pub fn norm(vector: &[f64]) -> f64 {

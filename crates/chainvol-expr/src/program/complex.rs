@@ -44,7 +44,7 @@ impl Program {
     fn may_be_rough(&self, register: usize) -> bool {
         self.reads[register] != 0
             && match self.steps[register] {
-                Step::Variable(_) | Step::Unary(Unary::Neg, _) => false,
+                Step::Variable(_) | Step::Unary(Unary::Neg | Unary::Strict, _) => false,
                 Step::Binary(Binary::Add | Binary::Sub | Binary::Mul, ..) => false,
                 Step::Binary(Binary::Div, _, divisor) => self.reads[divisor] != 0,
                 Step::Power(_, power) => !(0..=LOW_POWER).contains(&power),

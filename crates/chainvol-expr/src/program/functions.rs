@@ -20,7 +20,7 @@ impl Builder {
                 self.binary(Mul, factor, lower)
             }
             (Step::Unary(Neg, _), _) | (Step::Binary(Sub, ..), 1) => self.whole(-1),
-            (Step::Binary(Add | Sub, ..), _) => one,
+            (Step::Unary(Strict, _) | Step::Binary(Add | Sub, ..), _) => one,
             (Step::Binary(Mul, a, b), _) => [b, a][operand],
             (Step::Unary(Log, a), _) | (Step::Binary(Div, _, a), 0) => self.power(a, -1),
             (Step::Binary(Div, _, b), _) => {
@@ -61,7 +61,7 @@ impl Builder {
                 self.binary(if function == Tan { Add } else { Sub }, one, square)
             }
             (Step::Variable(_) | Step::Constant(_), _)
-            | (Step::Unary(Strict | Abs, _) | Step::Binary(Min | Max, ..), _) => {
+            | (Step::Unary(Abs, _) | Step::Binary(Min | Max, ..), _) => {
                 unreachable!("only smooth operations are differentiated")
             }
         }

@@ -17,9 +17,8 @@ const FUNCTION_ERROR: f64 = 64.0;
 /// Returns the most that a step errs by, in unit roundoffs, if its result is at most `size`.
 pub(super) fn roundings(step: Step, size: f64) -> f64 {
     match step {
-        Step::Unary(Unary::Neg | Unary::Abs, _) | Step::Binary(Binary::Min | Binary::Max, ..) => {
-            0.0
-        }
+        Step::Unary(Unary::Neg | Unary::Strict | Unary::Abs, _)
+        | Step::Binary(Binary::Min | Binary::Max, ..) => 0.0,
         Step::Power(_, 2) | Step::Constant(_) | Step::Unary(Unary::Sqrt, _) => size,
         Step::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, ..) => size,
         Step::Power(_, power) => f64::from(power.abs() + 1) * size,

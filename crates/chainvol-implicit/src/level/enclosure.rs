@@ -7,8 +7,8 @@ use crate::model::cell::{Cell, MAX_DIMENSION, members};
 /// Interval operations that round to nearest. They serve ranges that choose a method or enter an
 /// estimate, where rounding has its own allowance. A proof uses those of [`Interval`] itself.
 pub(crate) trait Rough {
-    /// Returns the least and the greatest of some numbers.
-    fn spanning(numbers: impl Iterator<Item = f64>) -> Self;
+    /// Returns the least and the greatest of some numbers, passing over NaN.
+    fn spanning(numbers: &[f64]) -> Self;
     fn around(middle: f64, radius: f64) -> Self;
     fn padded(self, by: f64) -> Self;
     fn half_width(self) -> f64;
@@ -17,9 +17,21 @@ pub(crate) trait Rough {
 }
 
 impl Rough for Interval {
-    fn spanning(numbers: impl Iterator<Item = f64>) -> Self {
-        let (lo, hi) = (f64::INFINITY, f64::NEG_INFINITY);
-        numbers.fold(Self { lo, hi }, |all, x| all.hull(Self { lo: x, hi: x }))
+    fn spanning(numbers: &[f64]) -> Self {
+        let (mut lo, mut hi) = ([f64::INFINITY; 4], [f64::NEG_INFINITY; 4]);
+        let mut note = |lane: usize, x: f64| {
+            lo[lane] = if x < lo[lane] { x } else { lo[lane] };
+            hi[lane] = if x > hi[lane] { x } else { hi[lane] };
+        };
+        let (chunks, rest) = numbers.as_chunks::<4>();
+        chunks
+            .iter()
+            .for_each(|chunk| (0..4).for_each(|lane| note(lane, chunk[lane])));
+        rest.iter().for_each(|&x| note(0, x));
+        Self {
+            lo: lo.into_iter().fold(f64::INFINITY, f64::min),
+            hi: hi.into_iter().fold(f64::NEG_INFINITY, f64::max),
+        }
     }
 
     fn around(middle: f64, radius: f64) -> Self {
@@ -51,8 +63,6 @@ pub(crate) struct Enclosure {
     pub noise: f64,
     /// Whether the function has a value all over the cell.
     pub defined: bool,
-    /// Whether the function may have a feature narrow enough to hide between nodes.
-    pub steep: bool,
     pub slope: [Interval; MAX_DIMENSION],
 }
 
@@ -61,6 +71,13 @@ impl Enclosure {
     pub(crate) fn rounding(slope: &[Interval], cell: &Cell) -> f64 {
         let terms = (0..cell.dimension).map(|axis| slope[axis].least() * cell.reach(axis));
         f64::EPSILON * terms.filter(|term| term.is_finite()).sum::<f64>()
+    }
+
+    /// Bounds the error of `value`, and the rounding of a few sums of it and of the [rise](Self::rise).
+    pub(crate) fn leeway(&self, cell: &Cell) -> f64 {
+        let terms =
+            members(cell.free_axes()).map(|axis| self.slope[axis].magnitude() * cell.reach(axis));
+        self.blur + 16.0 * f64::EPSILON * (self.value.abs() + terms.sum::<f64>())
     }
 
     /// Narrows the range to its part in another.

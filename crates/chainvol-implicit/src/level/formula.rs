@@ -1,34 +1,51 @@
 //! An expression as a level function, with ranges from interval arithmetic.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
-use chainvol_expr::{Expression, Interval, Tape};
+use chainvol_expr::{Expression, Image, Interval, Program, Tape};
 
+use super::domain::{Domain, not_a_number};
 use super::enclosure::{Enclosure, Rough};
 use super::function::Level;
-use crate::model::cell::{Cell, MAX_DIMENSION, members, subsets};
-use crate::model::error::{ImplicitError, Result};
+use crate::model::cell::{Cell, MAX_DIMENSION, members};
+use crate::model::error::Result;
 
-/// How many cells are searched for a point without a value, where intervals cannot rule one out.
-const DOMAIN_SEARCH: usize = 4096;
+/// An expression, compiled when and as far as it is needed.
+struct Compiled {
+    expression: Expression,
+    dimension: usize,
+    tape: OnceLock<Tape>,
+    continued: OnceLock<Tape>,
+    program: OnceLock<Option<Program>>,
+}
 
-/// What stands in for a NaN.
-enum Undefined {
-    /// Nothing: this is the expression as typed, and a NaN is an error.
-    Refuse,
-    /// This is one branch of the expression as typed, asked for a value just outside its region.
-    Consult(Arc<Tape>),
-    /// This is a switch in such a branch.
-    Zero,
+impl Compiled {
+    fn new(expression: Expression, dimension: usize) -> Arc<Self> {
+        Arc::new(Self {
+            expression,
+            dimension,
+            tape: OnceLock::new(),
+            continued: OnceLock::new(),
+            program: OnceLock::new(),
+        })
+    }
+
+    fn tape(&self) -> &Tape {
+        (self.tape).get_or_init(|| Tape::new(&self.expression, self.dimension))
+    }
+
+    fn continued(&self) -> &Tape {
+        (self.continued).get_or_init(|| Tape::new(&self.expression.continued(), self.dimension))
+    }
 }
 
 pub(crate) struct Formula {
-    expression: Expression,
-    tape: Arc<Tape>,
-    dimension: usize,
-    negated: bool,
-    undefined: Undefined,
+    own: Arc<Compiled>,
+    /// The expression as typed, which stands in where this is one of its branches and is asked for a
+    /// value just outside its region. A switch in a branch has none, and counts as zero there.
+    typed: Option<Arc<Compiled>>,
+    /// The condition that this is a part of, which may excuse a NaN.
+    domain: Option<Arc<Domain>>,
     fork: OnceLock<Option<Box<Fork>>>,
 }
 
@@ -38,121 +55,101 @@ pub(super) struct Fork {
     pub branches: [Formula; 2],
 }
 
-fn intervals(cell: &Cell) -> [Interval; MAX_DIMENSION] {
-    std::array::from_fn(|axis| Interval::new(cell.lo[axis], cell.hi[axis]))
-}
-
 impl Formula {
+    /// Compiles an expression for which every NaN is an error.
     pub(crate) fn new(expression: &Expression, dimension: usize) -> Self {
+        Self::within(expression, dimension, None)
+    }
+
+    pub(super) fn within(
+        expression: &Expression,
+        dimension: usize,
+        domain: Option<&Arc<Domain>>,
+    ) -> Self {
+        let own = Compiled::new(expression.clone(), dimension);
         Self {
-            expression: expression.clone(),
-            tape: Arc::new(Tape::new(expression, dimension)),
-            dimension,
-            negated: false,
-            undefined: Undefined::Refuse,
+            typed: Some(Arc::clone(&own)),
+            own,
+            domain: domain.cloned(),
             fork: OnceLock::new(),
         }
+    }
+
+    pub(crate) fn expression(&self) -> &Expression {
+        &self.own.expression
+    }
+
+    pub(crate) fn tape(&self) -> &Tape {
+        self.own.tape()
+    }
+
+    /// Returns the expression with its gradient, unless it has a crease.
+    pub(crate) fn program(&self) -> Option<&Program> {
+        let own = &self.own;
+        let compile = || Program::with_gradient(&own.expression, own.dimension);
+        own.program.get_or_init(compile).as_ref()
     }
 
     /// Takes the expression apart at its innermost crease, the first time that it is asked to.
     pub(super) fn fork(&self) -> Option<&Fork> {
         let build = || {
-            let split = self.expression.split()?;
-            let typed = match &self.undefined {
-                Undefined::Consult(typed) => typed,
-                _ => &self.tape,
+            let split = self.expression().split()?;
+            let part = |expression, typed: Option<&Arc<Compiled>>| Self {
+                own: Compiled::new(expression, self.own.dimension),
+                typed: typed.cloned(),
+                domain: self.domain.clone(),
+                fork: OnceLock::new(),
             };
-            let part = |expression, negated, undefined| Self {
-                negated,
-                undefined,
-                ..Self::new(expression, self.dimension)
-            };
+            let opposite = split.switch.negated();
             Some(Box::new(Fork {
-                seams: [false, true].map(|negated| part(&split.switch, negated, Undefined::Zero)),
-                branches: [&split.negative, &split.positive]
-                    .map(|branch| part(branch, false, Undefined::Consult(Arc::clone(typed)))),
+                seams: [split.switch, opposite].map(|seam| part(seam, None)),
+                branches: [split.negative, split.positive]
+                    .map(|branch| part(branch, self.typed.as_ref())),
             }))
         };
         self.fork.get_or_init(build).as_deref()
     }
 
-    /// Returns the range over a cell by plain interval arithmetic.
+    /// Encloses the values in a cell by plain interval arithmetic.
+    pub(crate) fn image(&self, cell: &Cell) -> Image {
+        self.tape().interval(&cell.sides()[..cell.dimension])
+    }
+
+    /// Returns the range of that image.
     pub(crate) fn range(&self, cell: &Cell) -> Interval {
-        let sides = &intervals(cell)[..self.dimension];
-        self.signed(self.tape.interval(sides).values)
+        self.image(cell).values
     }
 
-    fn range_at(&self, point: &[f64]) -> Interval {
-        self.range(&Cell::new(point.iter().map(|&x| (x, x))))
-    }
-
-    fn signed(&self, range: Interval) -> Interval {
-        if self.negated { -range } else { range }
-    }
-
-    /// Fails if a point of the box without a value can be found, even far from the boundary.
-    pub(super) fn check_domain(&self, bounds: &Cell) -> Result<()> {
-        let n = self.dimension;
-        let mut doubtful = VecDeque::from([*bounds]);
-        for _ in 0..DOMAIN_SEARCH {
-            let Some(cell) = doubtful.pop_front() else {
-                break;
-            };
-            if self.tape.interval(&intervals(&cell)[..n]).defined {
-                continue;
-            }
-            let all = cell.free_axes();
-            let corners = subsets(all).take(16).map(|upper| cell.face(all, upper).lo);
-            let inner = cell.point(|axis| 0.381_966 + 0.017 * axis as f64);
-            let points: Vec<f64> = corners
-                .chain([inner])
-                .flat_map(|point| point.into_iter().take(n))
-                .collect();
-            self.values(&points, &mut vec![0.0; points.len() / n])?;
-            doubtful.extend(cell.halves(cell.longest_axis(bounds)));
-        }
-        Ok(())
-    }
-
-    /// Negates the values if need be, and deals with those that are NaN.
+    /// Deals with the values that are NaN.
     fn finish(&self, points: &[f64], values: &mut [f64]) -> Result<()> {
-        if self.negated {
-            values.iter_mut().for_each(|value| *value = -*value);
-        }
         if !values.iter().fold(false, |any, value| any | value.is_nan()) {
             return Ok(());
         }
-        for (point, value) in points
-            .chunks_exact(self.dimension)
-            .zip(values)
-            .filter(|(_, value)| value.is_nan())
-        {
-            let typed = match &self.undefined {
-                Undefined::Refuse => &self.tape,
-                Undefined::Consult(typed) => typed,
-                Undefined::Zero => {
-                    *value = 0.0;
-                    continue;
-                }
-            };
-            *value = typed.value(point);
-            if value.is_nan() {
-                let operation = typed
-                    .explain_nan(point)
-                    .map_or("the expression".into(), |cause| cause.operation.to_string());
-                return Err(ImplicitError::NotANumber {
-                    point: point.to_vec(),
-                    operation,
-                });
+        let pairs = points.chunks_exact(self.own.dimension).zip(values);
+        for (point, value) in pairs.filter(|(_, value)| value.is_nan()) {
+            *value = (self.typed.as_ref()).map_or(0.0, |typed| typed.tape().value(point));
+            if let Some(typed) = self.typed.as_ref().filter(|_| value.is_nan()) {
+                let domain = self.domain.as_ref();
+                let domain = domain.ok_or_else(|| not_a_number(typed.tape(), point))?;
+                *value = domain.excuse(typed.continued(), point)?;
             }
         }
         Ok(())
     }
 }
 
+fn range_at(tape: &Tape, point: &[f64]) -> Interval {
+    let mut sides = [Interval::default(); MAX_DIMENSION];
+    sides
+        .iter_mut()
+        .zip(point)
+        .for_each(|(side, &x)| *side = Interval::point(x));
+    tape.interval(&sides[..point.len()]).values
+}
+
 impl Level for Formula {
     fn values(&self, points: &[f64], values: &mut [f64]) -> Result<()> {
-        self.tape.values(points, values);
+        self.tape().values(points, values);
         self.finish(points, values)
     }
 
@@ -163,33 +160,33 @@ impl Level for Formula {
         values: &mut [f64],
         gradients: &mut [f64],
     ) -> Result<()> {
-        self.tape.gradients(points, values, gradients);
-        if self.negated {
-            gradients.iter_mut().for_each(|entry| *entry = -*entry);
-        }
+        self.tape().gradients(points, values, gradients);
         self.finish(points, values)
     }
 
+    fn formula(&self) -> Option<&Formula> {
+        Some(self)
+    }
+
     fn blur(&self, point: &[f64]) -> f64 {
-        Some(self.range_at(point).half_width())
+        Some(range_at(self.tape(), point).half_width())
             .filter(|blur| blur.is_finite())
             .unwrap_or(0.0)
     }
 
     /// Intersects three ranges: the plain one, the mean value form, and that between the two faces
-    /// where the function is least and greatest along the axes in which it is monotone.
+    /// where the function is least and greatest along the axes in which it is monotone. The range and
+    /// the slopes are proven; where the function has no value, they are those of its continuation.
     fn enclose(&self, cell: &Cell) -> Result<Enclosure> {
-        let n = self.dimension;
-        let mut gradient = intervals(cell);
-        let image = self
-            .tape
-            .interval_gradient(&intervals(cell)[..n], &mut gradient[..n]);
-        let mut slope = [Interval::default(); MAX_DIMENSION];
-        slope
-            .iter_mut()
-            .zip(&gradient[..n])
-            .for_each(|(slope, entry)| *slope = self.signed(*entry));
-        let centre = self.range_at(&cell.centre()[..n]);
+        let (n, sides) = (cell.dimension, cell.sides());
+        let (mut tape, mut slope) = (self.tape(), [Interval::default(); MAX_DIMENSION]);
+        let mut image = tape.interval_gradient(&sides[..n], &mut slope[..n]);
+        let defined = image.defined;
+        if !defined {
+            tape = self.own.continued();
+            image = tape.interval_gradient(&sides[..n], &mut slope[..n]);
+        }
+        let centre = range_at(tape, &cell.centre()[..n]);
         let rounding = Enclosure::rounding(&slope, cell);
         let blur = if centre.half_width().is_finite() {
             2.0 * (centre.half_width() + rounding)
@@ -197,22 +194,18 @@ impl Level for Formula {
             f64::INFINITY
         };
         let mut enclosure = Enclosure {
-            range: self.signed(image.values),
+            range: image.values,
             value: centre.mid(),
             blur,
             // The centre may be far from the zeros, where values and their errors are much larger.
             noise: blur.min(64.0 * rounding),
-            defined: image.defined,
-            steep: image.steep,
+            defined,
             slope,
         };
 
         if enclosure.range.least() == 0.0 {
-            let mean_value = Interval::around(
-                enclosure.value,
-                enclosure.rise(cell, Interval::magnitude) + blur,
-            );
-            enclosure.narrow(mean_value);
+            let reach = enclosure.rise(cell, Interval::magnitude) + enclosure.leeway(cell);
+            enclosure.narrow(Interval::around(enclosure.value, reach));
         }
         let axes = |test: fn(Interval) -> bool| {
             members(cell.free_axes())
@@ -222,7 +215,10 @@ impl Level for Formula {
         };
         let (rising, falling) = (axes(|slope| slope.lo > 0.0), axes(|slope| slope.hi < 0.0));
         if enclosure.range.least() == 0.0 && rising | falling != 0 {
-            let end = |upper| self.range(&cell.face(rising | falling, upper));
+            let end = |upper| {
+                tape.interval(&cell.face(rising | falling, upper).sides()[..n])
+                    .values
+            };
             enclosure.narrow(Interval::new(end(falling).lo, end(rising).hi));
         }
         Ok(enclosure)

@@ -1,6 +1,7 @@
 //! What every method asks of a function.
 
 use super::enclosure::Enclosure;
+use super::formula::Formula;
 use crate::model::cell::Cell;
 use crate::model::error::Result;
 
@@ -19,6 +20,11 @@ pub(crate) trait Level: Send + Sync {
     ) -> Result<()>;
 
     fn enclose(&self, cell: &Cell) -> Result<Enclosure>;
+
+    /// Returns the expression that this is, if it is one.
+    fn formula(&self) -> Option<&Formula> {
+        None
+    }
 
     /// Returns how much rounding may change the value at a point, as far as that can be known.
     fn blur(&self, _point: &[f64]) -> f64 {

@@ -30,6 +30,10 @@ impl Integrand {
         })
     }
 
+    pub(crate) fn formula(&self) -> Option<&Formula> {
+        Some(&self.formula)
+    }
+
     pub(crate) fn values(&self, points: &[f64], dimension: usize) -> Result<Vec<f64>> {
         let mut values = vec![0.0; points.len() / dimension];
         self.formula.values(points, &mut values)?;

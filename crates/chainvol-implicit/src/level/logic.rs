@@ -1,10 +1,13 @@
 //! Conditions joined by "and" and "or".
 
+use chainvol_expr::{Expression, Extremum};
+use serde::{Deserialize, Serialize};
+
 use crate::model::cell::Set;
 use crate::model::error::Result;
 
 /// A formula over numbered tests of the form `g <= 0`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Logic {
     Always(bool),
     Test(usize),
@@ -13,6 +16,40 @@ pub(crate) enum Logic {
 }
 
 impl Logic {
+    /// Joins inequalities by "and", and turns the outermost `min` and `max` of each into "or" and
+    /// "and". `test` numbers what is left.
+    pub(super) fn of(
+        inequalities: &[Expression],
+        test: &mut dyn FnMut(&Expression) -> usize,
+    ) -> Self {
+        Self::All(
+            inequalities
+                .iter()
+                .map(|part| Self::lift(part, test))
+                .collect(),
+        )
+    }
+
+    fn lift(expression: &Expression, test: &mut dyn FnMut(&Expression) -> usize) -> Self {
+        let Some((extremum, parts)) = expression.outermost() else {
+            return Self::Test(test(expression));
+        };
+        let parts = parts.iter().map(|part| Self::lift(part, test)).collect();
+        match extremum {
+            Extremum::Min => Self::Any(parts),
+            Extremum::Max => Self::All(parts),
+        }
+    }
+
+    /// Says whether a test occurs in the formula.
+    pub(super) fn tests(&self, index: usize) -> bool {
+        match self {
+            Self::Always(_) => false,
+            Self::Test(own) => *own == index,
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.tests(index)),
+        }
+    }
+
     /// Says whether the formula holds when just the tests in `passed` do.
     pub(crate) fn holds(&self, passed: Set) -> bool {
         match self {

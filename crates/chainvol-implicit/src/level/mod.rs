@@ -1,9 +1,10 @@
 //! A body as level functions: a point is inside where they are at most zero.
 //! - `function` says what one must do, and `enclosure` what it knows of a cell. `formula` is one that
-//!   was typed, `sampled` one that the caller supplied.
+//!   was typed, `sampled` one that the caller supplied. `domain` says where one may have no value.
 //! - `shape` joins them by `logic`. Its part in one cell is a `piece`, which `creases` makes smooth.
 
 mod creases;
+mod domain;
 mod enclosure;
 mod formula;
 mod function;
@@ -15,7 +16,9 @@ mod shape;
 
 pub(crate) use creases::smooth_pieces;
 pub(crate) use enclosure::{Enclosure, Rough};
+pub(crate) use formula::Formula;
 pub(crate) use function::Level;
 pub(crate) use integrand::Integrand;
+pub(crate) use logic::Logic;
 pub(crate) use piece::{Piece, Sheet};
 pub(crate) use shape::Shape;

@@ -39,6 +39,13 @@ impl Piece<'_> {
         )
     }
 
+    /// Says whether a point is in the piece, given the set of the sheets that are at most zero there.
+    #[inline]
+    pub(crate) fn contains(&self, passed: Set) -> bool {
+        let (_, seams) = self.roles();
+        passed & seams == seams && self.logic.holds(passed)
+    }
+
     /// Drops the inequalities that `decide` settles. Returns `None` if nothing is left of the piece.
     pub(crate) fn simplified(
         &self,

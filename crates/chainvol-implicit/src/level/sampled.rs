@@ -123,13 +123,15 @@ impl Level for Sampled<'_> {
         let mut values = vec![0.0; count];
         self.values(&points, &mut values)?;
 
-        let range = Interval::spanning(values.iter().copied());
+        let range = Interval::spanning(&values);
         let mut slope = [Interval::default(); MAX_DIMENSION];
         let mut margin = 0.0;
         for axis in members(free) {
             let (stride, gap) = (stride(axis), cell.width(axis) / gaps);
             let later = (0..count).filter(|index| index / stride % side > 0);
-            let rise = Interval::spanning(later.map(|at| values[at] - values[at - stride]));
+            let rise = Interval::spanning(&Vec::from_iter(
+                later.map(|at| values[at] - values[at - stride]),
+            ));
             // The third difference is small where the function is smooth, and large next to a cusp,
             // which reaches much further between two samples than a parabola does.
             let third = |at: usize| {
@@ -159,7 +161,6 @@ impl Level for Sampled<'_> {
             blur: noise,
             noise,
             defined: true,
-            steep: false,
             slope,
         })
     }

@@ -1,8 +1,10 @@
 //! A body, compiled to level functions and the logic that joins them.
 
+use std::sync::Arc;
+
 use chainvol_expr::{Expression, Extremum};
 
-use super::enclosure::Enclosure;
+use super::domain::Domain;
 use super::formula::Formula;
 use super::function::Level;
 use super::integrand::Integrand;
@@ -11,7 +13,7 @@ use super::piece::{Piece, Sheet};
 use super::sampled::Sampled;
 use crate::model::body::{Body, Source};
 use crate::model::cell::Cell;
-use crate::model::error::Result;
+use crate::model::error::{ImplicitError, Result};
 use crate::model::options::Options;
 
 /// One of the functions that define a body.
@@ -51,23 +53,8 @@ pub(crate) struct Shape<'a> {
     region: Option<Formula>,
     /// The terms of `region`, if it is a union.
     members: Vec<Formula>,
+    domain: Option<Arc<Domain>>,
     pub integrand: Option<Integrand>,
-}
-
-/// Turns the outermost `min` and `max` of an expression into "or" and "and".
-fn lift(expression: &Expression, dimension: usize, sides: &mut Vec<Defining>) -> Logic {
-    let Some((extremum, parts)) = expression.outermost() else {
-        sides.push(Defining::Typed(Formula::new(expression, dimension)));
-        return Logic::Test(sides.len() - 1);
-    };
-    let parts = parts
-        .iter()
-        .map(|part| lift(part, dimension, sides))
-        .collect();
-    match extremum {
-        Extremum::Min => Logic::Any(parts),
-        Extremum::Max => Logic::All(parts),
-    }
 }
 
 impl<'a> Shape<'a> {
@@ -79,6 +66,7 @@ impl<'a> Shape<'a> {
             logic: Logic::Test(0),
             region: None,
             members: Vec::new(),
+            domain: None,
             integrand: options
                 .integrate
                 .as_ref()
@@ -88,17 +76,20 @@ impl<'a> Shape<'a> {
         let supplied = |function| Defining::Supplied(Sampled { function, bounds });
         match &body.source {
             Source::Condition(condition) => {
-                let typed = |equation| Defining::Typed(Formula::new(equation, n));
+                let domain = Arc::new(Domain::new(condition, bounds));
+                let formula = |part: &Expression| Formula::within(part, n, Some(&domain));
+                let typed = |part: &Expression| Defining::Typed(formula(part));
                 shape.equations = condition.equations().iter().map(typed).collect();
-                let parts = condition.inequalities().iter();
-                shape.logic =
-                    Logic::All(parts.map(|part| lift(part, n, &mut shape.sides)).collect());
-                shape.region = condition.level().map(|level| Formula::new(&level, n));
-                if let Some((Extremum::Min, terms)) =
-                    condition.level().and_then(|level| level.outermost())
-                {
-                    shape.members = terms.iter().map(|term| Formula::new(term, n)).collect();
+                shape.logic = Logic::of(condition.inequalities(), &mut |side| {
+                    shape.sides.push(typed(side));
+                    shape.sides.len() - 1
+                });
+                let level = condition.level();
+                shape.region = level.as_ref().map(formula);
+                if let Some((Extremum::Min, terms)) = level.and_then(|level| level.outermost()) {
+                    shape.members = terms.iter().map(formula).collect();
                 }
+                shape.domain = Some(domain);
             }
             Source::Function(function) => shape.sides.push(supplied(&**function)),
             Source::Samples(samples) => shape.sides.push(supplied(&**samples)),
@@ -113,15 +104,18 @@ impl<'a> Shape<'a> {
         Ok(shape)
     }
 
-    /// Fails if a point can be found where an expression has no value.
+    /// Fails if a point can be found where the condition has no value.
     pub(crate) fn check_domain(&self, bounds: &Cell) -> Result<()> {
-        self.equations
-            .iter()
-            .chain(&self.sides)
-            .try_for_each(|defining| match defining {
-                Defining::Typed(formula) => formula.check_domain(bounds),
-                Defining::Supplied(_) => Ok(()),
-            })
+        let mut formulas = self
+            .equations()
+            .chain(self.sides())
+            .filter_map(Level::formula);
+        match &self.domain {
+            Some(domain) if !formulas.all(|formula| formula.image(bounds).defined) => {
+                domain.check()
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Returns the functions that must be zero.
@@ -147,30 +141,55 @@ impl<'a> Shape<'a> {
         }
     }
 
+    /// Returns how the sides are joined.
+    pub(crate) fn logic(&self) -> &Logic {
+        &self.logic
+    }
+
     /// Returns the part of the body in a cell, creases and all, unless there is surely none.
-    pub(crate) fn piece(&self, cell: &Cell) -> Result<Option<Piece<'_>>> {
-        let mut sheets = Vec::new();
-        for equation in &self.equations {
-            sheets.push(equation.sheet(cell)?);
-        }
-        let logic = self.logic.substitute(&mut |index| {
-            let sheet = self.sides[index].sheet(cell)?;
-            Ok(sheet
-                .enclosure
-                .decided()
-                .map(Logic::Always)
-                .unwrap_or_else(|| {
-                    sheets.push(sheet);
-                    Logic::Test(sheets.len() - 1)
-                }))
+    ///
+    /// `logic` is the shape's own, or what this function left of it in a larger cell: it drops the
+    /// sides that are decided, so that the parts of the cell pay only for the others.
+    pub(crate) fn piece(&self, cell: &Cell, logic: &mut Logic) -> Result<Option<Piece<'_>>> {
+        let mut open = Vec::new();
+        *logic = logic.substitute(&mut |index| {
+            let side = self.sides.get(index).ok_or(ImplicitError::Tile)?;
+            let plain = side.level().formula().map(|formula| formula.image(cell));
+            if let Some(image) = plain.filter(|image| image.defined && !image.values.contains(0.0))
+            {
+                return Ok(Logic::Always(image.values.hi < 0.0));
+            }
+            let sheet = side.sheet(cell)?;
+            let decided = sheet.enclosure.decided();
+            open.extend(decided.is_none().then_some((index, sheet)));
+            Ok(decided.map_or(Logic::Test(index), Logic::Always))
         })?;
-        Piece {
+        if *logic == Logic::Always(false) {
+            return Ok(None);
+        }
+        let equations = self.equations.iter().map(|equation| equation.sheet(cell));
+        let mut sheets = equations.collect::<Result<Vec<_>>>()?;
+        if sheets
+            .iter()
+            .any(|sheet| sheet.enclosure.range.least() > 0.0)
+        {
+            return Ok(None);
+        }
+        // The tests that are left come in the order in which they were met.
+        let mut open = open.into_iter();
+        let logic = logic.substitute(&mut |index| {
+            let (_, sheet) = open
+                .find(|side| side.0 == index)
+                .ok_or(ImplicitError::Tile)?;
+            sheets.push(sheet);
+            Ok(Logic::Test(sheets.len() - 1))
+        })?;
+        Ok(Some(Piece {
             cell: *cell,
             sheets,
             equations: self.equations.len(),
             seams: 0,
             logic,
-        }
-        .simplified(Enclosure::decided)
+        }))
     }
 }

@@ -54,7 +54,15 @@ pub fn measure_with(body: &Body, options: &Options, runner: &mut Runner) -> Resu
 fn dispatch(body: &Body, options: &Options, runner: Option<&mut Runner>) -> Result<Measurement> {
     let worker = &Worker::new(body, options)?;
     worker.shape.check_domain(&body.bounds)?;
-    let dispatcher = &mut Dispatcher { worker, runner };
+    let mut found = by_options(&mut Dispatcher { worker, runner })?;
+    if options.only.is_some() {
+        (found.surface, found.centroid, found.inertia) = (None, None, None);
+    }
+    Ok(found)
+}
+
+fn by_options(dispatcher: &mut Dispatcher) -> Result<Measurement> {
+    let Worker { body, options, .. } = *dispatcher.worker;
     if options.certify {
         return certified(dispatcher);
     }

@@ -1,5 +1,6 @@
 //! Axis-aligned boxes, and sets of axes.
 
+use chainvol_expr::Interval;
 pub(crate) use chainvol_numeric::permutation::ones as members;
 use serde::{Deserialize, Serialize};
 
@@ -96,6 +97,13 @@ impl Cell {
             *x = self.along(axis, fraction(axis));
         }
         point
+    }
+
+    pub(crate) fn sides(&self) -> [Interval; MAX_DIMENSION] {
+        std::array::from_fn(|axis| Interval {
+            lo: self.lo[axis],
+            hi: self.hi[axis],
+        })
     }
 
     pub(crate) fn centre(&self) -> Point {

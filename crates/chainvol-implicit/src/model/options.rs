@@ -1,6 +1,6 @@
 //! What to compute, and how well.
 
-use chainvol_core::Progress;
+use chainvol_core::{Only, Progress};
 use chainvol_expr::Expression;
 
 use super::error::{ImplicitError, Result};
@@ -41,6 +41,8 @@ pub struct Options {
     pub certify: bool,
     /// A polynomial to integrate over the body or manifold.
     pub integrate: Option<Expression>,
+    /// Find only the volume, and the integral if one is asked for.
+    pub only: Option<Only>,
     /// Roughly how many evaluations of the function to spend at most; by default a billion.
     pub max_work: u64,
     /// For watching and cancelling.
@@ -55,6 +57,7 @@ impl Default for Options {
             order: None,
             certify: false,
             integrate: None,
+            only: None,
             max_work: 1_000_000_000,
             progress: Progress::default(),
         }

@@ -73,7 +73,6 @@ impl Level for Plane {
             blur: noise,
             noise,
             defined: true,
-            steep: false,
             slope,
         };
         enclosure.range = Interval::around(value, enclosure.rise(cell, Interval::magnitude));

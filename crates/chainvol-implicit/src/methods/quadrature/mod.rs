@@ -1,21 +1,31 @@
-//! Adaptive quadrature over height functions.
+//! Adaptive quadrature over height functions, after R. Saye, SIAM J. Sci. Comput. 37 (2015).
 //!
 //! In a small enough cell each sheet is a graph over the other axes, so an integral over the body
 //! is a nest of one-dimensional integrals of smooth functions, and Gauss rules converge on it
 //! geometrically.
-//! - `plan` orders the axes, `sweep` integrates, and `solve` finds the zeros for it.
-//! - `leaf` measures one cell with two rules, or by `fallback` if it has no plan.
-//! - `refine` splits the cells whose errors are largest, in rounds of tiles, where `split` says.
+//! - `plan` orders the axes, `sweep` lays out the nodes, and `solve` finds the zeros for it. Proofs
+//!   use these too.
+//! - `tally` sums a sweep, by `lines` for a body and by `manifold` for equations.
+//! - `measure` compares two rules on a piece, or uses `fallback` if it has no plan. `rough` tells what
+//!   both rules may miss.
+//! - `survey` makes a `leaf` of a cell. `refine` improves those whose errors are largest, in rounds of
+//!   tiles, and halves them where `split` says.
 //! - `singular` looks for a point where equations fail to define a manifold.
 
-mod cost;
+pub(crate) mod cost;
 mod fallback;
 mod leaf;
-mod plan;
+mod lines;
+mod manifold;
+mod measure;
+pub(crate) mod plan;
 mod refine;
-mod singular;
-mod solve;
-mod split;
-mod sweep;
+mod rough;
+pub(crate) mod singular;
+pub(crate) mod solve;
+pub(crate) mod split;
+mod survey;
+pub(crate) mod sweep;
+mod tally;
 
 pub(crate) use refine::{Cells, measure};

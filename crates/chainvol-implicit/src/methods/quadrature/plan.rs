@@ -9,11 +9,11 @@ use chainvol_expr::Interval;
 use chainvol_numeric::dense::{dot, eliminate, spanned};
 
 use crate::level::{Enclosure, Piece, Rough};
-use crate::model::cell::{Cell, Set, members, size, subsets};
+use crate::model::cell::{Cell, Point, Set, members, size, subsets};
 use crate::model::error::Result;
 
 /// More sheets than this in one cell are not planned for, since every subset of them is tried.
-pub(super) const MAX_SHEETS: usize = 12;
+pub(crate) const MAX_SHEETS: usize = 12;
 
 /// The largest spectral radius of `|I - C J|`, with `C` the inverse of the middle of the Jacobian's
 /// range `J`, that passes. Below 1 the solution is unique; the margin is for Newton's method.
@@ -30,7 +30,7 @@ const MAX_TRIALS: usize = 40;
 
 /// The common zero of `sheets` along the `solved` axes, with the `fixed` axes at an end.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Vertex {
+pub(crate) struct Vertex {
     pub sheets: Set,
     pub solved: Set,
     pub fixed: Set,
@@ -38,28 +38,43 @@ pub(super) struct Vertex {
 }
 
 /// One integral of the nest: its axis, and the vertices at which to break it.
-pub(super) struct Stage {
+pub(crate) struct Stage {
     pub axis: usize,
     pub vertices: Vec<Vertex>,
 }
 
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// For a manifold, the axes along which its equations are solved.
     pub solved: Set,
     /// From the innermost integral to the outermost.
     pub stages: Vec<Stage>,
 }
 
+impl Plan {
+    /// Returns the first stage that a rule is laid on. The innermost integral of a body needs none.
+    pub(crate) fn first_outer(&self) -> usize {
+        usize::from(self.solved == 0)
+    }
+
+    /// Returns the axis of a body's innermost integral, or the first that a manifold is solved along.
+    pub(crate) fn height(&self) -> usize {
+        match self.solved {
+            0 => self.stages[0].axis,
+            solved => solved.trailing_zeros() as usize,
+        }
+    }
+}
+
 /// Why there is no plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Obstacle {
+pub(crate) enum Obstacle {
     /// The equations' gradients may be dependent.
     Rank,
     /// Something may be tangent, whatever the order.
     Tangency,
 }
 
-pub(super) type Planned = std::result::Result<Plan, Obstacle>;
+pub(crate) type Planned = std::result::Result<Plan, Obstacle>;
 
 enum Verdict {
     /// There is at most one solution; the number, up to 1, says how clearly.
@@ -70,7 +85,7 @@ enum Verdict {
 }
 
 /// Plans the integral over the zeros of the sheets in `equations`, or over a body if there are none.
-pub(super) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Planned> {
+pub(crate) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Planned> {
     let mut planner = Planner {
         piece,
         equations,
@@ -110,7 +125,11 @@ pub(super) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Plan
             }
         }
         // Only an expression has enclosures that are cheap, and tighter on a part.
-        if !piece.sheets.iter().any(|sheet| sheet.branch.is_some()) {
+        if !piece
+            .sheets
+            .iter()
+            .any(|sheet| sheet.level.formula().is_some())
+        {
             break;
         }
     }
@@ -118,7 +137,7 @@ pub(super) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Plan
 }
 
 /// Says whether all of a piece's equations may have a common zero in its cell.
-pub(super) fn may_meet(piece: &Piece) -> bool {
+pub(crate) fn may_meet(piece: &Piece) -> bool {
     let rows = piece.sheets[..piece.equations]
         .iter()
         .map(|sheet| sheet.enclosure);
@@ -128,12 +147,16 @@ pub(super) fn may_meet(piece: &Piece) -> bool {
 /// Looks for a combination of the functions that keeps away from zero, by taking from each its
 /// part along the gradients of those before.
 fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
+    if rows.len() < 2 {
+        return true;
+    }
     let axes = members(cell.free_axes());
-    let scaled = |row: &Enclosure| -> Vec<f64> {
-        axes.clone()
-            .map(|axis| row.slope[axis].mid() * cell.width(axis))
-            .collect()
+    let scaled = |row: &Enclosure| -> Point {
+        let mut scaled = Point::default();
+        (axes.clone()).for_each(|axis| scaled[axis] = row.slope[axis].mid() * cell.width(axis));
+        scaled
     };
+    rows.iter_mut().for_each(|row| row.blur = row.leeway(cell));
     for index in 1..rows.len() {
         let pivot = rows[index - 1];
         let direction = scaled(&pivot);

@@ -5,8 +5,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::leaf::{Leaf, Outcome, Surveyor};
+use super::leaf::{Aim, Leaf, Task};
 use super::singular::singular_point;
+use super::survey::{Outcome, Surveyor};
 use crate::methods::tile::{Dispatcher, Tile, Worker};
 use crate::model::cell::Cell;
 use crate::model::error::{ImplicitError, Result};
@@ -15,6 +16,9 @@ use crate::model::sums::{INTEGRAL, SURFACE, Sums, VOLUME};
 
 /// A round aims to leave this share of the tolerance to the cells that it does not split.
 const UNSPLIT_SHARE: f64 = 0.3;
+
+/// Cells that get more points aim at this share of the tolerance between them.
+const GOAL_SHARE: f64 = 0.5;
 
 /// A round leaves alone the cells that are this much better than the worst, so that the best answer
 /// so far is always a balanced one.
@@ -32,51 +36,29 @@ const MAX_SINGULAR: usize = 20_000;
 /// A manifold with singular cells is refused if the estimate is this many times the measure.
 const MAX_SINGULAR_DOUBT: f64 = 4.0;
 
-/// Returns the number of Gauss points on a side that reaches a tolerance with least work.
-fn points_for(tolerance: f64, dimension: usize) -> usize {
+/// Returns the most Gauss points on a side. A cell that needs more is cheaper in halves. That comes
+/// sooner for a closure, whose points cost more.
+fn most_points(tolerance: f64, dimension: usize, typed: bool) -> usize {
     let digits = (-tolerance.log10()).clamp(3.0, 14.0);
-    match dimension {
-        ..=2 => (4.0 + digits).round() as usize,
-        3 => (4.0 + 0.75 * digits).round() as usize,
-        4 => (3.5 + 0.6 * digits).round() as usize,
-        _ => 4,
-    }
-}
-
-/// A cell to measure, and the number of Gauss points to use.
-type Task = (Cell, usize);
-
-/// Returns what to measure in place of a leaf that is not good enough: the same cell with the `most`
-/// points if that may do, or else its halves.
-fn improve(leaf: &Leaf, most: usize) -> Option<Vec<Task>> {
-    if leaf.planned && leaf.points < most {
-        return Some(vec![(leaf.cell, most)]);
-    }
-    let points = if leaf.planned { most } else { fewest(most) };
-    Some(
-        leaf.cell
-            .halves(leaf.axis?)
-            .map(|half| (half, points))
-            .to_vec(),
-    )
-}
-
-/// Returns the number of points to try first. A cell that is small because it had no plan while
-/// larger often needs no more.
-fn fewest(most: usize) -> usize {
-    if most >= 8 { 5 } else { most }
+    let for_a_digit = match (dimension, typed) {
+        (..=2, true) => 3.0,
+        (3, true) => 1.5,
+        (..=2, false) | (4, true) => 1.0,
+        (3, false) => 0.75,
+        (4, false) => 0.55,
+        _ => 0.0,
+    };
+    (4.0 + for_a_digit * digits).round() as usize
 }
 
 /// A tile of cells to measure.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Cells {
     tasks: Vec<Task>,
-    /// The most Gauss points on a side.
-    most: usize,
-    /// How many times a cell may be improved, while its errors are over the thresholds and the
-    /// tile's work is under the allowance.
+    aim: Aim,
+    /// How many times a cell may be split, while its errors are over the thresholds and the tile's
+    /// work is under the allowance.
     depth: usize,
-    thresholds: [f64; 3],
     allowance: u64,
 }
 
@@ -92,48 +74,32 @@ impl Tile for Cells {
     type Output = Leaves;
 
     fn run(&self, worker: &Worker) -> Result<Leaves> {
-        let (most, mut leaves) = (self.most, Vec::new());
-        let mut surveyor = Surveyor {
-            worker,
-            points: most,
-            work: 0,
-        };
-        let mut pending = Vec::from_iter(self.tasks.iter().rev().map(|&task| (task, self.depth)));
-        while let Some(((cell, points), depth)) = pending.pop() {
+        let (mut surveyor, mut leaves) = (Surveyor { worker, work: 0 }, Vec::new());
+        let first = self.tasks.iter().rev();
+        let mut pending = Vec::from_iter(first.map(|task| (task.clone(), self.depth)));
+        while let Some((task, depth)) = pending.pop() {
             worker.options.progress.advance(0)?;
-            surveyor.points = points;
-            let may_improve = depth > 0 && surveyor.work < self.allowance;
-            let threshold = if may_improve {
-                self.thresholds[VOLUME]
-            } else {
-                f64::INFINITY
-            };
-            let tasks = match surveyor.survey(&cell, threshold)? {
+            let mut aim = self.aim;
+            if surveyor.work >= self.allowance {
+                aim.thresholds = [f64::INFINITY; 3];
+            }
+            let halves = match surveyor.survey(task, &aim, depth > 0)? {
                 Outcome::Outside => continue,
-                Outcome::Split(axis) => cell.halves(axis).map(|half| (half, fewest(most))).to_vec(),
+                Outcome::Split(halves) => *halves,
                 Outcome::Measured(leaf) => {
-                    let due = may_improve && urgency(&leaf, self.thresholds) > 1.0;
-                    let tasks = improve(&leaf, most).filter(|_| due);
-                    tasks.unwrap_or_else(|| {
+                    let due = depth > 0 && leaf.urgency(aim.thresholds) > 1.0;
+                    let Some(axis) = leaf.axis.filter(|_| due) else {
                         leaves.push(*leaf);
-                        Vec::new()
-                    })
+                        continue;
+                    };
+                    leaf.task.halves(axis, &aim)
                 }
             };
-            pending.extend(tasks.into_iter().map(|task| (task, depth - 1)));
+            pending.extend(halves.map(|task| (task, depth - 1)));
         }
         let work = surveyor.work;
         Ok(Leaves { leaves, work })
     }
-}
-
-/// Returns a leaf's errors in units of `allowed`, leaving out those that are down to rounding.
-fn urgency(leaf: &Leaf, allowed: [f64; 3]) -> f64 {
-    let doubts = leaf.sums.doubts.iter().zip(allowed);
-    doubts
-        .filter(|(doubt, _)| doubt.error > 2.0 * doubt.noise)
-        .map(|(doubt, allowed)| doubt.error / allowed)
-        .sum()
 }
 
 /// Returns the cells to start from. A closure is known by its samples, so it gets more.
@@ -158,6 +124,8 @@ struct Refinement<'a> {
     worker: &'a Worker<'a>,
     tolerance: f64,
     max_work: u64,
+    /// The most Gauss points on a side that may be used, and that have been.
+    most: usize,
     points: usize,
     /// The leaves that may still be split, and those that are singular.
     leaves: Vec<Leaf>,
@@ -181,21 +149,33 @@ pub(crate) fn measure(
         worker,
         tolerance,
         max_work,
-        points: points_for(tolerance, n - body.equations().saturating_sub(1)),
+        most: most_points(
+            tolerance,
+            n - body.equations().saturating_sub(1),
+            body.has_intervals(),
+        ),
+        points: 0,
         leaves: Vec::new(),
         settled: Sums::about(&body.bounds.centre()[..n]),
         settled_cells: 0,
         extent: None,
         work: 0,
     };
-    let tasks = first_cells(worker)
-        .into_iter()
-        .map(|cell| (cell, fewest(state.points)))
-        .collect();
-    let mut round: Option<(Vec<Task>, _, _)> = Some((tasks, [f64::INFINITY; 3], 0));
-    while let Some((tasks, thresholds, depth)) = round {
+    let aim = Aim {
+        most: state.most,
+        thresholds: [f64::INFINITY; 3],
+        goals: [f64::INFINITY; 3],
+    };
+    let task = |cell| Task {
+        cell,
+        logic: worker.shape.logic().clone(),
+        points: aim.fewest(),
+    };
+    let tasks = first_cells(worker).into_iter().map(task).collect();
+    let mut round: Option<(Vec<Task>, _, _)> = Some((tasks, aim, 0));
+    while let Some((tasks, aim, depth)) = round {
         let before = state.work;
-        state.run_round(dispatcher, &tasks, thresholds, depth)?;
+        state.run_round(dispatcher, &tasks, aim, depth)?;
         round = state.next_round((state.work - before) / tasks.len() as u64);
     }
     state.finish()
@@ -217,15 +197,14 @@ impl Refinement<'_> {
         &mut self,
         dispatcher: &mut Dispatcher,
         tasks: &[Task],
-        thresholds: [f64; 3],
+        aim: Aim,
         depth: usize,
     ) -> Result<()> {
         let count = tasks.len().min(MAX_TILES);
         let tile = |first: usize| Cells {
-            tasks: tasks.iter().skip(first).step_by(count).copied().collect(),
-            most: self.points,
+            tasks: tasks.iter().skip(first).step_by(count).cloned().collect(),
+            aim,
             depth,
-            thresholds,
             allowance: self.max_work.saturating_sub(self.work) / count as u64,
         };
         for Leaves { leaves, work } in dispatcher.run(&Vec::from_iter((0..count).map(tile)))? {
@@ -243,16 +222,17 @@ impl Refinement<'_> {
 
     fn settle(&mut self, leaf: Leaf) {
         if leaf.sums.moments.mass() > 0.0 || leaf.sums.doubts[VOLUME].total() > 0.0 {
-            self.extent = hull(self.extent, &leaf.cell);
+            self.extent = hull(self.extent, &leaf.task.cell);
         }
-        self.settled_cells += u64::from(leaf.axis.is_some());
+        self.settled_cells += u64::from(leaf.shadows > 0.0);
+        self.points = self.points.max(leaf.task.points);
         self.settled.merge(leaf.sums);
     }
 
     fn urgency(&self, leaf: &Leaf, allowed: [f64; 3]) -> f64 {
-        let improvable = leaf.axis.is_some() || (leaf.planned && leaf.points < self.points);
-        if improvable {
-            urgency(leaf, allowed).min(1e300)
+        let mendable = (0..3).any(|at| leaf.sums.doubts[at].error > 2.0 * leaf.stubborn[at]);
+        if leaf.axis.is_some() || (mendable && leaf.task.points < self.most) {
+            leaf.urgency(allowed).min(1e300)
         } else {
             0.0
         }
@@ -263,8 +243,9 @@ impl Refinement<'_> {
     }
 
     fn size(&self, leaf: &Leaf) -> f64 {
-        leaf.axis
-            .map_or(0.0, |axis| leaf.cell.share(axis, &self.worker.body.bounds))
+        leaf.axis.map_or(0.0, |axis| {
+            leaf.task.cell.share(axis, &self.worker.body.bounds)
+        })
     }
 
     /// Returns the errors to aim for in the volume, the surface and the integral.
@@ -290,9 +271,9 @@ impl Refinement<'_> {
         targets
     }
 
-    /// Takes out the leaves to improve, and returns their tasks with the thresholds and depth for
+    /// Takes out the leaves to improve, and returns their tasks with the aim and depth for
     /// improving those further. `cost` is the work that a cell took in the last round.
-    fn next_round(&mut self, cost: u64) -> Option<(Vec<Task>, [f64; 3], usize)> {
+    fn next_round(&mut self, cost: u64) -> Option<(Vec<Task>, Aim, usize)> {
         let affordable = (self.max_work.saturating_sub(self.work) / (2 * cost).max(1)) as usize;
         let small_singular = self
             .singular()
@@ -320,20 +301,29 @@ impl Refinement<'_> {
             threshold = sorted[first].max(ROUND_RANGE * sorted[sorted.len() - 1]);
         }
 
+        let shadows: f64 = self.leaves.iter().map(|leaf| leaf.shadows).sum();
+        let aim = Aim {
+            most: self.most,
+            thresholds: targets.map(|target| target * threshold),
+            goals: targets.map(|target| GOAL_SHARE * target / shadows),
+        };
         let mut tasks = Vec::new();
         for (leaf, urgency) in std::mem::take(&mut self.leaves).into_iter().zip(urgencies) {
             let due = urgency >= threshold;
-            match improve(&leaf, self.points).filter(|_| due && tasks.len() < 2 * affordable) {
+            match (due && tasks.len() < 2 * affordable)
+                .then(|| leaf.improved(&aim))
+                .flatten()
+            {
                 Some(better) => tasks.extend(better),
                 None => self.leaves.push(leaf),
             }
         }
-        (!tasks.is_empty()).then(|| (tasks, targets.map(|target| target * threshold), MAX_DEPTH))
+        (!tasks.is_empty()).then_some((tasks, aim, MAX_DEPTH))
     }
 
     fn finish(mut self) -> Result<Measurement> {
         let body = self.worker.body;
-        let suspects = self.singular().map(|leaf| leaf.cell).collect();
+        let suspects = self.singular().map(|leaf| leaf.task.cell).collect();
         let singular_point = singular_point(self.worker, suspects)?;
         for leaf in std::mem::take(&mut self.leaves) {
             self.settle(leaf);

@@ -3,9 +3,9 @@
 //! A large cell can seem singular only because its enclosures are wide, or because it holds a small
 //! loop. A true singular point is still there however small its cell becomes.
 
-use super::leaf::Surveyor;
 use super::plan::Obstacle;
 use super::split::axis_to_split;
+use super::survey::Surveyor;
 use crate::level::Rough;
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, members};
@@ -21,15 +21,11 @@ const MAX_CELLS: usize = 50_000;
 /// Searches the suspect cells depth first, smallest first.
 pub(super) fn singular_point(worker: &Worker, mut suspects: Vec<Cell>) -> Result<Option<Vec<f64>>> {
     suspects.sort_by(|a, b| b.diagonal().total_cmp(&a.diagonal()));
-    let mut surveyor = Surveyor {
-        worker,
-        points: 0,
-        work: 0,
-    };
+    let mut surveyor = Surveyor { worker, work: 0 };
     for _ in 0..MAX_CELLS {
         let Some(cell) = suspects.pop() else { break };
         worker.options.progress.advance(0)?;
-        let pieces = surveyor.plans(&cell)?;
+        let pieces = surveyor.plans(&cell, &mut worker.shape.logic().clone())?;
         if !pieces
             .iter()
             .any(|(_, plan)| matches!(plan, Err(Obstacle::Rank)))
@@ -41,7 +37,7 @@ pub(super) fn singular_point(worker: &Worker, mut suspects: Vec<Cell>) -> Result
         let matters = |axis: &usize| {
             large(*axis) && sheets().any(|sheet| !sheet.enclosure.slope[*axis].is_zero())
         };
-        let best = axis_to_split(worker, &cell, &pieces);
+        let best = axis_to_split(worker, &cell, pieces.iter().map(|(piece, _)| piece), 0);
         match best
             .filter(matters)
             .or_else(|| best.and(members(cell.free_axes()).find(matters)))
@@ -54,7 +50,7 @@ pub(super) fn singular_point(worker: &Worker, mut suspects: Vec<Cell>) -> Result
 }
 
 /// Returns a point in or next to a cell, with no more decimals than the cell's size warrants.
-fn plainest_point(cell: &Cell) -> Vec<f64> {
+pub(crate) fn plainest_point(cell: &Cell) -> Vec<f64> {
     let round = |axis: usize| {
         let scale = 10f64.powf(-cell.width(axis).log10().round());
         (cell.along(axis, 0.5) * scale).round() / scale + 0.0

@@ -1,20 +1,15 @@
 //! Finding zeros on many parallel lines or slices of a cell at once, so that the function is
 //! called on batches.
 
+use chainvol_expr::Zeros;
 use chainvol_numeric::dense::eliminate;
 
-use crate::level::{Piece, Sheet};
+use super::cost::{GRADIENT_COST, ZERO_COST};
+use super::plan::Vertex;
+use super::sweep::{Halt, Nodes, Swept, rows};
+use crate::level::{Formula, Piece, Sheet};
 use crate::model::cell::{Cell, Set, members, size};
 use crate::model::error::Result;
-
-/// How a sheet meets one line through a cell.
-#[derive(Clone, Copy)]
-pub(super) struct Crossing {
-    /// The values at the two ends of the line.
-    pub ends: [f64; 2],
-    /// Where `g <= 0` starts or stops holding.
-    pub at: Option<f64>,
-}
 
 /// A search for one zero by inverse quadratic interpolation, kept inside a bracket.
 struct Search {
@@ -87,15 +82,101 @@ impl Search {
     }
 }
 
-/// Finds where a sheet crosses the line along `axis` through each point, given that it does so at
-/// most once.
-pub(super) fn crossings(
+/// Returns the coordinate along `axis` of a vertex in the slice through each node.
+pub(super) fn locate(
+    piece: &Piece,
+    vertex: &Vertex,
+    axis: usize,
+    nodes: &Nodes,
+    work: &mut u64,
+) -> Swept<Vec<Option<f64>>> {
+    let (cell, mut columns) = (&piece.cell, nodes.slices());
+    for fixed in members(vertex.fixed) {
+        let ends = [&cell.lo, &cell.hi][vertex.upper as usize >> fixed & 1];
+        columns[fixed] = &ends[fixed..=fixed];
+    }
+    if size(vertex.sheets) == 1 {
+        let sheet = &piece.sheets[vertex.sheets.trailing_zeros() as usize];
+        let found = crossings(sheet, cell, axis, &columns, nodes.len(), work)?;
+        return Ok(found
+            .at
+            .into_iter()
+            .map(|at| (!at.is_nan()).then_some(at))
+            .collect());
+    }
+    let mut points = rows(&columns, nodes.len());
+    let found = common_zeros(piece, vertex.sheets, vertex.solved, &mut points, work)?;
+    let places = points
+        .chunks_exact(cell.dimension)
+        .zip(found.ok_or(Halt::Lost)?);
+    Ok(places
+        .map(|(point, found)| found.then_some(point[axis]))
+        .collect())
+}
+
+/// Returns a column for each of a sheet's partial derivatives at `count` points. Those across a cell
+/// that is a face are zero.
+pub(super) fn gradients(
+    sheet: &Sheet,
+    cell: &Cell,
+    columns: &[&[f64]],
+    count: usize,
+    work: &mut u64,
+) -> Result<Vec<Vec<f64>>> {
+    let n = cell.dimension;
+    *work += GRADIENT_COST * count as u64;
+    let program = sheet.level.formula().and_then(Formula::program);
+    let quick = program
+        .filter(|_| sheet.enclosure.defined)
+        .map(|program| program.gradients(columns, count));
+    let mut found = match quick {
+        Some(found) => found,
+        None => {
+            let (mut values, mut all) = (vec![0.0; count], vec![0.0; count * n]);
+            (sheet.level).gradients(cell, &rows(columns, count), &mut values, &mut all)?;
+            let column = |axis: usize| all.iter().skip(axis).step_by(n).copied().collect();
+            (0..n).map(column).collect()
+        }
+    };
+    members(((1 << n) - 1) & !cell.free_axes()).for_each(|axis| found[axis].fill(0.0));
+    Ok(found)
+}
+
+/// Finds where a sheet crosses the line along `axis` through each of `count` points, given that it
+/// does so at most once.
+pub(crate) fn crossings(
+    sheet: &Sheet,
+    cell: &Cell,
+    axis: usize,
+    columns: &[&[f64]],
+    count: usize,
+    work: &mut u64,
+) -> Result<Zeros> {
+    let ends = [cell.lo[axis], cell.hi[axis]];
+    if let Some(program) = sheet.level.formula().and_then(Formula::program) {
+        *work += ZERO_COST * count as u64;
+        if let Some(found) = program.zeros(axis, ends, columns, count) {
+            return Ok(found);
+        }
+    }
+    let mut found = bracketed(sheet, cell, axis, &rows(columns, count), work)?;
+    if sheet.level.formula().is_some() {
+        let known = Vec::from_iter(found.at.iter().map(|at| at.max(ends[0])));
+        let mut columns = columns.to_vec();
+        columns[axis] = &known;
+        found.slopes = gradients(sheet, cell, &columns, count, work)?.swap_remove(axis);
+    }
+    Ok(found)
+}
+
+/// As [`crossings`], by values alone. The slopes are those of the chords.
+fn bracketed(
     sheet: &Sheet,
     cell: &Cell,
     axis: usize,
     points: &[f64],
     work: &mut u64,
-) -> Result<Vec<Crossing>> {
+) -> Result<Zeros> {
     let n = cell.dimension;
     let (count, lo, hi) = (points.len() / n, cell.lo[axis], cell.hi[axis]);
     let mut probes = points.repeat(2);
@@ -107,20 +188,17 @@ pub(super) fn crossings(
     *work += 2 * count as u64;
 
     let mut searches = Vec::with_capacity(count);
-    let start = |line: usize| {
-        let ends = [values[line], values[count + line]];
-        let at = match ends {
-            [a, b] if (a <= 0.0) == (b <= 0.0) => None,
-            [a, _] if a.abs() < 1e-290 => Some(lo),
-            [_, b] if b.abs() < 1e-290 => Some(hi),
-            [a, b] => {
-                searches.push(Search::new(line, (lo, a), (hi, b)));
-                None
-            }
-        };
-        Crossing { ends, at }
+    let ends = [values[..count].to_vec(), values[count..].to_vec()];
+    let start = |line: usize| match [ends[0][line], ends[1][line]] {
+        [a, b] if (a <= 0.0) == (b <= 0.0) => f64::NAN,
+        [a, _] if a.abs() < 1e-290 => lo,
+        [_, b] if b.abs() < 1e-290 => hi,
+        [a, b] => {
+            searches.push(Search::new(line, (lo, a), (hi, b)));
+            f64::NAN
+        }
     };
-    let mut found: Vec<Crossing> = (0..count).map(start).collect();
+    let mut at: Vec<f64> = (0..count).map(start).collect();
     let tolerance = (0.5 * f64::EPSILON * cell.reach(axis)).max(f64::MIN_POSITIVE);
     while !searches.is_empty() {
         for (search, probe) in searches.iter().zip(probes.chunks_exact_mut(n)) {
@@ -134,12 +212,15 @@ pub(super) fn crossings(
         let mut index = 0;
         searches.retain_mut(|search| {
             let zero = search.advance(values[index], tolerance);
-            found[search.line].at = zero;
+            at[search.line] = zero.unwrap_or(f64::NAN);
             index += 1;
             zero.is_none()
         });
     }
-    Ok(found)
+    let slopes = (0..count)
+        .map(|line| (ends[1][line] - ends[0][line]) / (hi - lo))
+        .collect();
+    Ok(Zeros { ends, at, slopes })
 }
 
 /// The most steps of Newton's method. Where the plan holds, it needs about five.
@@ -147,7 +228,7 @@ const MAX_STEPS: usize = 30;
 
 /// Moves each point along the `solved` axes to the common zero of `sheets` by Newton's method, and
 /// says for each whether that zero is in the cell. Returns `None` if the method does not settle.
-pub(super) fn common_zeros(
+pub(crate) fn common_zeros(
     piece: &Piece,
     sheets: Set,
     solved: Set,
@@ -182,7 +263,7 @@ pub(super) fn common_zeros(
                 .level
                 .gradients(cell, &probes, values, gradients)?;
         }
-        *work += super::cost::GRADIENT_COST * (2 * order * count) as u64;
+        *work += GRADIENT_COST * (2 * order * count) as u64;
         let (mut slot, mut failed) = (0, false);
         open.retain(|&index| {
             system.clear();

@@ -1,10 +1,9 @@
 //! Choosing the axis along which to split a cell.
 
-use super::plan::Planned;
 use crate::level::Piece;
 use crate::level::Rough;
 use crate::methods::tile::Worker;
-use crate::model::cell::{Cell, Point, members, size};
+use crate::model::cell::{Cell, Point, Set, members, size};
 
 /// A cell is split along an axis only while it is this fraction of its longest side or more.
 const MAX_ASPECT: f64 = 1.0 / 64.0;
@@ -13,11 +12,13 @@ const MAX_ASPECT: f64 = 1.0 / 64.0;
 const MAX_SINGULAR_ASPECT: f64 = 1e-12;
 
 /// Picks the axis along which the sheets bend most, within limits on the cell's shape. Returns `None`
-/// if nothing varies, or the cell is too small for `f64` to split.
-pub(super) fn axis_to_split(
+/// if nothing varies, or the cell is too small for `f64` to split. If there are `rough` axes, along
+/// which a feature may hide, it is the longest of those.
+pub(crate) fn axis_to_split<'a>(
     worker: &Worker,
     cell: &Cell,
-    pieces: &[(Piece, Planned)],
+    pieces: impl Iterator<Item = &'a Piece<'a>>,
+    rough: Set,
 ) -> Option<usize> {
     let bounds = &worker.body.bounds;
     let mut bend = Point::default();
@@ -26,7 +27,7 @@ pub(super) fn axis_to_split(
     } else {
         0
     };
-    for sheet in pieces.iter().flat_map(|(piece, _)| &piece.sheets) {
+    for sheet in pieces.flat_map(|piece| &piece.sheets) {
         let slope = |axis: usize| sheet.enclosure.slope[axis];
         let rises = (0..cell.dimension).map(|axis| slope(axis).magnitude() * cell.width(axis));
         let scale = rises
@@ -42,6 +43,10 @@ pub(super) fn axis_to_split(
         |axis: usize| (256.0 * f64::EPSILON * cell.reach(axis)).max(1e-30 * bounds.width(axis));
     let axes = members(varying).filter(|&axis| cell.width(axis) > least(axis));
     let share = |axis: usize| cell.share(axis, bounds);
+    let suspects = axes.clone().filter(|axis| rough >> axis & 1 == 1);
+    if let Some(axis) = suspects.max_by(|&a, &b| share(a).total_cmp(&share(b))) {
+        return Some(axis);
+    }
     let longest = axes.clone().map(share).fold(0.0, f64::max);
     let lone = bend.iter().filter(|bend| bend.is_infinite()).count() < size(varying);
     let aspect = |axis: usize| {

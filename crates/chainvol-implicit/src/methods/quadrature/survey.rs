@@ -1,0 +1,153 @@
+//! Measuring the part of a body in one cell: its smooth pieces, their plans, and as many points as
+//! they need.
+
+use super::cost::{CELL_COST, ENCLOSURE_COST};
+use super::leaf::{Aim, Leaf, Task};
+use super::measure::at_stake;
+use super::plan::{MAX_SHEETS, Obstacle, Planned, may_meet, plan};
+use super::rough::Hidden;
+use super::split::axis_to_split;
+use crate::level::{Enclosure, Logic, Piece, smooth_pieces};
+use crate::methods::tile::Worker;
+use crate::model::cell::Cell;
+use crate::model::error::Result;
+use crate::model::sums::{Sums, VOLUME};
+
+/// Before two numbers of points have been tried in a cell, its error is taken to have fallen
+/// geometrically from this share of the most that it could hold, at two points.
+const FIRST_ERROR: f64 = 0.02;
+
+pub(super) enum Outcome {
+    Outside,
+    /// Too much of the cell is in doubt to measure it: these are its halves.
+    Split(Box<[Task; 2]>),
+    Measured(Box<Leaf>),
+}
+
+/// Measures cells.
+pub(super) struct Surveyor<'a> {
+    pub worker: &'a Worker<'a>,
+    pub work: u64,
+}
+
+impl<'a> Surveyor<'a> {
+    pub(super) fn wants_surface(&self) -> bool {
+        self.worker.options.only.is_none()
+    }
+
+    /// Returns the smooth pieces in a cell, each with its plan or the reason why it has none.
+    pub(super) fn plans(
+        &mut self,
+        cell: &Cell,
+        logic: &mut Logic,
+    ) -> Result<Vec<(Piece<'a>, Planned)>> {
+        self.work += ENCLOSURE_COST;
+        let Some(whole) = self.worker.shape.piece(cell, logic)? else {
+            return Ok(Vec::new());
+        };
+        let Some(pieces) = smooth_pieces(&whole)? else {
+            return Ok(vec![(whole, Err(Obstacle::Tangency))]);
+        };
+        let planned = |piece: Piece<'a>| self.plan(&piece).map(|plan| (piece, plan));
+        pieces.into_iter().filter(may_meet).map(planned).collect()
+    }
+
+    pub(super) fn plan(&mut self, piece: &Piece) -> Result<Planned> {
+        self.work += ENCLOSURE_COST * piece.sheets.len() as u64;
+        if piece.sheets.len() > MAX_SHEETS {
+            return Ok(Err(Obstacle::Tangency));
+        }
+        plan(piece, piece.roles().0, &mut self.work)
+    }
+
+    /// Measures a cell, with more points while that serves the aim. If it `may_split`, it is not
+    /// measured where what no number of points can settle is over the threshold.
+    pub(super) fn survey(&mut self, mut task: Task, aim: &Aim, may_split: bool) -> Result<Outcome> {
+        let (worker, cell) = (self.worker, &task.cell.clone());
+        let pieces = self.plans(cell, &mut task.logic)?;
+        if pieces.is_empty() {
+            return Ok(Outcome::Outside);
+        }
+        let integrand = worker.shape.integrand.as_ref();
+        let (mut hidden, mut unplanned, mut unseen) = (Vec::new(), 0.0, 0.0);
+        for (piece, plan) in &pieces {
+            let mut own = Hidden::default();
+            if plan.is_ok() {
+                own = Hidden::in_piece(piece, integrand.and_then(|integrand| integrand.formula()));
+                unseen += own.measure(piece);
+            } else if let Some(open) = piece.simplified(Enclosure::decided_but_for_touching)? {
+                unplanned += at_stake(&open);
+            }
+            hidden.push(own);
+        }
+        let rough = hidden.iter().fold(0, |axes, hidden| axes | hidden.axes);
+        let axis =
+            |rough| axis_to_split(worker, cell, pieces.iter().map(|(piece, _)| piece), rough);
+        if may_split
+            && unplanned + unseen > aim.thresholds[VOLUME]
+            && let Some(axis) = axis(if unseen > unplanned { rough } else { 0 })
+        {
+            return Ok(Outcome::Split(Box::new(task.halves(axis, aim))));
+        }
+
+        self.work += CELL_COST;
+        let (n, equations) = (cell.dimension, worker.body.equations());
+        let crossed = pieces.iter().any(|(piece, _)| !piece.sheets.is_empty());
+        let mut last: Option<Leaf> = None;
+        loop {
+            let (mut sums, mut stubborn) = (Sums::about(&cell.centre()[..n]), [0.0; 3]);
+            for ((piece, plan), hidden) in pieces.iter().zip(&hidden) {
+                let found =
+                    self.measure(piece, plan.as_ref().ok(), hidden, task.points, integrand)?;
+                sums.merge(found.sums);
+                stubborn
+                    .iter_mut()
+                    .zip(found.stubborn)
+                    .for_each(|(sum, own)| *sum += own);
+            }
+            match &last {
+                Some(last) if !self.wants_surface() || equations > 0 => sums.cut = last.sums.cut,
+                _ => (pieces.iter())
+                    .try_for_each(|(piece, _)| self.add_box_faces(piece, task.points, &mut sums))?,
+            }
+            sums.moments.centre();
+            let size = cell.shadows(n - equations);
+            let shadows = cell.shadows(n - equations.max(1));
+            let sizes = [size, shadows, size * sums.magnitude / sums.moments.mass()];
+            let rates = std::array::from_fn(|at| {
+                let error = |sums: &Sums, stubborn: [f64; 3]| sums.doubts[at].error - stubborn[at];
+                let (before, points) = match &last {
+                    Some(last) => (error(&last.sums, last.stubborn), last.task.points),
+                    None => (FIRST_ERROR * sizes[at], 2),
+                };
+                ((before / error(&sums, stubborn)).ln() / (task.points - points) as f64).max(0.0)
+            });
+            // Each error counts in its own threshold, to tell whether hidden features are the trouble.
+            let weigh = |errors: [f64; 3]| {
+                (0..3)
+                    .map(|at| errors[at] / aim.thresholds[at].min(sizes[at]))
+                    .sum::<f64>()
+            };
+            let mostly_hidden = unseen >= unplanned
+                && 2.0 * weigh(stubborn) > weigh(sums.doubts.map(|doubt| doubt.error));
+            let leaf = Leaf {
+                task: task.clone(),
+                sums,
+                stubborn,
+                shadows: if crossed { shadows } else { 0.0 },
+                rates,
+                axis: axis(if mostly_hidden { rough } else { 0 }),
+                singular: pieces
+                    .iter()
+                    .any(|(_, plan)| matches!(plan, Err(Obstacle::Rank))),
+            };
+            match leaf
+                .better_points(aim)
+                .filter(|_| leaf.urgency(aim.thresholds) > 1.0)
+            {
+                Some(points) => (task.points, last) = (points, Some(leaf)),
+                None => return Ok(Outcome::Measured(Box::new(leaf))),
+            }
+        }
+    }
+}
