@@ -67,3 +67,13 @@ fn fault(claim: &Value, answer: &Value) -> Option<String> {
 fn files_of_the_first_release_open() {
     assert_hold("released/0.1.0", "files.json");
 }
+
+#[test]
+fn files_that_were_misread_are_read() {
+    assert_hold("faults", "reading.json");
+}
+
+#[test]
+fn files_from_other_projects_are_read() {
+    assert_hold("wild", "formats.json");
+}

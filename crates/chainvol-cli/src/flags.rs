@@ -39,7 +39,7 @@ pub(crate) struct Read {
     /// The input's format [default: told from its content and name]
     #[arg(long, value_name = "F", value_parser = format_among(Format::ALL), ignore_case = true)]
     format: Option<Format>,
-    /// Let a gzip stream, or cells cut into simplices, expand to this many bytes
+    /// Let packed data, instances, or cells cut into simplices expand to this many bytes
     #[arg(long, value_name = "BYTES", value_parser = count)]
     max_expansion: Option<u64>,
     /// Take the convex hull of the vertices, or of a table of points

@@ -27,6 +27,9 @@ pub use topology::{NotClosed, UnmatchedRidge, VertexSet};
 #[doc(hidden)]
 pub mod spatial;
 
+#[doc(hidden)]
+pub mod complex;
+
 mod measure;
 pub use measure::lanes::Backend;
 pub use measure::lu::Lu;

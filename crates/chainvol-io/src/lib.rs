@@ -16,7 +16,7 @@
 // Each of these uses only those before it.
 
 mod model;
-pub use model::{Place, Places, ReadError, ReadErrorKind};
+pub use model::{Place, Places, ReadError, ReadErrorKind, Unit};
 
 mod source;
 pub use source::Source;
@@ -35,7 +35,7 @@ pub use saving::{WriteOptions, save, save_with};
 pub mod internal {
     pub use crate::formats::write_simplices;
     pub use crate::model::{Convex, ConvexKind};
-    pub use crate::reading::read_convex;
+    pub use crate::reading::{Found, Object, find, read_convex, read_samples};
 }
 
 #[cfg(test)]

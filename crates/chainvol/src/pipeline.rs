@@ -1,12 +1,13 @@
 //! What every job shares. Nothing here names a job, and a module uses only those before it.
 //! - `error`, `warning`, `number` and `options`: what comes in, and what can go wrong.
-//! - `scalar`, `half_spaces`, `convex` and `input`: reading, in any number type.
+//! - `scalar`, `half_spaces`, `convex`, `contents` and `input`: reading, in any number type.
 //! - `wording` and `policy`: which surfaces are measured, and with what warning.
 //! - `ladder`: when floating point is not enough. `rounding`: from exact values back to floats.
 //! - `body`: a checked body, which widens its own bounds. `solid`: one that needs no facets.
 //! - `frame`: cylindrical and spherical coordinates.
 
 pub(crate) mod body;
+pub(crate) mod contents;
 #[cfg(feature = "exact")]
 pub(crate) mod convex;
 pub(crate) mod error;

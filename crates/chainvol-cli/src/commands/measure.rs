@@ -26,7 +26,7 @@ pub(super) struct Flags {
     /// Print a row of comma-separated values for each file
     #[arg(long)]
     csv: bool,
-    /// Print the <inertial> block of a URDF link
+    /// Print the <inertial> block of a URDF link, in metres if the file names its unit
     #[arg(long, conflicts_with_all = ["csv", "about"])]
     urdf: bool,
     /// Find only this, and leave the other quantities out
@@ -96,6 +96,7 @@ impl Flags {
         options.method = self.method;
         options.determinants = self.determinants;
         options.scale = self.scale.clone();
+        options.metres = self.urdf;
         options.density = self.density.clone();
         options.about = self.about.clone();
         options.progress = session.progress();

@@ -13,6 +13,8 @@ use crate::source::{Content, Cursor, extension, find_keyword};
 pub(super) enum Clue {
     /// It is binary, and exactly as long as its header says.
     Length,
+    /// It names its format. This is sought before the formats that are refused by name.
+    Magic,
     /// It starts as no other format does.
     Signature,
     /// It has a keyword or a mark near its start.
@@ -27,6 +29,8 @@ pub(super) enum Clue {
     Layout,
     /// It has rows of numbers.
     Numbers,
+    /// It has the headings or the cells of a table, if too few numbers.
+    Cells,
 }
 
 /// The start of a file.
@@ -90,22 +94,29 @@ pub(crate) fn decoded(content: Content<'_>) -> Result<Content<'_>> {
 pub(crate) fn detect(content: &Content<'_>, name: &Path) -> Result<Format> {
     use Clue::*;
     let head = Head::new(content, Format::of_path(name));
-    if let Some(format) = head.format_by(Length) {
+    if let Some(format) = head.format_by(Length).or_else(|| head.format_by(Magic)) {
         return Ok(format);
     }
     if head.text.trim_ascii().is_empty() && head.text.len() as u64 == content.length {
         let message = "the file is empty; check the step that made it";
         return Err(ReadError::new(ReadErrorKind::Empty, message));
     }
+    // glTF's members may come in any order, and only its name then tells it from GeoJSON.
+    if head.named == Some(Format::Gltf) && head.starts_with(b"{") {
+        return Ok(Format::Gltf);
+    }
     foreign::refuse(&head, &extension(name))?;
     let mut clues = [Signature, Keyword, OwnName, Statements, Name, Layout].into_iter();
     match clues.find_map(|clue| head.format_by(clue)) {
         Some(format) => Ok(format),
-        None => head.format_by(Numbers).ok_or_else(|| {
-            ReadError::unsupported(format!(
-                "the format is not one of {}; convert it, or name it with {FORMAT}",
-                listed(Format::title)
-            ))
-        }),
+        None => head
+            .format_by(Numbers)
+            .or_else(|| head.format_by(Cells))
+            .ok_or_else(|| {
+                ReadError::unsupported(format!(
+                    "the format is not one of {}; convert it, or name it with {FORMAT}",
+                    listed(Format::title)
+                ))
+            }),
     }
 }

@@ -12,14 +12,10 @@ const UNPACK: &str = "unpack it first";
 const FOREIGN: &[(&str, &[u8], &str, &str)] = &[
     ("STEP", b"ISO-10303-21", "step stp ifc", MESH),
     ("IGES", b"", "iges igs", MESH),
-    ("3MF", b"", "3mf", MESH),
     ("AMF", b"", "amf", MESH),
-    ("glTF", b"glTF", "gltf glb", MESH),
     ("FBX", b"Kaydara FBX|; FBX", "fbx", MESH),
-    ("COLLADA", b"", "dae", MESH),
-    ("VTK", b"# vtk DataFile", "vtk vtp vtu", MESH),
+    ("VTK in HDF5, or XDMF", b"\x89HDF", "vtkhdf xdmf", "save it as .vtu"),
     ("VRML", b"#VRML", "wrl x3d", MESH),
-    ("Gmsh", b"$MeshFormat", "msh", MESH),
     ("a finite-element mesh", b"MeshVersionFormatted|*HEADING|*Heading", "mesh meshb inp bdf nas", MESH),
     ("USD", b"#usda|PXR-USDC", "usd usdz", MESH),
     ("Blender", b"BLENDER-v", "blend", MESH),
@@ -29,7 +25,7 @@ const FOREIGN: &[(&str, &[u8], &str, &str)] = &[
     ("GeoPackage", b"SQLite format 3", "gpkg", OUTLINE),
     ("KML or GML", b"", "kml kmz gml", OUTLINE),
     ("well-known binary", WKB_STARTS, "wkb", OUTLINE),
-    ("a NumPy array", b"\x93NUMPY", "npy npz", "save it with `numpy.savetxt`"),
+    ("an archive of NumPy arrays", b"", "npz", "save one with `numpy.save`"),
     ("SVG", b"<svg", "svg", OUTLINE),
     ("a spreadsheet", b"\xd0\xcf\x11\xe0", "xlsx xls ods", "save it as CSV"),
     ("a ZIP archive", b"PK\x03\x04", "", UNPACK),
@@ -50,9 +46,8 @@ pub(super) fn refuse(head: &Head<'_>, extension: &str) -> Result<()> {
             .any(|one| !one.is_empty() && head.starts_with(one))
     };
     let extension = match head.text.trim_ascii_start() {
-        [b'P', b'K', ..] if head.has("3D/") || head.has(".model") => "3mf",
         [b'P', b'K', ..] if head.has("xl/") => "xlsx",
-        [b'{', ..] if head.has("\"asset\"") && !head.has("\"coordinates\"") => "gltf",
+        [b'P', b'K', ..] if extension == "3mf" => return Ok(()),
         _ => extension,
     };
     let named = |all: &str| all.split_whitespace().any(|one| one == extension);

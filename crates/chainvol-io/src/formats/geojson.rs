@@ -4,10 +4,15 @@ use chainvol_core::Coordinate;
 
 use super::{Clue, FileFormat, Head};
 use crate::model::{Mesh, ReadError, Result, Ring, no_polygons};
+use crate::source::json::{ARRAY, OBJECT, skip, string};
 use crate::source::{Content, Scanner, find_keyword, is_any};
 
-const ARRAY: [u8; 2] = *b"[]";
-const OBJECT: [u8; 2] = *b"{}";
+/// The members that hold other objects, each with the type that has it.
+const HOLDERS: [(&str, &str); 3] = [
+    ("features", "featurecollection"),
+    ("geometries", "geometrycollection"),
+    ("geometry", "feature"),
+];
 
 struct Reader<T> {
     mesh: Mesh<T>,
@@ -76,21 +81,19 @@ impl<T: Coordinate> Reader<T> {
 
     fn object(&mut self, scanner: &mut Scanner<'_>, depth: usize) -> Result<()> {
         let start = *scanner;
-        let (mut kind, mut coordinates) = (Vec::new(), None);
+        let mut members = Vec::new();
         scanner.list(OBJECT, |scanner| {
             let key = string(scanner)?;
             scanner.expect(b':')?;
             let first = scanner.peek();
-            let before = *scanner;
-            match &key[..] {
-                b"features" | b"geometries" | b"geometry" => return self.value(scanner, depth + 1),
-                b"type" if first == Some(b'"') => kind = string(&mut { before })?,
-                // The type may come later, so they are read at the end.
-                b"coordinates" => coordinates = Some(before),
-                _ => {}
+            let (before, is_crs) = (*scanner, is_any(&key, &["crs"]));
+            let holds = HOLDERS.iter().any(|holder| holder.0.as_bytes() == key);
+            members.push((key, before));
+            if holds {
+                return self.value(scanner, depth + 1);
             }
             skip(scanner, depth + 1)?;
-            if key == b"crs" && first == Some(b'{') {
+            if is_crs && first == Some(b'{') {
                 let name = &before.rest[..before.rest.len() - scanner.rest.len()];
                 let degrees = ["CRS84", "4326", "4269", "4258"];
                 self.projected |= degrees
@@ -99,6 +102,31 @@ impl<T: Coordinate> Reader<T> {
             }
             Ok(())
         })?;
+        // A key in another case is a foreign member, unless the type needs it and has no other.
+        let exact = |key: &str| {
+            members
+                .iter()
+                .rfind(|it| it.0 == key.as_bytes())
+                .map(|it| it.1)
+        };
+        let loose = |key| {
+            members
+                .iter()
+                .rfind(|it| is_any(&it.0, &[key]))
+                .map(|it| it.1)
+        };
+        let kind = exact("type")
+            .or(loose("type"))
+            .and_then(|mut at| string(&mut at).ok());
+        let kind = kind.unwrap_or_default().to_ascii_lowercase();
+        let holder = HOLDERS.iter().find(|holder| holder.1.as_bytes() == kind);
+        if let Some(&(key, _)) = holder
+            && let (None, Some(mut at)) = (exact(key), loose(key))
+        {
+            self.value(&mut at, depth + 1)?;
+        }
+        let coordinates =
+            exact("coordinates").or(loose("coordinates").filter(|_| holder.is_none()));
         let fault = |message| Err(ReadError::malformed(message).at(start.place()));
         match (&kind[..], coordinates) {
             (b"polygon", Some(mut at)) => self.polygon(&mut at)?,
@@ -149,48 +177,4 @@ fn position<T: Coordinate>(scanner: &mut Scanner<'_>, ring: &mut Ring<T>) -> Res
         skip(scanner, 0)?;
     }
     scanner.expect(b']')
-}
-
-/// Reads a string as a keyword: in lower case, with only its ASCII escapes undone.
-fn string(scanner: &mut Scanner<'_>) -> Result<Vec<u8>> {
-    scanner.expect(b'"')?;
-    let mut text = Vec::new();
-    loop {
-        match *scanner.rest {
-            [] => return Err(scanner.expected("the end of a string")),
-            [b'"', ..] => return scanner.expect(b'"').map(|()| text),
-            [b'\\', b'u', b'0', b'0', high @ b'2'..=b'7', low, ..] if low.is_ascii_hexdigit() => {
-                let low = char::from(low).to_digit(16).unwrap_or(0) as u8;
-                text.push((16 * (high - b'0') + low).to_ascii_lowercase());
-                scanner.rest = &scanner.rest[5..];
-            }
-            [b'\\', ..] => {
-                text.push(b'\\');
-                scanner.step();
-            }
-            [byte, ..] => text.push(byte.to_ascii_lowercase()),
-        }
-        scanner.step();
-    }
-}
-
-/// Passes over any value.
-fn skip(scanner: &mut Scanner<'_>, depth: usize) -> Result<()> {
-    scanner.check_depth(depth)?;
-    match scanner.peek() {
-        Some(b'"') => string(scanner).map(drop),
-        Some(b'[') => scanner.list(ARRAY, |scanner| skip(scanner, depth + 1)),
-        Some(b'{') => scanner.list(OBJECT, |scanner| {
-            string(scanner)?;
-            scanner.expect(b':')?;
-            skip(scanner, depth + 1)
-        }),
-        _ => match scanner.token().len() {
-            0 => Err(scanner.expected("a value")),
-            length => {
-                scanner.rest = &scanner.rest[length..];
-                Ok(())
-            }
-        },
-    }
 }

@@ -2,15 +2,21 @@
 //! and a line in the table here.
 
 mod cdd;
+mod collada;
 mod csv;
 mod detect;
 mod foreign;
 mod geojson;
+mod gltf;
+mod gmsh;
+mod npy;
 mod obj;
 mod off;
 mod ply;
 mod qhull;
 mod stl;
+mod threemf;
+mod vtk;
 mod wkt;
 mod writer;
 
@@ -24,6 +30,7 @@ use crate::model::{Mesh, Result};
 use crate::source::{Content, extension};
 use detect::{Clue, Head};
 pub(crate) use detect::{decoded, detect};
+pub(crate) use npy::samples;
 pub use off::write_simplices;
 use writer::Writer;
 pub use writer::{Encoding, WriteError, write};
@@ -95,6 +102,12 @@ formats! {
     GeoJson: geojson::GeoJson, "Polygons as GeoJSON. It is only read.";
     Cdd: cdd::Cdd, "The inequalities or points of a convex body, as cddlib and lrs write them. It is only read.";
     Qhull: qhull::Qhull, "Qhull's input: points, which stand for their convex hull. It is only read.";
+    ThreeMf: threemf::ThreeMf, "3MF. It is only read.";
+    Gltf: gltf::Gltf, "glTF 2 and GLB. It is only read.";
+    Collada: collada::Collada, "COLLADA. It is only read.";
+    Vtk: vtk::Vtk, "VTK, legacy and XML. It is only read.";
+    Gmsh: gmsh::Gmsh, "Gmsh's MSH. It is only read.";
+    Npy: npy::Npy, "A NumPy array: an outline, points or a mask. It is only read.";
 }
 
 /// A name that is not a [`Format`]'s.

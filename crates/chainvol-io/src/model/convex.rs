@@ -13,6 +13,8 @@ pub struct Convex<T> {
     pub kind: ConvexKind,
     /// The worst that became of any entry.
     pub rounding: Rounding,
+    /// The unit of length, if the file declares one.
+    pub unit: Option<super::Unit>,
     /// Remarks for people on how it was read.
     pub notes: Vec<String>,
 }

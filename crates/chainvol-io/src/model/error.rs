@@ -123,6 +123,12 @@ impl ReadError {
         Self::new(kind, format!("{} {error}", quoted(text)))
     }
 
+    /// Names the member of an archive that the error is in.
+    pub(crate) fn within(mut self, member: &str) -> Self {
+        self.0.message = format!("in {member}, {}", self.0.message);
+        self
+    }
+
     /// Adds a further remedy.
     pub(crate) fn advising(mut self, advice: &str) -> Self {
         self.0.message = format!("{}; {advice}", self.0.message);
@@ -161,6 +167,16 @@ impl From<Cancelled> for ReadError {
     fn from(cancelled: Cancelled) -> Self {
         Self::new(ReadErrorKind::Cancelled, cancelled.to_string())
     }
+}
+
+/// Refuses collections, elements or placements that nest too deeply.
+pub(crate) fn check_depth(depth: usize) -> Result<()> {
+    const MAX_DEPTH: usize = 256;
+    if depth < MAX_DEPTH {
+        return Ok(());
+    }
+    let message = format!("the nesting is deeper than the limit of {MAX_DEPTH}; flatten it");
+    Err(ReadError::limit(message))
 }
 
 /// Quotes the start of some text from a file, with nothing that a terminal would act on.

@@ -2,9 +2,10 @@
 
 use std::mem::take;
 
+use chainvol_core::complex::{Complex, Mask};
 use chainvol_core::{Chain, Coordinate, Faces, Rounding};
 
-use super::{ConvexKind, Place, Places, ReadError, ReadErrorKind, Result};
+use super::{ConvexKind, Place, Places, ReadError, ReadErrorKind, Result, Unit};
 
 /// Indices keep their top bit free, and a file with more vertices is past a limit.
 pub(crate) const MAX_VERTICES: u64 = 1 << 31;
@@ -18,9 +19,15 @@ pub(crate) struct Mesh<T> {
     starts: Vec<usize>,
     pub(crate) places: Places,
     pub(crate) rounding: Rounding,
+    /// How far transforms may have moved a vertex.
+    pub(crate) uncertainty: f64,
     pub(crate) oriented: bool,
     /// What the rows of `coordinates` are, in a file that describes a convex body and has no faces.
     pub(crate) convex: Option<ConvexKind>,
+    pub(crate) unit: Option<Unit>,
+    /// What a file holds in place of faces: cells of another dimension, or voxels.
+    pub(crate) cells: Option<Complex<T>>,
+    pub(crate) mask: Option<Mask>,
     /// Remarks for people on how the file was read.
     pub(crate) notes: Vec<String>,
 }
@@ -34,9 +41,20 @@ impl<T: Coordinate> Mesh<T> {
             starts: Vec::new(),
             places: Places::default(),
             rounding: Rounding::Exact,
+            uncertainty: 0.0,
             oriented: true,
             convex: None,
+            unit: None,
+            cells: None,
+            mask: None,
             notes: Vec::new(),
+        }
+    }
+
+    /// Adds a remark, unless it has been made.
+    pub(crate) fn note(&mut self, note: &str) {
+        if !self.notes.iter().any(|old| old == note) {
+            self.notes.push(note.to_owned());
         }
     }
 

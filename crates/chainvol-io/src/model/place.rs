@@ -19,6 +19,8 @@ pub enum Place {
     Byte(u64),
     /// A face of a binary file, from 1.
     Face(u64),
+    /// A cell of a mesh of cells, from 1.
+    Cell(u64),
 }
 
 impl fmt::Display for Place {
@@ -28,6 +30,7 @@ impl fmt::Display for Place {
             Self::Column { line, column } => write!(f, "line {line}, column {column}"),
             Self::Byte(byte) => write!(f, "byte {byte}"),
             Self::Face(face) => write!(f, "face {face}"),
+            Self::Cell(cell) => write!(f, "cell {cell}"),
         }
     }
 }
@@ -41,6 +44,8 @@ pub struct Places {
     /// How many faces have a line.
     count: usize,
     last_line: u64,
+    /// The cell of each face, on the boundary of a mesh of cells.
+    cells: Vec<usize>,
 }
 
 /// From `face` on, the faces stand `step` lines apart.
@@ -52,12 +57,22 @@ struct Run {
 }
 
 impl Places {
+    /// Takes the cell, counted from 0, that each face is a side of.
+    #[doc(hidden)]
+    pub fn of_cells(cells: Vec<usize>) -> Self {
+        Self {
+            cells,
+            ..Self::default()
+        }
+    }
+
     /// Returns the place of a face, counted from 0: its line in a text file, else its number.
     pub fn of(&self, face: usize) -> Place {
         match self.runs[..self.runs.partition_point(|run| run.face <= face)].last() {
             Some(run) if face < self.count => {
                 Place::Line(run.line + (face - run.face) as u64 * run.step)
             }
+            _ if face < self.cells.len() => Place::Cell(self.cells[face] as u64 + 1),
             _ => Place::Face(face as u64 + 1),
         }
     }

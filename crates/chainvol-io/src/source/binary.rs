@@ -85,7 +85,12 @@ impl<'a> Binary<'a> {
 
     /// Checks that nothing is left but padding.
     pub(crate) fn expect_end(&mut self) -> Result<()> {
-        let (place, count) = (self.place(), self.remaining());
+        self.expect_end_at(self.content.length)
+    }
+
+    /// Checks that there is nothing but padding up to an offset.
+    pub(crate) fn expect_end_at(&mut self, end: u64) -> Result<()> {
+        let (place, count) = (self.place(), end.saturating_sub(self.position()));
         for _ in 0..count {
             if !matches!(self.bytes()?, [0 | b'\n' | b'\r' | b' ' | 0x1A]) {
                 let message = format!(

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
+use std::path::{Component, Path};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::{Settings, Source};
-use crate::model::{ReadError, Result};
+use crate::model::{ReadError, ReadErrorKind, Result, quoted};
 
 /// How much of the content is kept at hand, to tell the format and to read headers.
 const HEAD: u64 = 1 << 16;
@@ -47,6 +48,41 @@ impl<'a> Content<'a> {
         Self::new(Data::Held(text.into()), self.options)
     }
 
+    /// Takes a member of an archive, or any other text that is inside this content.
+    pub(crate) fn inner(&self, bytes: Vec<u8>) -> Result<Self> {
+        Self::new(Data::Held(bytes.into()), self.options)?.narrowed()
+    }
+
+    /// Reads up to `length` bytes of a regular file that this one names, which must lie in or below
+    /// its folder once links are followed.
+    pub(crate) fn beside(&self, name: &str, length: u64) -> Result<Vec<u8>> {
+        let (shown, name) = (quoted(name.as_bytes()), name.replace('\\', "/"));
+        let outside = || {
+            ReadError::unsupported(format!(
+                "the file needs {shown}, but only files in or below its own folder are read; \
+                 name the file by its path with its data beside it, or export it as one file"
+            ))
+        };
+        let is_below = |part| matches!(part, Component::Normal(_) | Component::CurDir);
+        let is_local = Path::new(&name).components().all(is_below) && !name.contains("://");
+        let folder = self
+            .options
+            .folder
+            .as_ref()
+            .filter(|_| is_local)
+            .ok_or_else(outside)?;
+        let path = folder.join(name).canonicalize().map_err(|error| {
+            let message = format!("the file needs {shown} beside it ({error}); copy that too");
+            ReadError::new(ReadErrorKind::Io(error.kind()), message)
+        })?;
+        if !(path.starts_with(folder.canonicalize()?) && path.is_file()) {
+            return Err(outside());
+        }
+        let mut bytes = Vec::new();
+        File::open(path)?.take(length).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
     fn new(data: Data<'a>, options: &'a Settings) -> Result<Self> {
         let length = match &data {
             Data::File(file) => file.metadata()?.len(),
@@ -76,7 +112,7 @@ impl<'a> Content<'a> {
         })
     }
 
-    fn whole(&self) -> Result<Cow<'_, [u8]>> {
+    pub(crate) fn whole(&self) -> Result<Cow<'_, [u8]>> {
         if let Data::Held(bytes) = &self.data {
             return Ok(Cow::Borrowed(bytes));
         }
@@ -91,6 +127,21 @@ impl<'a> Content<'a> {
         tidy(&mut text);
         self.options.progress.advance(self.length)?;
         Ok(text)
+    }
+
+    /// Returns all of the content: as it is if it is binary, and otherwise as [`tidy`] text.
+    pub(crate) fn text_unless(&self, is_binary: bool) -> Result<Cow<'_, [u8]>> {
+        if !is_binary {
+            return self.text().map(Cow::Owned);
+        }
+        self.options.progress.advance(self.length)?;
+        self.whole()
+    }
+
+    /// As [`Content::text`], with whatever is not UTF-8 replaced.
+    pub(crate) fn string(&self) -> Result<String> {
+        let text = String::from_utf8(self.text()?);
+        Ok(text.unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
     }
 
     /// Returns the start of the content as [`tidy`] text.
@@ -120,13 +171,17 @@ impl<'a> Content<'a> {
     /// Inflates every member. The limit follows the input used so far, so a bomb stops early.
     fn inflate(&self) -> Result<Vec<u8>> {
         let packed = self.whole()?;
-        let mut decoder = MultiGzDecoder::new(&packed[..]);
+        let mut decoder = GzDecoder::new(&packed[..]);
         let mut bytes = Vec::new();
         self.options.progress.begin(self.length);
         loop {
             let unused = decoder.get_ref().len();
             match decoder.by_ref().take(1 << 20).read_to_end(&mut bytes) {
-                Ok(0) => return Ok(bytes),
+                // Tapes and some downloads pad a stream with zeros.
+                Ok(0) => match decoder.get_ref().iter().position(|&byte| byte != 0) {
+                    Some(at) => decoder = GzDecoder::new(&decoder.into_inner()[at..]),
+                    None => return Ok(bytes),
+                },
                 Ok(_) => {}
                 Err(error) if error.kind() == ErrorKind::OutOfMemory => return Err(error.into()),
                 Err(error) => {

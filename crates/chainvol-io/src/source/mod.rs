@@ -4,7 +4,12 @@ mod binary;
 mod blocks;
 mod content;
 mod cursor;
+pub(crate) mod json;
+mod packed;
+pub(crate) mod rows;
 mod scanner;
+mod values;
+pub(crate) mod xml;
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -18,7 +23,9 @@ pub(crate) use binary::{Binary, coordinate, not_finite};
 pub(crate) use blocks::{Cut, Start, lock, parse_blocks};
 pub(crate) use content::Content;
 pub(crate) use cursor::{Cursor, find_keyword, is_any, split_integer};
+pub(crate) use packed::{Archive, Compressor, base64, unescaped};
 pub(crate) use scanner::Scanner;
+pub(crate) use values::{Storage, Type, Values};
 
 /// The options of reading, once the format is set aside.
 pub(crate) struct Settings {
@@ -26,6 +33,10 @@ pub(crate) struct Settings {
     pub(crate) flatten: bool,
     /// That of the name, in lower case.
     pub(crate) extension: String,
+    /// Whether the rows of a table are bare points, of any dimension.
+    pub(crate) points: bool,
+    /// The folder of a regular file. Nothing outside it is read.
+    pub(crate) folder: Option<PathBuf>,
     pub(crate) progress: Progress,
 }
 
@@ -70,6 +81,11 @@ impl<'a> Source<'a> {
             name: name.into(),
             held: Some(bytes.into()),
         }
+    }
+
+    pub(crate) fn folder(&self) -> Option<PathBuf> {
+        let folder = self.name.parent().filter(|_| self.held.is_none())?;
+        Some(Path::new(".").join(folder))
     }
 }
 

@@ -2,10 +2,7 @@
 
 use chainvol_core::{Coordinate, NumberError, Numeral, Rounding};
 
-use crate::model::{Place, ReadError, Result, quoted};
-
-/// How deep collections may nest.
-const MAX_DEPTH: usize = 256;
+use crate::model::{Place, ReadError, Result, check_depth, quoted};
 
 /// A position in text whose line breaks mean nothing.
 #[derive(Clone, Copy)]
@@ -90,7 +87,7 @@ impl<'a> Scanner<'a> {
     pub(crate) fn coordinate<T: Coordinate>(&mut self) -> Result<T> {
         self.peek();
         let read = Numeral::scan(self.rest, false).and_then(|(numeral, rest)| match rest {
-            [] | [..=b' ' | b',' | b')' | b']' | b'"', ..] => {
+            [] | [..=b' ' | b',' | b')' | b']' | b'}' | b'"', ..] => {
                 Ok((T::from_numeral(&numeral)?, rest))
             }
             _ => Err(NumberError::Malformed),
@@ -106,11 +103,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub(crate) fn check_depth(&self, depth: usize) -> Result<()> {
-        if depth < MAX_DEPTH {
-            return Ok(());
-        }
-        let message = format!("the nesting is deeper than the limit of {MAX_DEPTH}; flatten it");
-        Err(ReadError::limit(message).at(self.place()))
+        check_depth(depth).map_err(|error| error.at(self.place()))
     }
 
     #[cold]

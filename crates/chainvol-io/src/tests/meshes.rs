@@ -95,16 +95,11 @@ fn the_content_outranks_the_name() {
     assert_volume("a.obj", "v 0 0 0\nv 1 0 0\nf 1 2 2\n", 0.0);
     for (name, content, kind, words) in [
         ("a", "ISO-10303-21;\nHEADER;", Unsupported, "STEP"),
-        (
-            "a",
-            "PK\x03\x04\x00\x003D/3dmodel.model",
-            Unsupported,
-            "3MF",
-        ),
-        ("a", "glTF\x02\0\0\0", Unsupported, "glTF"),
+        ("a", "PK\x03\x04\0\0a.model", Malformed, "ZIP archive"),
+        ("a", "glTF\x01\0\0\0", Unsupported, "glTF 2"),
         (
             "a.json",
-            "{\"asset\": {\"version\": \"2.0\"}}",
+            "{\"asset\": {\"version\": \"1.0\"}}",
             Unsupported,
             "glTF",
         ),

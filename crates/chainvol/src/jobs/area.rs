@@ -16,7 +16,6 @@ use chainvol_core::flags::{ANGLE, CLIP, COORDS, DIGITS, EXACT, FACES, ON, REPAIR
 use super::integrate::integrate_input;
 use super::integrate::report::OfIntegral;
 use crate::pipeline::ladder::{Attempt, Ladder, POORLY_KNOWN, if_exact, is_known};
-use crate::pipeline::scalar::Scalar;
 use crate::pipeline::warning::range_warning;
 use crate::{Error, Input, Options};
 use faces::float_faces;
@@ -80,9 +79,7 @@ fn on_a_surface(input: &Input<'_>, options: &Options) -> Result<AreaReport, Erro
 
 fn float(input: &Input<'_>, options: &Options) -> Result<Attempt<AreaReport>, Error> {
     let loaded = crate::pipeline::policy::surface::<f64>(input, options)?;
-    let how = options
-        .for_integrals(f64::uncertainty(loaded.faces.chain(), loaded.rounding))
-        .sum;
+    let how = options.for_integrals(loaded.uncertainty()).sum;
     let surface = loaded.faces.surface(&how)?;
     let mut answer = AreaReport::new(&loaded, surface);
     if surface.range != FloatRange::Within {

@@ -144,7 +144,7 @@ fn check_in<T: Scalar>(
 ) -> Result<Attempt<CheckReport>, Error> {
     let loaded = input.load::<T>(options)?;
     let found = loaded.faces.diagnose(&check_options(&loaded, options))?;
-    let uncertainty = T::uncertainty(loaded.faces.chain(), loaded.rounding);
+    let uncertainty = loaded.uncertainty();
     let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
     let words = &judge.words;
     let dimension = loaded.faces.chain().dimension();
@@ -179,7 +179,8 @@ fn check_in<T: Scalar>(
     let error = found.fault.as_ref().map(|fault| judge.refusal(fault));
     let is_poor =
         loaded.rounding == Rounding::Underflow || error.as_ref().is_some_and(Error::blames_f64);
-    let mut warnings = Vec::from_iter(found.cracks.as_ref().map(|cracks| words.cracked(cracks)));
+    let mut warnings = loaded.origin.warnings.clone();
+    warnings.extend(found.cracks.as_ref().map(|cracks| words.cracked(cracks)));
     warnings.extend(found.overlap.as_ref().map(|overlap| words.overlap(overlap)));
     if found.inside_out && dimension > 2 {
         let message = "the surface is inside out: its facets face inward. It will be measured as \

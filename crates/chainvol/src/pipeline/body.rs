@@ -4,12 +4,15 @@
 //! cuts. Its faces are private, so a job gets only sums whose bounds cover all of that, or faces
 //! that are beyond doubt.
 
+use std::borrow::Cow;
+
 use chainvol_core::flags::{CLIP, EXACT, MAX_FACETS};
 use chainvol_core::{
     Bounded, Chain, Changes, ClipError, ClipOptions, ClosedChain, ClosedFaces, Coordinate, Faces,
     IntegralOptions, Measures, Moments, Slack,
 };
 
+use super::contents::Origin;
 use super::half_spaces::{count, half_spaces};
 use super::input::Loaded;
 use super::ladder::{Attempt, POORLY_KNOWN, if_exact};
@@ -44,9 +47,23 @@ pub(crate) struct Record {
     pub(crate) facets: usize,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
+    pub(crate) origin: Origin,
 }
 
 impl Record {
+    /// Returns the options with the scale that the file's unit calls for, and settles the unit.
+    pub(crate) fn scaling<'o>(&mut self, options: &'o Options) -> Result<Cow<'o, Options>, Error> {
+        let unit = &mut self.origin.unit;
+        unit.take_if(|_| options.scale.is_some());
+        let Some(unit) = unit.as_mut().filter(|_| options.metres) else {
+            return Ok(Cow::Borrowed(options));
+        };
+        let mut scaled = options.clone();
+        scaled.scale = Some(unit.metres.parse()?);
+        unit.name = "metres".to_owned();
+        Ok(Cow::Owned(scaled))
+    }
+
     /// Warns that the signed volume is negative, unless this is an outline that runs clockwise.
     pub(crate) fn warn_inside_out(&mut self) {
         let message = "the surface is inside out: its facets face inward. It was measured as \
@@ -98,10 +115,11 @@ impl<'a, T: Scalar> Body<'a, T> {
         let mut record = Record {
             dimension: chain.dimension(),
             facets: chain.facet_count(),
-            warnings: Vec::new(),
+            warnings: loaded.origin.warnings.clone(),
             notes: Vec::new(),
+            origin: loaded.origin.clone(),
         };
-        let (mut uncertainty, mut is_cracked) = (T::uncertainty(chain, loaded.rounding), false);
+        let (mut uncertainty, mut is_cracked) = (loaded.uncertainty(), false);
         let faces = if repairs || (options.check && !loaded.is_sound) || !loaded.oriented {
             let how = check_options(&loaded, options);
             let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
@@ -155,6 +173,11 @@ impl<'a, T: Scalar> Body<'a, T> {
             _ => Error::new(ErrorCode::Limit, format_args!("{error} with {MAX_FACETS}")),
         })?;
         self.slack = clipped.slack.take();
+        self.record.origin.cells = None;
+        if self.record.origin.smooth_surface.take().is_some() {
+            let note = "the surface of clipped voxels is that of their staircase";
+            self.record.notes.push(note.to_owned());
+        }
         self.faces = clipped.into_closed();
         if self.chain().facet_count() == 0 {
             let note = "nothing of the body is left after clipping";

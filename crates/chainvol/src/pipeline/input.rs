@@ -7,13 +7,16 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use chainvol_core::complex::{Complex, MASK_DIMENSIONS, Mask};
 use chainvol_core::{Chain, ClosedChain, Coordinate, Faces, Rounding};
 #[cfg(feature = "exact")]
 use chainvol_exact::Rational;
-use chainvol_io::{Places, ReadError, ReadErrorKind, ReadOptions, Source};
+use chainvol_io::{ReadError, ReadErrorKind, ReadOptions, Source};
 
+pub(crate) use super::contents::Loaded;
+use super::contents::{Contents, Origin};
 use super::scalar::Scalar;
-use crate::{Error, ErrorCode, Options};
+use crate::{Error, ErrorCode, Number, Options};
 
 /// A body's boundary, wherever it is. The jobs take anything that converts to it: a path, or a
 /// [`Chain`] or [`Faces`] of floats or exact numbers, owned or borrowed.
@@ -47,21 +50,11 @@ enum Kind<'a> {
     Exact(Chain<'a, Rational>, Vec<usize>),
     /// A convex body that came without faces.
     Described,
-}
-
-/// An input as read, before the input policy has looked at it.
-#[derive(Debug)]
-pub(crate) struct Loaded<'a, T: Coordinate> {
-    /// There is at least one facet.
-    pub(crate) faces: Faces<'a, T>,
-    pub(crate) places: Places,
-    /// The worst that became of any coordinate.
-    pub(crate) rounding: Rounding,
-    /// False if the input does not say which way faces point.
-    pub(crate) oriented: bool,
-    /// True for faces that were made here, and so need no check.
-    pub(crate) is_sound: bool,
-    pub(crate) notes: Vec<String>,
+    Simplices(Complex<f64>),
+    #[cfg(feature = "exact")]
+    ExactSimplices(Complex<Rational>),
+    /// A mask, the size of a voxel, and the centre of the first.
+    Voxels(Mask, [Vec<Number>; 2]),
 }
 
 impl<'a> Input<'a> {
@@ -85,8 +78,94 @@ impl<'a> Input<'a> {
         Self::new(Kind::Bytes(Source::bytes(name, content)))
     }
 
+    /// Takes simplices of dimension `k`, from 1 to `dimension`, with `k + 1` indices each.
+    /// [`area`](crate::area) and [`integrate`](crate::integrate) work on the simplices themselves.
+    /// With `k = dimension` they are a mesh of cells, and so a body for every job.
+    ///
+    /// # Errors
+    /// If `k` is out of range, there are no simplices, or as [`Chain::new`].
+    ///
+    /// # Example
+    /// ```
+    /// let path = vec![0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0];
+    /// let segment = chainvol::Input::simplices(4, path, 1, vec![0, 1])?;
+    /// assert_eq!(chainvol::area(segment, &Default::default())?.surface, 2.0);
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
+    pub fn simplices(
+        dimension: usize,
+        coordinates: Vec<f64>,
+        k: usize,
+        indices: Vec<u32>,
+    ) -> Result<Self, Error> {
+        complex(dimension, coordinates, k, indices).map(|it| Self::new(Kind::Simplices(it)))
+    }
+
+    /// As [`Input::simplices`], with exact coordinates.
+    ///
+    /// # Errors
+    /// As [`Input::simplices`].
+    #[cfg(feature = "exact")]
+    pub fn exact_simplices(
+        dimension: usize,
+        coordinates: Vec<Rational>,
+        k: usize,
+        indices: Vec<u32>,
+    ) -> Result<Self, Error> {
+        complex(dimension, coordinates, k, indices).map(|it| Self::new(Kind::ExactSimplices(it)))
+    }
+
+    /// Takes the voxels of a grid on 2 to 5 axes, of which the last runs fastest in `inside`.
+    /// `spacing` is the size of a voxel along each axis, and `origin` the centre of the first.
+    ///
+    /// The volume, centroid and inertia are those of the voxels. The surface is that of the smooth
+    /// body which they sample, by Crofton's formula, and has an estimate in place of a bound.
+    ///
+    /// # Errors
+    /// If the arrays do not fit `shape`, or a spacing is not above zero.
+    ///
+    /// # Example
+    /// ```
+    /// let (spacing, origin) = ([0.5.into(), 3.0.into()], [0.0.into(), 0.0.into()]);
+    /// let pair = chainvol::Input::voxels(&[1, 3], &[true, true, false], &spacing, &origin)?;
+    /// assert_eq!(chainvol::measure(pair, &Default::default())?.volume, 3.0);
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
+    pub fn voxels(
+        shape: &[usize],
+        inside: &[bool],
+        spacing: &[Number],
+        origin: &[Number],
+    ) -> Result<Self, Error> {
+        let count = shape
+            .iter()
+            .try_fold(1_usize, |count, &length| count.checked_mul(length));
+        let (low, high) = MASK_DIMENSIONS.into_inner();
+        let message = match shape.len() {
+            n if !(low..=high).contains(&n) => format!("a mask has {low} to {high} axes, not {n}"),
+            _ if count != Some(inside.len()) || inside.is_empty() => {
+                format!(
+                    "{} voxels make no mask of shape {shape:?}; check the shape",
+                    inside.len()
+                )
+            }
+            n if spacing.len() != n || origin.len() != n => {
+                format!("the spacing and the origin must each have a number for all {n} axes")
+            }
+            _ if !spacing.iter().all(Number::is_positive) => {
+                "the spacing must be above zero".into()
+            }
+            _ => {
+                let grid = [spacing.to_vec(), origin.to_vec()];
+                return Ok(Self::new(Kind::Voxels(Mask::new(shape, inside), grid)));
+            }
+        };
+        Err(Error::usage(message))
+    }
+
     /// Says that the order of a facet's vertices means nothing, as in the output of a convex hull
-    /// routine. The facets are then oriented by nesting, with no warning.
+    /// routine. The facets are then oriented by nesting, with no warning, and no cell is called
+    /// inverted for that order.
     #[must_use]
     pub fn unoriented(mut self) -> Self {
         self.oriented = false;
@@ -122,15 +201,25 @@ impl<'a> Input<'a> {
         options: &Options,
         flatten: bool,
     ) -> Result<Loaded<'_, T>, Error> {
+        self.contents(options, flatten)?.into_faces()
+    }
+
+    /// As [`Input::load_with`], for a job that also takes simplices of lower dimensions.
+    pub(crate) fn contents<T: Scalar>(
+        &self,
+        options: &Options,
+        flatten: bool,
+    ) -> Result<Contents<'_, T>, Error> {
         #[cfg(feature = "exact")]
         if let Some(convex) = self.convex(options)? {
             let (chain, rounding) = convex.boundary(options)?;
             let (loaded, notes) = (from_arrays(chain, &[], rounding)?, convex.notes.clone());
-            return Ok(Loaded {
+            return Ok(Contents::Faces(Loaded {
                 is_sound: true,
+                origin: Origin::in_unit(convex.unit.clone()),
                 notes,
                 ..loaded
-            });
+            }));
         }
         if self.is_hull || options.hull {
             return Err(Error::needs_exact("a convex hull"));
@@ -148,10 +237,37 @@ impl<'a> Input<'a> {
                 let chain = Chain::new(chain.dimension(), coordinates, chain.indices())?;
                 from_arrays(chain, starts, rounding)?
             }
+            Kind::Simplices(cells) => {
+                let coordinates = cells.coordinates.iter().map(|&x| T::from_f64(x)).collect();
+                return self.cells(cells, coordinates, Rounding::Exact);
+            }
+            #[cfg(feature = "exact")]
+            Kind::ExactSimplices(cells) => {
+                let (coordinates, rounding) = T::from_rationals(&cells.coordinates)?;
+                return self.cells(cells, coordinates.into_owned(), rounding);
+            }
+            Kind::Voxels(mask, [spacing, origin]) => {
+                return Loaded::of_voxels(mask, [spacing, origin], options).map(Contents::Faces);
+            }
             _ => return Err(Error::needs_exact("a convex body")),
         };
         loaded.oriented = self.oriented;
-        Ok(loaded)
+        Ok(Contents::Faces(loaded))
+    }
+
+    fn cells<T: Scalar, Given>(
+        &self,
+        given: &Complex<Given>,
+        coordinates: Vec<T>,
+        rounding: Rounding,
+    ) -> Result<Contents<'static, T>, Error> {
+        let cells = Complex::of_simplices(
+            given.dimension,
+            coordinates,
+            given.rank,
+            given.corners.clone(),
+        );
+        Contents::of_cells(cells?, rounding, self.oriented)
     }
 
     /// Returns the file or the bytes, if that is what the input is.
@@ -178,24 +294,15 @@ impl<'a> Input<'a> {
         source: &Source<'_>,
         options: &Options,
         flatten: bool,
-    ) -> Result<Loaded<'static, T>, Error> {
-        let reading = match chainvol_io::read(source, &read_options(options, flatten)) {
+    ) -> Result<Contents<'static, T>, Error> {
+        match chainvol_io::internal::find(source, &read_options(options, flatten)) {
             #[cfg(feature = "exact")]
             Err(error) if error.kind() == ReadErrorKind::Root => {
-                return self
-                    .read(source, options, flatten)
-                    .and_then(Loaded::converted);
+                let loaded = self.read(source, options, flatten)?.into_faces()?;
+                loaded.converted().map(Contents::Faces)
             }
-            reading => reading?,
-        };
-        Ok(Loaded {
-            faces: reading.faces,
-            places: reading.places,
-            rounding: reading.rounding,
-            oriented: reading.oriented && self.oriented,
-            is_sound: false,
-            notes: reading.notes,
-        })
+            found => Contents::of_file(found?, self.oriented, options),
+        }
     }
 }
 
@@ -208,6 +315,26 @@ fn read_options(options: &Options, flatten: bool) -> ReadOptions {
     how
 }
 
+fn complex<T: Coordinate>(
+    dimension: usize,
+    coordinates: Vec<T>,
+    k: usize,
+    indices: Vec<u32>,
+) -> Result<Complex<T>, Error> {
+    if indices.is_empty() {
+        return Err(Error::new(
+            ErrorCode::Empty,
+            "there are no simplices; give their indices",
+        ));
+    } else if !(1..=dimension).contains(&k) {
+        let most = dimension.saturating_add(1);
+        let message =
+            format!("a simplex in {dimension}D has 2 to {most} vertices; check the indices");
+        return Err(Error::new(ErrorCode::Unreadable, message));
+    }
+    Ok(Complex::of_simplices(dimension, coordinates, k, indices)?)
+}
+
 fn from_arrays<'a, T: Scalar>(
     chain: Chain<'a, T>,
     starts: &[usize],
@@ -217,14 +344,10 @@ fn from_arrays<'a, T: Scalar>(
         let message = "there are no facets; give the facets of the body's boundary";
         return Err(Error::new(ErrorCode::Empty, message));
     }
-    Ok(Loaded {
-        faces: Faces::from_groups(chain, starts.to_vec()),
-        places: Places::default(),
+    Ok(Loaded::new(
+        Faces::from_groups(chain, starts.to_vec()),
         rounding,
-        oriented: true,
-        is_sound: false,
-        notes: Vec::new(),
-    })
+    ))
 }
 
 impl From<ReadError> for Error {

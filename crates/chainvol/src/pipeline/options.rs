@@ -29,7 +29,7 @@ const MAX_DIGITS: usize = 100_000;
 pub struct Options {
     /// The file's format. By default it is told from the content and the name.
     pub format: Option<Format>,
-    /// The most bytes that a gzip stream, or cells cut into simplices, may expand to.
+    /// The most bytes that packed data, instances, or cells cut into simplices may expand to.
     /// By default that is 64 MiB plus 100 times the input, and at most 1 GiB.
     pub max_expansion: Option<u64>,
 
@@ -64,6 +64,8 @@ pub struct Options {
 
     /// Multiply every length by this before measuring.
     pub scale: Option<Number>,
+    /// Unless [`scale`](Self::scale) is set, turn the unit that a file declares into metres.
+    pub metres: bool,
     /// The mass of a unit of volume, after scaling; 1 by default.
     pub density: Option<Number>,
     /// Take inertia about this point, in scaled units, rather than about the centroid.
@@ -108,6 +110,7 @@ impl Default for Options {
             method: Method::Auto,
             determinants: Determinants::Auto,
             scale: None,
+            metres: false,
             density: None,
             about: None,
             apex: None,
@@ -142,6 +145,7 @@ impl Options {
             exact,
             digits,
             scale,
+            metres,
             density,
             about,
             apex,
@@ -170,7 +174,7 @@ impl Options {
             (CLIP, clip.is_some()),
             (EXACT, *exact),
             (DIGITS, digits.is_some()),
-            (SCALE, scale.is_some()),
+            (SCALE, scale.is_some() || *metres),
             (DENSITY, density.is_some()),
             (ABOUT, about.is_some()),
             (APEX, apex.is_some()),

@@ -3,11 +3,12 @@
 use chainvol_core::{Chain, CheckOptions, Faces, Fault, Rounding};
 use chainvol_io::Places;
 
+use super::contents::are_tetrahedra;
 use super::input::Loaded;
 use super::ladder::POORLY_KNOWN;
 use super::scalar::Scalar;
 use super::wording::Wording;
-use crate::{Error, Input, Options};
+use crate::{Error, ErrorCode, Input, Options};
 
 pub(crate) fn check_options<T: Scalar>(loaded: &Loaded<'_, T>, options: &Options) -> CheckOptions {
     let mut how = CheckOptions::default();
@@ -23,6 +24,8 @@ pub(crate) struct Judge<'a> {
     has_underflowed: bool,
     /// Rounding cannot open a surface, but where it is coarse it can move a cavity out of its shell.
     is_coarse: bool,
+    /// Whether the faces, read as quadrilaterals, would be sound as tetrahedra.
+    are_tetrahedra: bool,
 }
 
 impl<'a> Judge<'a> {
@@ -37,11 +40,18 @@ impl<'a> Judge<'a> {
             has_underflowed: rounding == Rounding::Underflow,
             is_coarse: uncertainty > 0.0
                 && uncertainty > POORLY_KNOWN * first_edge_width(faces.chain()),
+            are_tetrahedra: are_tetrahedra(faces),
         }
     }
 
     pub(crate) fn refusal(&self, fault: &Fault) -> Error {
         let refusal = self.words.refusal(fault);
+        if self.are_tetrahedra && !matches!(fault, Fault::Cancelled(_)) {
+            let message = "as quadrilaterals the faces are open, but as tetrahedra they are a sound \
+                           mesh of cells. Give them to `chainvol.simplices` or `Input::simplices`, \
+                           or save them as VTK or Gmsh; a repair would measure something else";
+            return Error::new(ErrorCode::Open, message);
+        }
         if self.has_underflowed || self.is_coarse && matches!(fault, Fault::Misoriented(_)) {
             refusal.blaming_f64()
         } else {

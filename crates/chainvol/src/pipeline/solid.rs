@@ -4,6 +4,7 @@
 use chainvol_polytope::{self as polytope, Integrals, Polytope, Precision, Rows, Surd};
 
 use super::body::{Body, MANY_PLANES, Record};
+use super::contents::Origin;
 use super::convex::rough::{self, Doubt};
 use super::convex::{Convex, Given, for_polytopes};
 use super::half_spaces::cuts;
@@ -124,6 +125,7 @@ impl Solid {
             facets: convex.count(),
             warnings: Vec::new(),
             notes: convex.notes.clone(),
+            origin: Origin::in_unit(convex.unit.clone()),
         };
         let is_flat = !convex.has_own_dimension && polytope.dimension() != Some(n);
         Ok(Some(Self {

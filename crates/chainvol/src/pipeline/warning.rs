@@ -37,6 +37,8 @@ pub enum WarningCode {
     ToleranceNotMet,
     /// The equations of a manifold have dependent gradients somewhere on it.
     Singular,
+    /// Some cells of a mesh have their corners in the order of a negative volume.
+    Inverted,
 }
 
 impl WarningCode {
@@ -52,6 +54,7 @@ impl WarningCode {
             Self::Underflow => "underflow",
             Self::ToleranceNotMet => "tolerance-not-met",
             Self::Singular => "singular",
+            Self::Inverted => "inverted",
         }
     }
 }

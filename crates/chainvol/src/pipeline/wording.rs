@@ -19,7 +19,7 @@ pub(crate) struct Wording<'a> {
 }
 
 /// Returns `1 hole` or `2 holes`.
-fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     let plural = if noun.ends_with("ch") { "es" } else { "s" };
     format!("{count} {noun}{}", if count == 1 { "" } else { plural })
 }
@@ -53,7 +53,7 @@ fn position(point: &[f64], size: f64) -> String {
     )
 }
 
-fn listed<T>(items: &[T], separator: &str, describe: impl Fn(&T) -> String) -> String {
+pub(crate) fn listed<T>(items: &[T], separator: &str, describe: impl Fn(&T) -> String) -> String {
     let mut named: Vec<String> = items.iter().take(NAMED).map(describe).collect();
     if items.len() > NAMED {
         named.push(format!("and {} more", items.len() - NAMED));

@@ -68,7 +68,8 @@ pub(crate) fn table(report: &Report, name: &str) -> Table {
     } else {
         table.number(volume, report.volume, bound.volume);
         if !bound.surface.is_nan() {
-            table.number(surface, report.surface, bound.surface);
+            let margin = report.estimate.map_or(bound.surface, |of| of.surface);
+            table.number(surface, report.surface, margin);
         }
         if report.mass != report.volume {
             table.number("mass", report.mass, bound.mass);

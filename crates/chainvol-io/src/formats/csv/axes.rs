@@ -1,11 +1,15 @@
 //! Which columns of a table are x and y.
 
-use super::rows::{Rows, is_numeric, numeral};
+use std::collections::HashSet;
+
 use crate::model::{Place, ReadError, Result};
+use crate::source::rows::{Rows, is_numeric, numeral};
 
 const X: [&str; 7] = ["x", "lon", "long", "lng", "longitude", "easting", "east"];
 const Y: [&str; 5] = ["y", "lat", "latitude", "northing", "north"];
 const Z: [&str; 1] = ["z"];
+/// Headings of a column that numbers the rows.
+const LABEL: [&str; 7] = ["id", "index", "no", "nr", "point", "name", "unnamed"];
 const RING: [&str; 7] = ["ring", "part", "polygon", "poly", "shape", "loop", "hole"];
 
 /// Without headings, a table with more columns of numbers than this is not searched for x and y.
@@ -15,6 +19,10 @@ const MAX_UNNAMED: usize = 8;
 #[derive(Default)]
 pub(super) struct Columns {
     pub(super) axes: [usize; 2],
+    /// The further axes of bare points.
+    pub(super) more: Vec<usize>,
+    /// Whether the rows start with names that have no heading.
+    pub(super) has_row_names: bool,
     /// The line of the headings that name the axes, if any do.
     pub(super) heading: Option<u64>,
     /// The columns in which a change starts a new ring.
@@ -37,6 +45,46 @@ fn named(headings: &[&[u8]], names: &[&str]) -> Vec<usize> {
         .collect()
 }
 
+/// Tells whether the first row that says anything names an axis.
+pub(super) fn names_an_axis(mut rows: Rows<'_>) -> bool {
+    while rows.advance() && (rows.cells.is_empty() || rows.is_comment()) {}
+    let is_short = |cell: &&[u8]| cell.len() <= 20;
+    rows.cells.iter().all(is_short)
+        && [&X[..], &Y]
+            .iter()
+            .any(|it| !named(&rows.cells, it).is_empty())
+}
+
+/// Tells whether every row after a heading has one cell more than it, of which the first is a name.
+/// That is how R and pandas write row names.
+fn has_row_names(heading: &Rows<'_>) -> bool {
+    let (mut rows, mut names, mut lasts) = (heading.clone(), HashSet::new(), HashSet::new());
+    let mut are_numbers = true;
+    while rows.advance() {
+        let Some(&name) = rows.cells.first().filter(|_| rows.cells.len() > 1) else {
+            continue;
+        };
+        let is_whole = name.iter().all(u8::is_ascii_digit);
+        let fits = rows.width == heading.width + 1 && (is_whole || !is_numeric(name));
+        if !fits && rows.cells.iter().any(|cell| is_numeric(cell)) {
+            return false;
+        }
+        are_numbers &= is_whole;
+        if fits && !names.insert(name) && are_numbers {
+            return false;
+        }
+        lasts.extend(rows.cells.get(heading.width).copied());
+    }
+    // A last column that never changes is a height that has no heading.
+    !heading.is_comment()
+        && !lasts.is_empty()
+        && (lasts.len() > 1 || !are_numbers || counts_rows(&names))
+}
+
+fn counts_rows(names: &HashSet<&[u8]>) -> bool {
+    (1..names.len()).all(|number| names.contains(number.to_string().as_bytes()))
+}
+
 /// Returns the values in one column, over the rows that have a number in all of `numeric`.
 fn column<'a>(mut rows: Rows<'a>, numeric: &'a [usize], k: usize) -> impl Iterator<Item = f64> {
     std::iter::from_fn(move || {
@@ -55,8 +103,8 @@ fn column<'a>(mut rows: Rows<'a>, numeric: &'a [usize], k: usize) -> impl Iterat
 }
 
 /// Goes by the headings if they name x and y. Otherwise it takes the numeric columns, less a
-/// running number before them and constants after them.
-pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize]) -> Result<Columns> {
+/// running number before them and constants after them. `points` may have any number of axes.
+pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize], points: bool) -> Result<Columns> {
     let is_constant = |k| {
         let mut values = column(rows.clone(), numeric, k);
         let first = values.next();
@@ -74,6 +122,7 @@ pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize]) -> Result<Columns> {
             })
     };
     let (mut ahead, mut columns, mut height) = (rows.clone(), Columns::default(), None);
+    let mut labels = Vec::new();
     while ahead.advance()
         && !numeric
             .iter()
@@ -84,6 +133,16 @@ pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize]) -> Result<Columns> {
             let marks = comment.iter().take_while(|c| b"#%/".contains(c)).count();
             row = Rows::new(&comment[marks..], rows.delimiter);
             row.advance();
+        }
+        let is_heading = row.cells.len() > 1 && !row.cells.iter().any(|cell| is_numeric(cell));
+        let has_row_names =
+            is_heading && row.width + 1 >= numeric[numeric.len() - 1] && has_row_names(&ahead);
+        if has_row_names {
+            row.cells.insert(0, b"");
+        }
+        if is_heading && row.cells.len() > numeric[numeric.len() - 1] {
+            labels = named(&row.cells, &LABEL);
+            labels.extend(row.cells[0].is_empty().then_some(0));
         }
         let find = |names| {
             let found = named(&row.cells, names).into_iter();
@@ -100,6 +159,8 @@ pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize]) -> Result<Columns> {
             height = find(&Z).first().copied();
             columns = Columns {
                 axes: [x, y],
+                more: Vec::from_iter(height.into_iter().chain(find(&["w"])).filter(|_| points)),
+                has_row_names,
                 heading: Some(ahead.line),
                 rings: named(&row.cells, &RING),
                 degrees: find(&X[1..5]).contains(&x),
@@ -114,11 +175,24 @@ pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize]) -> Result<Columns> {
     };
     if columns.heading.is_some() {
         return match height {
-            Some(z) if !is_constant(z) => Err(cloud("columns x, y and z".to_owned())),
+            Some(z) if !points && !is_constant(z) => Err(cloud("columns x, y and z".to_owned())),
             _ => Ok(columns),
         };
     }
-    let mut left = numeric;
+    let unlabelled: Vec<usize> = numeric
+        .iter()
+        .copied()
+        .filter(|k| !labels.contains(k))
+        .collect();
+    let mut left = if unlabelled.len() < 2 {
+        numeric
+    } else {
+        &unlabelled
+    };
+    if points {
+        (columns.axes, columns.more) = ([left[0], left[1]], left[2..].to_vec());
+        return Ok(columns);
+    }
     while let [rest @ .., last] = left
         && (2..MAX_UNNAMED).contains(&rest.len())
         && is_constant(*last)

@@ -1,15 +1,17 @@
 //! An outline as CSV or plain columns: a point on each row.
 
+mod aerofoil;
 mod axes;
-mod rows;
+mod prose;
 
 use chainvol_core::{Coordinate, NumberError, Rounding};
 
 use super::{Clue, FileFormat, Head};
 use crate::model::{Mesh, Place, ReadError, ReadErrorKind, Result, Ring, quoted};
+use crate::source::rows::{self, Rows, is_marked_label, is_numeric, numeral, numeric_columns};
 use crate::source::{Content, is_any};
 use axes::Columns;
-use rows::{Rows, is_numeric, numeral, numeric_columns};
+use prose::{is_footer, is_title, starts_as_number};
 
 pub(super) struct Csv;
 
@@ -18,12 +20,27 @@ impl FileFormat for Csv {
     const NAMES: &[&str] = &["csv", "tsv", "xy"];
 
     fn shows(clue: Clue, head: &Head<'_>) -> bool {
-        clue == Clue::Numbers && head.is_text() && rows::layout(&head.text).is_some()
+        match clue {
+            Clue::Numbers => head.is_text() && rows::layout(&head.text).is_some(),
+            Clue::Cells => head.is_text() && has_cells(&head.text),
+            _ => false,
+        }
     }
 
     fn read<T: Coordinate>(content: &Content<'_>) -> Result<Mesh<T>> {
-        read_table(&content.text()?)
+        read_table(&content.text()?, content.options.points)
     }
+}
+
+/// Tells a table that lacks its rows or a column: by its headings, or by one column of numbers.
+fn has_cells(text: &[u8]) -> bool {
+    b",;\t".iter().any(|&delimiter| {
+        let mut rows = Rows::new(text, delimiter);
+        let is_headed = axes::names_an_axis(rows.clone());
+        let cells =
+            std::iter::from_fn(|| rows.advance().then(|| numeric_columns(&rows.cells).len()));
+        is_headed || cells.filter(|&count| count > 0).count() > 1
+    })
 }
 
 /// All the points of a table, and what stood between them.
@@ -39,20 +56,37 @@ struct Points<T> {
     notes: Vec<String>,
 }
 
-fn read_table<T: Coordinate>(text: &[u8]) -> Result<Mesh<T>> {
-    let (delimiter, numeric) = rows::layout(text).ok_or_else(|| no_points(text))?;
-    let rows = Rows::new(text, delimiter);
-    let columns = axes::choose(&rows, &numeric)?;
+impl<T> Points<T> {
+    /// Refuses a remark that stands anywhere but before one of these points.
+    fn check_remarks(&mut self, allowed: &[usize]) -> Result<()> {
+        let mut remarks = self.remarks.drain(..);
+        let misplaced = remarks.find(|remark| allowed.binary_search(&remark.0).is_err());
+        misplaced.map_or(Ok(()), |remark| Err(remark.1))
+    }
+}
+
+fn read_table<T: Coordinate>(text: &[u8], are_bare: bool) -> Result<Mesh<T>> {
+    let (rows, numeric) = rows::layout(text).ok_or_else(|| no_points(text))?;
+    let columns = axes::choose(&rows, &numeric, are_bare)?;
     let mut points = read_points::<T>(rows, &columns, &numeric)?;
+    if are_bare {
+        let mut mesh = Mesh::new(points.all.width);
+        points.check_remarks(&[points.all.lines.len()])?;
+        mesh.coordinates = points.all.coordinates;
+        (mesh.rounding, mesh.notes) = (points.rounding, points.notes);
+        return Ok(mesh);
+    }
+    if let Some(mut mesh) =
+        aerofoil::of_two_sides(&points.all).filter(|_| columns.heading.is_none())
+    {
+        points.check_remarks(&[points.all.lines.len()])?;
+        mesh.rounding = points.rounding;
+        mesh.notes.append(&mut points.notes);
+        return Ok(mesh);
+    }
     let starts = ring_starts(&points);
     let is_inside_ring = |at: usize| starts.binary_search(&at).is_err();
-    if let Some((_, error)) = points
-        .remarks
-        .drain(..)
-        .find(|remark| is_inside_ring(remark.0))
-    {
-        return Err(error);
-    }
+    points.check_remarks(&starts)?;
     let mut mesh = Mesh::new(2);
     let mut coordinates = points.all.coordinates.into_iter();
     for pair in starts.windows(2) {
@@ -108,7 +142,7 @@ fn read_points<T: Coordinate>(
     numeric: &[usize],
 ) -> Result<Points<T>> {
     let mut points = Points {
-        all: Ring::new(2),
+        all: Ring::new(2 + columns.more.len()),
         gaps: Vec::new(),
         renamed: Vec::new(),
         remarks: Vec::new(),
@@ -118,20 +152,48 @@ fn read_points<T: Coordinate>(
     let (mut marks, mut ring_name, mut width) = (Marks::default(), Vec::new(), usize::MAX);
     while rows.advance() {
         let (count, place) = (points.all.lines.len(), Place::Line(rows.line));
+        if rows.is_comment() && columns.heading.is_none_or(|line| rows.line > line) {
+            let cells = rows.uncommented();
+            if columns
+                .axes
+                .iter()
+                .all(|&k| cells.get(k).is_some_and(|cell| is_numeric(cell)))
+            {
+                if is_marked_label(cells[0]) || rows.delimiter != b' ' && !cells[0].contains(&b' ')
+                {
+                    rows.cells = cells;
+                    points.notes.push(format!(
+                        "{place} starts with a comment's mark, but was read as a point with a label"
+                    ));
+                } else if rows.delimiter != b' ' || cells.len() == numeric[numeric.len() - 1] + 1 {
+                    points
+                        .notes
+                        .push(format!("{place} was taken for a comment, not a point"));
+                }
+            }
+        }
         let cell = |k: usize| rows.cells.get(k).copied().unwrap_or(&[]);
         if columns.heading.is_some_and(|line| rows.line <= line) || rows.is_comment() {
             if Some(rows.line) == columns.heading && !rows.is_comment() && rows.delimiter == b',' {
-                width = rows.cells.len();
+                width = rows.cells.len() + usize::from(columns.has_row_names);
             }
+            continue;
+        }
+        // Fortran's comments, where no label could start so.
+        if cell(0).starts_with(b"!") && numeric[0] == 0 {
             continue;
         }
         // Data frames head unnamed columns with their numbers, and their index with nothing.
         if count == 0 && columns.heading.is_none() {
             match rows.cells[..] {
                 [b"", b"0", b"1", ..] if numeric[0] == 0 => continue,
-                [b"0", b"1"] if has_two_decimals(rows.clone()) => {
+                [b"0", b"1"] | [b"0", b"1", b"2", ..] if has_two_decimals(rows.clone()) => {
                     points.notes.push(format!(
-                        "{place} was read as the point (0, 1); if it numbers the columns, remove it"
+                        "{place} was read as the point ({}); if it numbers the columns, remove it",
+                        String::from_utf8_lossy(
+                            &rows.cells[..points.all.width.min(rows.cells.len())].join(&b", "[..])
+                        )
+                        .escape_debug()
                     ));
                 }
                 _ => {}
@@ -149,11 +211,19 @@ fn read_points<T: Coordinate>(
             };
             let has_number = pair.iter().any(|cell| starts_as_number(cell));
             let is_title = count == 0 && columns.heading.is_none() && is_title(&rows, pair);
-            if has_number && !is_title && !is_total {
+            if count > 0
+                && rows.delimiter == b' '
+                && has_number
+                && !is_total
+                && is_footer(&rows.cells)
+            {
+                points.remarks.push((count, error().at(place)));
+            } else if has_number && !is_title && !is_total {
                 return Err(error().at(place));
             }
             if has_number {
-                let note = format!("{place} was taken for a title or a total, not a point");
+                let note =
+                    format!("{place} was taken for a title, a total or a footer, not a point");
                 points.notes.push(note);
             } else if count > 0 && !rows.cells.is_empty() && pair.iter().all(|c| !c.is_empty()) {
                 let is_heading = is_any(pair[0], &["x"]) || rows.delimiter == b' ';
@@ -182,7 +252,10 @@ fn read_points<T: Coordinate>(
                            decimal marks, separate the columns with semicolons";
             return Err(ReadError::malformed(message).at(place));
         }
-        for cell in pair {
+        for cell in pair
+            .into_iter()
+            .chain(columns.more.iter().map(|&k| cell(k)))
+        {
             marks.check(cell).map_err(|error| error.at(place))?;
             let (value, rounding) = numeral(cell)
                 .and_then(|numeral| T::from_numeral(&numeral))
@@ -198,6 +271,10 @@ fn read_points<T: Coordinate>(
         }
     }
     points.notes.truncate(3);
+    if columns.has_row_names && numeric[0] == 0 {
+        let note = "the heading is one cell short, so the first column was taken for row names";
+        points.notes.push(note.to_owned());
+    }
     match (
         marks.comma.filter(|_| !marks.comma_is_decimal),
         rows.delimiter,
@@ -216,30 +293,9 @@ fn read_points<T: Coordinate>(
     Ok(points)
 }
 
-/// Tells whether the next row is two numbers with decimal points.
+/// Tells whether the next row starts with two numbers with decimal points.
 fn has_two_decimals(mut rows: Rows<'_>) -> bool {
-    rows.advance() && matches!(rows.cells[..], [x, y] if x.contains(&b'.') && y.contains(&b'.'))
-}
-
-fn starts_as_number(cell: &[u8]) -> bool {
-    is_numeric(cell)
-        || matches!(
-            cell,
-            [b'0'..=b'9', ..] | [b'+' | b'-' | b'.', b'0'..=b'9', ..]
-        )
-}
-
-/// Tells a title with a number in it, such as `NACA 4418` or a count, from a damaged first point.
-fn is_title(rows: &Rows<'_>, pair: [&[u8]; 2]) -> bool {
-    let is_word = |cell: &&&[u8]| !starts_as_number(cell) && cell.len() > 1;
-    match rows.cells[..] {
-        [only] => only.iter().all(u8::is_ascii_digit) || only.contains(&b' '),
-        [first, ..] if rows.delimiter == b' ' => {
-            let is_label = first.len() > 3 && !starts_as_number(first);
-            is_label || rows.cells.iter().filter(is_word).count() > 1
-        }
-        _ => pair[1].is_empty() && rows.cells.iter().any(|cell| is_word(&cell)),
-    }
+    rows.advance() && matches!(rows.cells[..], [x, y, ..] if x.contains(&b'.') && y.contains(&b'.'))
 }
 
 fn number_error(cell: &[u8], cause: NumberError) -> ReadError {

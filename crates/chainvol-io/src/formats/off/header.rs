@@ -2,7 +2,7 @@
 
 use chainvol_core::{ChainError, MAX_DIMENSION};
 
-use crate::model::{ReadError, ReadErrorKind, Result};
+use crate::model::{ReadError, ReadErrorKind, Result, quoted};
 use crate::source::{Cursor, Start, find_keyword, is_any, split_integer};
 
 /// What `[ST][C][N][4][n]OFF` says.
@@ -32,7 +32,7 @@ pub(super) enum Lists {
 pub(super) struct Header {
     pub(super) keyword: Keyword,
     pub(super) dimension: usize,
-    /// Whether each vertex ends in a weight that divides its coordinates.
+    /// Whether each vertex has a weight that divides its coordinates. In nOFF it comes first.
     pub(super) weighted: bool,
     pub(super) lists: Lists,
     /// The number of vertices, then of each kind of list.
@@ -44,8 +44,8 @@ pub(super) struct Header {
 /// How a file starts.
 pub(super) enum Opening {
     Text(Header),
-    /// The keyword, and the offset of the binary counts.
-    Binary(Keyword, u64),
+    /// The keyword, the dimension if it is given as text, and the offset of the binary counts.
+    Binary(Keyword, Option<u64>, u64),
 }
 
 /// Reads the keyword if the cursor is at one. The counts may touch it.
@@ -108,9 +108,11 @@ pub(super) fn parse(text: &[u8]) -> Result<Opening> {
     let found = find_start(&mut cursor);
     let is_hull = found.is_none() && cursor.words().count() == 1;
     let keyword = found.unwrap_or_default();
-    if is_any({ cursor }.word(), &["BINARY"]) {
-        cursor.skip_line();
-        return Ok(Opening::Binary(keyword, offset(cursor)));
+    let mut ahead = cursor;
+    let written = (keyword.dimension_follows && ahead.find_record()).then(|| ahead.try_integer());
+    if is_any(ahead.word(), &["BINARY"]) {
+        ahead.skip_line();
+        return Ok(Opening::Binary(keyword, written.flatten(), offset(ahead)));
     }
     let mut dimension = 3;
     if is_hull || keyword.dimension_follows {
@@ -152,6 +154,62 @@ pub(super) fn parse(text: &[u8]) -> Result<Opening> {
         counts,
         start,
     }))
+}
+
+/// Refuses a Geomview scene with anything in it but one OFF object, as it stands.
+pub(super) fn check_scene(text: &[u8]) -> Result<()> {
+    const OTHERS: [&str; 13] = [
+        "transform",
+        "transforms",
+        "ntransform",
+        "TLIST",
+        "GROUP",
+        "QUAD",
+        "CQUAD",
+        "MESH",
+        "CMESH",
+        "SPHERE",
+        "BBP",
+        "DISCGRP",
+        "<",
+    ];
+    let (mut cursor, mut objects) = (Cursor::new(text, 1), 0);
+    while cursor.find_record() {
+        for word in cursor.word().split(|c| b"{}=".contains(c)) {
+            let is_off = !is_any(word, &["off"]) || word == b"OFF";
+            objects += usize::from(is_off && keyword(&mut Cursor::new(word, 1)).is_some());
+            if objects > 1 || is_any(word, &OTHERS) || matches!(word, [b'<' | b':', ..]) {
+                let message = format!(
+                    "this is a Geomview scene with a transform or a further object ({}), which is \
+                     not supported; join it into one OFF with `anytooff`",
+                    quoted(word)
+                );
+                return Err(ReadError::unsupported(message).at(cursor.place()));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Tells whether a file starts as a Geomview scene does, not as a bare object.
+pub(super) fn is_scene(head: &[u8]) -> bool {
+    let mut cursor = Cursor::new(head, 1);
+    cursor.find_record();
+    let word = cursor.word().split(|&c| c == b'{').next().unwrap_or(&[]);
+    !head.is_empty()
+        && is_any(
+            word,
+            &[
+                "",
+                "=",
+                "LIST",
+                "INST",
+                "GROUP",
+                "appearance",
+                "define",
+                "(geometry",
+            ],
+        )
 }
 
 /// Moves past any title and the keyword. Without a keyword it stops at the first number.

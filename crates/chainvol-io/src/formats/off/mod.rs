@@ -5,12 +5,13 @@ mod stream;
 
 use std::io::Write;
 
+use chainvol_core::complex::Complex;
 use chainvol_core::spatial::cells::{Table, Uncut, cut_cells, cut_hull};
 use chainvol_core::{Chain, Coordinate, Numeral, Rounding};
 
 use super::{Clue, Encoding, FileFormat, Format, Head, WriteError, Writer};
-use crate::model::{Mesh, Place, ReadError, ReadErrorKind, Result, checked_index};
-use crate::source::{Content, Cursor, Cut, Start, parse_blocks};
+use crate::model::{Mesh, Place, Places, ReadError, ReadErrorKind, Result, checked_index};
+use crate::source::{Content, Cursor, Cut, Start, is_any, parse_blocks};
 use header::{Header, Lists, Opening};
 
 pub(super) struct Off;
@@ -21,7 +22,7 @@ impl FileFormat for Off {
 
     fn shows(clue: Clue, head: &Head<'_>) -> bool {
         match clue {
-            Clue::Keyword => has_keyword(&head.text),
+            Clue::Keyword => has_keyword(&head.text) || is_any(head.cursor().word(), &["INST"]),
             Clue::OwnName => head.named == Some(Format::Off),
             Clue::Layout => has_layout(&head.text),
             _ => false,
@@ -29,9 +30,12 @@ impl FileFormat for Off {
     }
 
     fn read<T: Coordinate>(content: &Content<'_>) -> Result<Mesh<T>> {
+        if header::is_scene(&content.text_head()) {
+            header::check_scene(&content.text()?)?;
+        }
         let header = match content.header(header::parse)? {
-            Opening::Binary(keyword, offset) => {
-                return stream::read_binary(content, keyword, offset);
+            Opening::Binary(keyword, dimension, offset) => {
+                return stream::read_binary(content, (keyword, dimension), offset);
             }
             Opening::Text(header) => header,
         };
@@ -135,7 +139,12 @@ impl<T: Coordinate> Body<T> {
     fn push(&mut self, header: &Header, list: &[u32], place: Place) -> Result<()> {
         let mut faces = 1;
         match (header.dimension, header.lists) {
-            (3, _) => self.mesh.push_polygon(list),
+            (3, _) => {
+                self.mesh.push_polygon(list);
+                if list.len() == 2 {
+                    self.table.push(list, place);
+                }
+            }
             (2, _) if list.len() > 2 => {
                 faces = list.len();
                 for (&from, &to) in list.iter().zip(list.iter().cycle().skip(1)) {
@@ -147,20 +156,43 @@ impl<T: Coordinate> Body<T> {
                 return Ok(());
             }
             (dimension, _) if list.len() == dimension => self.mesh.push_facets(list),
-            (dimension, _) => {
-                let message = format!(
-                    "a facet in {dimension} dimensions has {dimension} vertices, but this has \
-                     {}; cut the boundary into simplices",
-                    list.len()
-                );
-                return Err(ReadError::malformed(message).at(place));
+            (dimension @ 4.., _) if (2..=dimension + 1).contains(&list.len()) => {
+                self.table.push(list, place);
+                return Ok(());
             }
+            (dimension, _) => return Err(not_a_facet(dimension, list.len(), place)),
         }
         (0..faces).for_each(|_| self.mesh.push_place(place));
         Ok(())
     }
 
+    /// Takes the lists that are not facets, if there are any, as simplices of one dimension.
+    fn into_simplices(mut self) -> Result<Mesh<T>> {
+        let (dimension, mut corners) = (self.mesh.dimension, Vec::new());
+        let Some(width) = self.table.rows().next().map(|row| row.0.len()) else {
+            return Ok(self.mesh);
+        };
+        let has_facets = !self.mesh.indices.is_empty();
+        self.mesh.places = Places::default();
+        for (list, place) in self.table.rows() {
+            if has_facets || list.len() != width {
+                return Err(not_a_facet(dimension, list.len(), place));
+            }
+            corners.extend_from_slice(list);
+            self.mesh.push_place(place);
+        }
+        let coordinates = std::mem::take(&mut self.mesh.coordinates);
+        let cells = Complex::of_simplices(dimension, coordinates, width - 1, corners);
+        self.mesh.cells = Some(cells.map_err(|error| ReadError::malformed(error.to_string()))?);
+        Ok(self.mesh)
+    }
+
     fn finish(mut self, content: &Content<'_>, header: &Header) -> Result<Mesh<T>> {
+        // In 3D, edges among polygons bound nothing.
+        let is_surface = header.dimension == 3 && !self.mesh.indices.is_empty();
+        if header.lists == Lists::Faces && !is_surface {
+            return self.into_simplices();
+        }
         let limit = content.expansion_limit(content.length);
         let keep = &mut |facets: &[u32], place| {
             self.mesh.push_facets(facets);
@@ -185,6 +217,14 @@ impl<T: Coordinate> Body<T> {
         self.mesh.oriented = header.lists == Lists::Faces;
         Ok(self.mesh)
     }
+}
+
+fn not_a_facet(dimension: usize, corners: usize, place: Place) -> ReadError {
+    let message = format!(
+        "a facet in {dimension} dimensions has {dimension} vertices, but this has {corners}; \
+         cut the boundary into simplices, all of one dimension"
+    );
+    ReadError::malformed(message).at(place)
 }
 
 /// Reads a body that has a vertex or a list on each line. What else a line holds is colour.
@@ -238,6 +278,9 @@ fn read_block<T: Coordinate>(block: &[u8], start: Start, header: &Header) -> Res
         {
             return Err(cursor.error("there are more faces than the header counts; mend it"));
         }
+        if header::keyword(&mut { cursor }).is_some() {
+            return Err(cursor.error("a second OFF object follows the first; split the file"));
+        }
         cursor.skip_line();
     }
     body.mesh.rounding = cursor.rounding;
@@ -263,10 +306,11 @@ fn read_vertex<'a, T: Coordinate>(
         advance(cursor);
         cursor.numeral()
     };
-    let numerals: Vec<_> = (0..header.dimension)
+    let mut numerals: Vec<_> = (0..=header.dimension)
         .map(|_| next())
         .collect::<Result<_>>()?;
-    let weight = next()?;
+    let is_first = header.keyword.dimension_follows;
+    let weight = numerals.remove(if is_first { 0 } else { header.dimension });
     for numeral in &numerals {
         let (value, rounding) = quotient(numeral, &weight).map_err(|e| e.at(cursor.place()))?;
         coordinates.push(value);
@@ -308,7 +352,7 @@ fn quotient<T: Coordinate>(top: &Numeral<'_>, weight: &Numeral<'_>) -> Result<(T
 
 fn zero_weight() -> ReadError {
     ReadError::malformed(
-        "the vertex has weight 0, so it lies at infinity; if the last number is a coordinate, \
+        "the vertex has weight 0, so it lies at infinity; if that number is a coordinate, \
          start the file with `nOFF` and the dimension",
     )
 }

@@ -47,8 +47,10 @@ pub(super) fn read_free_form<T: Coordinate>(
             body.push(header, &list, place)?;
         }
     }
-    if cursor.find_record() && cursor.word() != b"}" {
-        return Err(cursor.expected("the end of the file"));
+    while cursor.find_record() {
+        if cursor.word().iter().any(|&c| c != b'}') {
+            return Err(cursor.expected("the end of the file"));
+        }
     }
     body.mesh.rounding = cursor.rounding;
     Ok(body)
@@ -58,7 +60,7 @@ pub(super) fn read_free_form<T: Coordinate>(
 /// machine's order, or leave that count out. The form that uses up the file is the right one.
 pub(super) fn read_binary<T: Coordinate>(
     content: &Content<'_>,
-    keyword: Keyword,
+    (keyword, dimension): (Keyword, Option<u64>),
     offset: u64,
 ) -> Result<Mesh<T>> {
     // The data may start with a byte that was taken for the end of the keyword's line.
@@ -68,7 +70,7 @@ pub(super) fn read_binary<T: Coordinate>(
     for &offset in &offsets[..=usize::from(ends_in_return)] {
         for (big_endian, colours) in [(true, true), (false, true), (false, false), (true, false)] {
             let mut data = Binary::new(content, offset, big_endian)?;
-            match read_form(&mut data, keyword, colours) {
+            match read_form(&mut data, (keyword, dimension), colours) {
                 Ok((body, header)) => return body.finish(content, &header),
                 Err(error) if error.kind() == ReadErrorKind::Cancelled => return Err(error),
                 Err(error) if data.position() > furthest.0 => furthest = (data.position(), error),
@@ -81,7 +83,7 @@ pub(super) fn read_binary<T: Coordinate>(
 
 fn read_form<T: Coordinate>(
     data: &mut Binary<'_>,
-    keyword: Keyword,
+    (keyword, dimension): (Keyword, Option<u64>),
     colours: bool,
 ) -> Result<(Body<T>, Header)> {
     let integer = |data: &mut Binary<'_>| data.bytes().map(u32::from_le_bytes).map(u64::from);
@@ -90,7 +92,8 @@ fn read_form<T: Coordinate>(
         coordinate::<T>(f32::from_le_bytes(data.bytes()?).into(), byte)
     };
     let dimension = match keyword.dimension_follows {
-        true => checked_dimension(integer(data)?).map_err(|error| error.at(data.place()))?,
+        true => checked_dimension(dimension.map_or_else(|| integer(data), Ok)?)
+            .map_err(|error| error.at(data.place()))?,
         false => 3,
     };
     let (vertices, faces, _edges) = (integer(data)?, integer(data)?, integer(data)?);
@@ -108,11 +111,12 @@ fn read_form<T: Coordinate>(
     }
     let mut body = Body::new(&header);
     for _ in 0..vertices {
+        let first = (header.weighted && keyword.dimension_follows).then(|| float(data));
         for _ in 0..dimension {
             body.mesh.coordinates.push(float(data)?);
         }
         if header.weighted {
-            let weight = float(data)?;
+            let weight = first.unwrap_or_else(|| float(data))?;
             if weight == T::from_f64(0.0) {
                 return Err(zero_weight().at(data.place()));
             }

@@ -2,7 +2,7 @@
 
 mod merge;
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::sync::Mutex;
 
 use chainvol_core::spatial::rings::unit_normal;
@@ -74,11 +74,22 @@ fn has_binary_length(content: &Content<'_>) -> bool {
 fn is_binary(content: &Content<'_>) -> bool {
     let after_title = content.head.get(80..).unwrap_or(&[]);
     let is_control = |&byte: &u8| byte < b'\t';
+    // Text has `endsolid` only after an `endloop`, or straight after its first line.
+    let data = &after_title[..find_keyword(after_title, "endsolid").unwrap_or(after_title.len())];
     has_binary_length(content)
-        || (after_title.iter().take(4096).any(is_control)
-            && ["endloop", "endsolid"]
-                .iter()
-                .all(|word| find_keyword(after_title, word).is_none()))
+        || (data.iter().take(4096).any(is_control) && find_keyword(data, "endloop").is_none())
+}
+
+/// Returns the length of a last line `endsolid NAME`, which some programs add to a binary file.
+fn footer_length(content: &Content<'_>) -> Result<u64> {
+    const LONGEST: u64 = 512;
+    let (start, mut tail) = (
+        content.length.saturating_sub(LONGEST).max(HEADER),
+        Vec::new(),
+    );
+    content.stream(start)?.read_to_end(&mut tail)?;
+    let at = find_keyword(&tail, "endsolid").filter(|_| !has_binary_length(content));
+    Ok(at.map_or(0, |at| (tail.len() - at) as u64))
 }
 
 /// Returns how many triangles to read, once the header's count is squared with the length.
@@ -86,7 +97,8 @@ fn triangle_count(content: &Content<'_>) -> Result<u64> {
     let cut_short = |when: String| ReadError::cut_short(when).at(Place::Byte(content.length));
     let declared =
         declared_count(content).ok_or_else(|| cut_short("inside its header".to_owned()))?;
-    let data = content.length.saturating_sub(HEADER);
+    let length = content.length - footer_length(content)?;
+    let data = length.saturating_sub(HEADER);
     let present = data / RECORD as u64;
     if present < declared {
         return Err(cut_short(format!(
@@ -98,7 +110,7 @@ fn triangle_count(content: &Content<'_>) -> Result<u64> {
         return Ok(present);
     }
     if present > declared {
-        Binary::new(content, HEADER + declared * RECORD as u64, false)?.expect_end()?;
+        Binary::new(content, HEADER + declared * RECORD as u64, false)?.expect_end_at(length)?;
     }
     Ok(declared)
 }

@@ -40,9 +40,7 @@ fn estimated<T: Scalar>(
     logical_faces: impl FnOnce(&chainvol_core::SumOptions) -> Result<Vec<FaceReport>, Error>,
 ) -> Result<Attempt<AreaReport>, Error> {
     let overlap = check(frame, loaded.faces.chain())?;
-    let how = options
-        .for_integrals(T::uncertainty(loaded.faces.chain(), loaded.rounding))
-        .sum;
+    let how = options.for_integrals(loaded.uncertainty()).sum;
     let areas = frame.face_areas(&loaded.faces, &how)?;
     let total: Estimated = areas.iter().copied().sum();
     let mut report = AreaReport::new(loaded, Bounded::new(total.value, total.estimate));

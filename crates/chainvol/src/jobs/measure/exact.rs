@@ -89,6 +89,7 @@ fn measure_faces<T: ExactCoordinate>(
     options: &Options,
     poor: Option<&Report>,
 ) -> Result<Report, Error> {
+    let options = &*record.scaling(options)?;
     let (dimension, progress) = (record.dimension, &options.progress);
     let mut how = options.for_integrals(0.0).sum;
     how.moments = if options.only.is_some() {
@@ -146,7 +147,10 @@ fn measure_faces<T: ExactCoordinate>(
         .or(is_outside.then_some(f64::DIGITS as usize))
     {
         digits = properties.written(|value| Some(value.to_digits(count)));
-        if let (Some(text), Some(_)) = (&mut digits, surface) {
+        if let (Some(text), Some(_)) = (
+            &mut digits,
+            surface.filter(|_| record.origin.smooth_surface.is_none()),
+        ) {
             let sum = sum.map_or_else(exact_surface, Ok)?;
             text.surface = Some(sum.to_digits(count, progress)?);
         }

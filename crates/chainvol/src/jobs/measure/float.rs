@@ -19,7 +19,7 @@ pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Re
         is_cut_known,
     } = body.measures(options)?;
     let mut record = body.record.clone();
-    let dimension = record.dimension;
+    let (dimension, options) = (record.dimension, &*record.scaling(options)?);
 
     let Bounded {
         value,

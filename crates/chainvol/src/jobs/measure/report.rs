@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::Warning;
+use crate::{OfSurface, Warning};
 
 /// The measures of a body. It serialises as the command line's JSON, less the key `file`.
 ///
@@ -33,6 +33,12 @@ pub struct Report {
     pub principal: Option<Principal>,
     /// How far each value can be from the true one.
     pub bound: Bounds,
+    /// The likely error of the surface of voxels, whose bound is then infinite.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimate: Option<OfSurface<f64>>,
+    /// What lengths are in, such as `millimetres`, if the file says so and no scale was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
     /// Reduced fractions, with [`Options::exact`](crate::Options::exact).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact: Option<Written>,

@@ -5,7 +5,8 @@ use chainvol_core::flags::{DIGITS, SCALE};
 
 use super::report::{Bounds, Principal, Report, rows};
 use crate::pipeline::body::Record;
-use crate::{Options, Warning, WarningCode};
+use crate::pipeline::contents::SMOOTH_SURFACE;
+use crate::{OfSurface, Options, Warning, WarningCode};
 
 /// The measures of a body in `f64`, whichever arithmetic found them.
 pub(super) struct Rounded {
@@ -25,6 +26,7 @@ impl Rounded {
             facets,
             mut warnings,
             mut notes,
+            origin,
         } = record;
         warnings.extend(
             self.flat
@@ -35,6 +37,16 @@ impl Rounded {
         if options.about.is_some() && self.inertia.is_some() {
             notes.push("the inertia is about the given point, not the centroid".to_owned());
         }
+        let scale = options
+            .scale
+            .as_ref()
+            .and_then(|scale| scale.to::<f64>().ok());
+        let factor = scale.map_or(1.0, |scale| scale.0.powi(dimension as i32 - 1));
+        let smooth = origin.smooth_surface.filter(|_| self.surface.is_some());
+        let surface = smooth.map_or(self.surface, |it| {
+            Some(Bounded::new(factor * it.value, f64::INFINITY))
+        });
+        notes.extend(smooth.map(|_| SMOOTH_SURFACE.to_owned()));
         let principal = self
             .inertia
             .as_ref()
@@ -45,11 +57,11 @@ impl Rounded {
             manifold_dimension: None,
             facets,
             volume: self.volume.value,
-            surface: self.surface.map_or(f64::NAN, |it| it.value),
+            surface: surface.map_or(f64::NAN, |it| it.value),
             mass: self.mass.value,
             bound: Bounds {
                 volume: self.volume.bound,
-                surface: self.surface.map_or(f64::NAN, |it| it.bound),
+                surface: surface.map_or(f64::NAN, |it| it.bound),
                 mass: self.mass.bound,
                 centroid: self.centroid.as_ref().map(|centroid| centroid.bound),
                 inertia: self.inertia.as_ref().map(|inertia| inertia.bound),
@@ -61,6 +73,10 @@ impl Rounded {
                 axes: rows(dimension, &principal.axes),
             }),
             inertia: self.inertia.map(|inertia| rows(dimension, &inertia.value)),
+            estimate: smooth.map(|it| OfSurface {
+                surface: factor * it.bound,
+            }),
+            unit: origin.unit.map(|unit| unit.name),
             exact: None,
             digits: None,
             work: Default::default(),

@@ -82,7 +82,7 @@ fn report(
     options: &Options,
 ) -> Result<Option<Report>, Error> {
     let (mut record, own) = (solid.record(&found), solid.own_dimension());
-    let n = record.dimension;
+    let (n, options) = (record.dimension, &*record.scaling(options)?);
     if found.moments[0].is_negative() {
         record.warn_inside_out();
         found

@@ -24,6 +24,7 @@ pub(crate) struct Convex {
     /// Whether it is measured in the subspace that it spans. A cloud of points is not: it is flat.
     pub(crate) has_own_dimension: bool,
     pub(crate) notes: Vec<String>,
+    pub(crate) unit: Option<chainvol_io::Unit>,
     hull: OnceLock<Result<Option<Hull>, Error>>,
 }
 
@@ -65,12 +66,13 @@ impl Points {
 
 impl Convex {
     fn new(dimension: usize, given: Given, has_own_dimension: bool) -> Self {
-        let (notes, hull) = Default::default();
+        let (notes, unit, hull) = Default::default();
         Self {
             dimension,
             given,
             has_own_dimension,
             notes,
+            unit,
             hull,
         }
     }
@@ -136,7 +138,7 @@ impl Convex {
                 Self::new(n, Given::Points(weighted_points(table, linear)?), true)
             }
         };
-        convex.notes = read.notes;
+        (convex.notes, convex.unit) = (read.notes, read.unit);
         Ok(convex)
     }
 

@@ -94,6 +94,14 @@ impl Input<'_> {
                     let surds = chain.coordinates().iter().map(Exact::to_surd).collect();
                     Some(Convex::of_points(chain.dimension(), Points::Exact(surds)))
                 }
+                Kind::Simplices(cells) if is_hull => {
+                    let points = Points::Floats(cells.coordinates.clone());
+                    Some(Convex::of_points(cells.dimension, points))
+                }
+                Kind::ExactSimplices(cells) if is_hull => {
+                    let surds = cells.coordinates.iter().map(Exact::to_surd).collect();
+                    Some(Convex::of_points(cells.dimension, Points::Exact(surds)))
+                }
                 _ => None,
             });
         };
@@ -104,7 +112,7 @@ impl Input<'_> {
                 if read.rounding == Rounding::Exact && read.kind == ConvexKind::Points =>
             {
                 let mut convex = Convex::of_points(read.dimension, Points::Floats(read.entries));
-                convex.notes = read.notes;
+                (convex.notes, convex.unit) = (read.notes, read.unit);
                 Ok(Some(convex))
             }
             Some(Err(error))
@@ -131,6 +139,7 @@ impl Loaded<'static, Surd> {
             oriented: self.oriented,
             is_sound: self.is_sound,
             notes: self.notes,
+            origin: self.origin,
         })
     }
 }

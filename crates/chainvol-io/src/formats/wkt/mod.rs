@@ -1,10 +1,13 @@
 //! Well-known text. Geometries may stand among other text, as in a column of a CSV file.
 
+mod column;
+
 use chainvol_core::{Coordinate, Numeral};
 
 use super::{Clue, FileFormat, Format, Head};
 use crate::model::{Mesh, Place, ReadError, Result, Ring, no_polygons, quoted};
 use crate::source::{Content, Scanner, find_keyword, is_any};
+use column::Column;
 
 pub(super) struct Wkt;
 
@@ -107,7 +110,7 @@ fn find_geometry(scanner: &mut Scanner<'_>) -> Option<Result<Tag>> {
 /// Tells whether text holds a polygon, or starts with any geometry.
 fn is_present(text: &[u8]) -> bool {
     let mut scanner = Scanner::new(text);
-    if tag(&mut { scanner }).is_some() {
+    if starts_geometry(scanner) || Column::of(text).is_some() {
         return true;
     }
     while let Some(Ok(Tag(kind, _))) = find_geometry(&mut scanner) {
@@ -122,15 +125,58 @@ fn is_present(text: &[u8]) -> bool {
     false
 }
 
+/// Tells a geometry from a name such as `Point (old)` or `Triangle (2)`.
+fn starts_geometry(mut scanner: Scanner<'_>) -> bool {
+    if tag(&mut scanner).is_none() {
+        return false;
+    }
+    let is_pair = |mut at: Scanner<'_>| (0..2).all(|_| at.coordinate::<f64>().is_ok());
+    !scanner.take(b'(')
+        || scanner.take(b'(')
+        || is_pair(scanner)
+        || take_empty(&mut scanner)
+        || tag(&mut scanner).is_some()
+}
+
+/// Reads the next geometry, if there is one.
+fn read_next<T: Coordinate>(
+    scanner: &mut Scanner<'_>,
+    polygons: &mut Vec<Vec<Ring<T>>>,
+) -> Result<bool> {
+    let Some(tag) = find_geometry(scanner) else {
+        return Ok(false);
+    };
+    geometry(scanner, tag?, 0, polygons)?;
+    // Text that goes on with the geometry's own brackets was meant to be part of it.
+    let mut ahead = *scanner;
+    if { *scanner }.peek() == Some(b')')
+        || (ahead.take(b',') && ahead.take(b'(') && ahead.coordinate::<f64>().is_ok())
+    {
+        scanner.peek();
+        return Err(scanner.expected("the next geometry"));
+    }
+    Ok(true)
+}
+
 fn read_text<T: Coordinate>(text: &[u8], flatten: bool) -> Result<Mesh<T>> {
-    let (mut scanner, mut polygons) = (Scanner::new(text), Vec::new());
-    while let Some(tag) = find_geometry(&mut scanner) {
-        geometry(&mut scanner, tag?, 0, &mut polygons)?;
-        // Text that goes on with the geometry's own brackets was meant to be part of it.
-        let mut ahead = scanner;
-        if scanner.peek() == Some(b')') || (ahead.take(b',') && ahead.take(b'(')) {
-            return Err(scanner.expected("the next geometry"));
+    let (mut scanner, mut polygons, mut notes) = (Scanner::new(text), Vec::new(), Vec::new());
+    if let Some(column) = Column::of(text) {
+        for cell in column.cells {
+            while scanner.rest.as_ptr() < cell.as_ptr() {
+                scanner.step();
+            }
+            while scanner.rest.as_ptr() < cell.as_ptr_range().end
+                && read_next(&mut scanner, &mut polygons)?
+            {}
         }
+        notes.extend(column.note);
+    } else {
+        while read_next(&mut scanner, &mut polygons)? {}
+        let is_lost = |line: &[u8]| line.starts_with(b"#") && find_keyword(line, "((").is_some();
+        let lost = text.split(|&c| c == b'\n').position(is_lost);
+        notes.extend(
+            lost.map(|at| format!("line {} was taken for a comment, not a polygon", at + 1)),
+        );
     }
     let rings = || polygons.iter().flatten();
     let first = rings().next().ok_or_else(no_polygons)?;
@@ -148,7 +194,7 @@ fn read_text<T: Coordinate>(text: &[u8], flatten: bool) -> Result<Mesh<T>> {
     for polygon in polygons {
         mesh.push_rings(&polygon)?;
     }
-    mesh.rounding = scanner.rounding;
+    (mesh.rounding, mesh.notes) = (scanner.rounding, notes);
     let start = &text[..text.len().min(1024)];
     if find_keyword(start, "SRID=4326;").is_some() {
         mesh.note_degrees();

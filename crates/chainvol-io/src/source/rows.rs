@@ -5,54 +5,72 @@ use std::collections::BTreeMap;
 use chainvol_core::{NumberError, Numeral};
 
 /// The delimiters, in order of preference. A space stands for any run of blanks.
-const DELIMITERS: [u8; 5] = *b"\t;| ,";
+pub(crate) const DELIMITERS: [u8; 5] = *b"\t;| ,";
 /// How many rows decide the delimiter and the columns.
 const SAMPLE: usize = 500;
 
 /// The rows of a table that are not comments. Cells are trimmed, and lose their quotes.
 #[derive(Clone)]
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     rest: &'a [u8],
-    pub(super) delimiter: u8,
+    pub(crate) delimiter: u8,
     next_line: u64,
-    pub(super) line: u64,
-    pub(super) cells: Vec<&'a [u8]>,
+    pub(crate) line: u64,
+    pub(crate) cells: Vec<&'a [u8]>,
+    /// The number of cells, with the empty ones at the end.
+    pub(crate) width: usize,
+    /// Whether `#`, `%` and `//` start comments.
+    pub(crate) has_comments: bool,
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(text: &'a [u8], delimiter: u8) -> Self {
+    pub(crate) fn new(text: &'a [u8], delimiter: u8) -> Self {
         Self {
             rest: text,
             delimiter,
             next_line: 1,
             line: 0,
             cells: Vec::new(),
+            width: 0,
+            has_comments: true,
         }
     }
 
     /// Moves to the next row. An empty row has no cells, and a comment is one cell.
-    pub(super) fn advance(&mut self) -> bool {
+    pub(crate) fn advance(&mut self) -> bool {
         self.cells.clear();
         self.line = self.next_line;
         if self.rest.is_empty() {
             return false;
         }
         self.skip_blanks();
-        if starts_comment(self.rest) {
+        if self.has_comments && starts_comment(self.rest) {
             let end = memchr::memchr(b'\n', self.rest).unwrap_or(self.rest.len());
             self.cells.push(&self.rest[..end]);
             self.rest = &self.rest[end..];
         } else {
             while self.read_cell() {}
         }
+        self.width = self.cells.len();
         while self.cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        if self.delimiter == b' ' {
+            self.width = self.cells.len();
+        }
         self.rest = self.rest.get(1..).unwrap_or(&[]);
         self.next_line += 1;
         true
     }
 
-    pub(super) fn is_comment(&self) -> bool {
+    pub(crate) fn is_comment(&self) -> bool {
         matches!(self.cells[..], [only] if starts_comment(only))
+    }
+
+    /// Returns the cells of a comment, as if its mark began a label.
+    pub(crate) fn uncommented(&self) -> Vec<&'a [u8]> {
+        let mut row = Self::new(self.cells[0], self.delimiter);
+        row.has_comments = false;
+        row.advance();
+        row.cells
     }
 
     fn skip_blanks(&mut self) {
@@ -93,6 +111,7 @@ impl<'a> Rows<'a> {
                 .count();
         let (mut cell, rest) = self.rest.split_at(length);
         if quoted == 0
+            && self.has_comments
             && let Some(at) = comment_start(cell)
         {
             cell = &cell[..at];
@@ -108,7 +127,7 @@ impl<'a> Rows<'a> {
 }
 
 /// A spreadsheet's error values, such as `#N/A` and `#DIV/0!`, are not comments.
-fn starts_comment(text: &[u8]) -> bool {
+pub(crate) fn starts_comment(text: &[u8]) -> bool {
     match text {
         [b'#', b'N', b'/' | b'V', ..] => false,
         [b'#', rest @ ..] => {
@@ -146,7 +165,7 @@ fn trim(mut cell: &[u8]) -> &[u8] {
     cell
 }
 
-pub(super) fn numeral(cell: &[u8]) -> Result<Numeral<'_>, NumberError> {
+pub(crate) fn numeral(cell: &[u8]) -> Result<Numeral<'_>, NumberError> {
     match Numeral::scan(cell, true)? {
         (numeral, []) => Ok(numeral),
         _ => Err(NumberError::Malformed),
@@ -154,7 +173,7 @@ pub(super) fn numeral(cell: &[u8]) -> Result<Numeral<'_>, NumberError> {
 }
 
 /// Tells whether a cell was meant as a number, even if it is NaN, past a limit or in groups.
-pub(super) fn is_numeric(cell: &[u8]) -> bool {
+pub(crate) fn is_numeric(cell: &[u8]) -> bool {
     !matches!(numeral(cell), Err(NumberError::Malformed)) || groups_thousands(cell)
 }
 
@@ -176,15 +195,36 @@ fn groups_thousands(cell: &[u8]) -> bool {
     })
 }
 
-pub(super) fn numeric_columns(cells: &[&[u8]]) -> Vec<usize> {
+pub(crate) fn numeric_columns(cells: &[&[u8]]) -> Vec<usize> {
     (0..cells.len()).filter(|&k| is_numeric(cells[k])).collect()
 }
 
-/// Returns the delimiter under which most rows have numbers in the same two or more columns,
-/// and those columns.
-pub(super) fn layout(text: &[u8]) -> Option<(u8, Vec<usize>)> {
+/// Returns the rows under the delimiter that gives most of them numbers in the same two or more
+/// columns, and those columns. If only comments have any, their marks may begin labels.
+pub(crate) fn layout(text: &[u8]) -> Option<(Rows<'_>, Vec<usize>)> {
+    let has_label = |found: &(Rows<'_>, Vec<usize>)| {
+        let mut rows = found.0.clone();
+        std::iter::from_fn(|| rows.advance().then(|| rows.cells.first().copied()))
+            .any(|first| first.is_some_and(is_marked_label))
+    };
+    layout_with(text, true).or_else(|| layout_with(text, false).filter(has_label))
+}
+
+/// Tells a label such as `#3` from the start of a comment in words.
+pub(crate) fn is_marked_label(cell: &[u8]) -> bool {
+    let name = &cell[cell.iter().take_while(|c| b"#%/".contains(c)).count()..];
+    starts_comment(cell)
+        && name.first().is_some_and(|&c| c > b' ')
+        && (name.len() < 3 || name.iter().any(u8::is_ascii_digit))
+}
+
+fn layout_with(text: &[u8], has_comments: bool) -> Option<(Rows<'_>, Vec<usize>)> {
+    let start = |delimiter| Rows {
+        has_comments,
+        ..Rows::new(text, delimiter)
+    };
     let best = |delimiter| {
-        let (mut rows, mut tally) = (Rows::new(text, delimiter), BTreeMap::new());
+        let (mut rows, mut tally) = (start(delimiter), BTreeMap::new());
         let mut seen = 0;
         while seen < SAMPLE && rows.advance() {
             seen += usize::from(!rows.cells.is_empty() && !rows.is_comment());
@@ -199,5 +239,5 @@ pub(super) fn layout(text: &[u8]) -> Option<(u8, Vec<usize>)> {
     let found = DELIMITERS.into_iter().rev().filter_map(best);
     found
         .max_by_key(|found| found.0)
-        .map(|found| (found.1, found.2))
+        .map(|found| (start(found.1), found.2))
 }
