@@ -64,6 +64,16 @@ fn fault(claim: &Value, answer: &Value) -> Option<String> {
 }
 
 #[test]
+fn small_meshes_that_cross_or_are_damaged() {
+    assert_hold("faults", "meshes.json");
+}
+
+#[test]
+fn real_parts_that_cross() {
+    assert_hold("wild", "crossing.json");
+}
+
+#[test]
 fn files_of_the_first_release_open() {
     assert_hold("released/0.1.0", "files.json");
 }

@@ -68,16 +68,18 @@ fn assert_keys(reports: &[Value], wanted: &[&str]) {
 #[test]
 fn every_command_keeps_its_flags() {
     let read = "--format --max-expansion --hull";
-    let body = "--repair --weld --clip --max-facets";
+    let crossings = "--skip-crossings --max-crossings";
+    let body =
+        "--skip-crossings --max-crossings --union[=<RULE>] --repair --weld --clip --max-facets";
     let arithmetic = "--exact --digits --float";
     let frame = "--coords --angle --on";
     let output = "-o --output --force";
     let measure =
-        "--csv --urdf --scale --density --about --method --determinants --only --max-work";
+        "--mass --only --max-work --csv --urdf --scale --density --about --method --determinants";
     let implicit =
         "--box --dim --integrate --tolerance --certify --max-work --cells --order --format";
     for (command, wanted) in [
-        ("measure", &[measure, read, body, arithmetic][..]),
+        ("measure", &["--join", measure, read, body, arithmetic][..]),
         (
             "integrate",
             &["--max-terms --max-work", frame, read, body, arithmetic],
@@ -87,8 +89,8 @@ fn every_command_keeps_its_flags() {
             "polytope",
             &["--integrate", output, measure, read, body, arithmetic],
         ),
-        ("check", &["--exact", read]),
-        ("repair", &["--weld --exact", output, read]),
+        ("check", &["--exact --join", crossings, read]),
+        ("repair", &["--weld --exact", crossings, output, read]),
         ("implicit", &[implicit, output]),
         (
             "explain",
@@ -198,6 +200,10 @@ fn check_keeps_its_keys() {
             json("", "check examples/faulty.obj"),
             json(&needless, "check -"),
             json(BOW_TIE, "check -"),
+            json(
+                &boxes(&[[["0"; 3], ["2"; 3]], [["1"; 3], ["3"; 3]]]),
+                "check -",
+            ),
         ],
         &[
             "file:s dimension:i facets:i status:s error.code:s error.message:s",
@@ -205,6 +211,7 @@ fn check_keeps_its_keys() {
             &list("cavities", "faces:i volume:n centre[]:n"),
             &list("holes", "ridges:i width:n area:n centre[]:n"),
             &list("flipped", "faces:i"),
+            &list("crossings", "faces:i centre[]:n"),
             &list("duplicates", ""),
             &list("degenerate", ""),
             REMARKS,
@@ -225,6 +232,7 @@ fn the_commands_that_write_keep_their_keys() {
         &[
             "file:s output:s dimension:i facets:i changes.welded:i changes.moved:n
              changes.duplicates:i changes.sheets:i changes.capped:i changes.cap_volume:n
+             changes.shell_volume:n
              changes.turned:i",
             REMARKS,
         ],

@@ -54,6 +54,14 @@ fn assert_values(report: &Value, stated: &Value) {
     }
 }
 
+/// Returns whether a file of the corpus passes through itself: three bars on one corner, and the
+/// octahemioctahedron.
+pub(crate) fn overlaps(file: &Path) -> bool {
+    ["ply/ascii.ply", "off/oho.off"]
+        .iter()
+        .any(|name| file.ends_with(name))
+}
+
 /// Visits the corpus files of these statuses.
 fn each(statuses: &[&str], visit: impl Fn(&Path, &Value)) {
     let Some(corpus) = shared("corpus") else {
@@ -75,7 +83,8 @@ fn closed_files_give_their_measures() {
             assert_values(&report, stated);
             assert_eq!(report["dimension"], stated["dimension"]);
             let is_warned = stated["inside_out"] == true && stated["dimension"] != 2;
-            let wanted: &[&str] = if is_warned { &["inside-out"] } else { &[] };
+            let mut wanted = Vec::from_iter(overlaps(file).then_some("overlap"));
+            wanted.extend(is_warned.then_some("inside-out"));
             assert_eq!(warnings(&report), wanted, "{report}");
             // In 4D the count depends on how cells are cut.
             if stated["dimension"] != 4 {

@@ -69,10 +69,16 @@ fn a_repaired_corpus_file_is_sound_and_keeps_its_volume() {
         }
         let is_outward = stated["inside_out"] == false || stated["dimension"] == 2;
         let is_sound = stated["status"] == "closed" && is_outward;
-        assert_eq!(warnings(&report) == ["repaired"], !is_sound, "{report}");
+        // The monkey's eyes, once capped, run through its head.
+        let overlaps = crate::corpus::overlaps(Path::new(file)) || name.starts_with("suzanne");
+        let mut wanted = Vec::from_iter((!is_sound).then_some("repaired"));
+        wanted.extend(overlaps.then_some("overlap"));
+        assert_eq!(warnings(&report), wanted, "{report}");
         let again = run(&[&output, "--repair", "--json"]).json();
         assert!(
-            warnings(&again).iter().all(|&code| code == "flat"),
+            warnings(&again)
+                .iter()
+                .all(|&code| code == "flat" || overlaps && code == "overlap"),
             "{file}: {again}"
         );
         for key in ["volume", "surface"] {

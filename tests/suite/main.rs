@@ -17,3 +17,5 @@ mod integrals;
 mod limits;
 mod manual;
 mod measure;
+mod repairs;
+mod unions;

@@ -1,6 +1,6 @@
 //! Flags that several subcommands share. Each group sets its fields of [`Options`].
 
-use chainvol::{Angle, Coords, Format, Options};
+use chainvol::{Angle, Coords, Format, Options, Rule};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 /// Parses one of a few names, which the help and the completions then list.
@@ -99,6 +99,13 @@ pub(crate) struct Body {
     /// Let one cut, or a hull, make this many facets [default: 2^26 over the dimension]
     #[arg(long, value_name = "N", value_parser = count)]
     max_facets: Option<u64>,
+    /// Count once each point whose winding number passes the rule [default rule: positive]
+    #[arg(long, value_name = "RULE", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "positive", ignore_case = true)]
+    #[arg(value_parser = one_of(Rule::ALL.iter().map(|&rule| (rule.name(), rule))))]
+    union: Option<Rule>,
+    #[command(flatten)]
+    crossings: Crossings,
 }
 
 impl Body {
@@ -107,6 +114,25 @@ impl Body {
         options.weld = self.weld;
         options.clip = self.clip.clone();
         options.max_facets = self.max_facets;
+        options.union = self.union;
+        self.crossings.apply(options);
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Crossings {
+    /// Do not look for surfaces that cross
+    #[arg(long)]
+    skip_crossings: bool,
+    /// Let facets meet and cut each other this often [default: a million, and 20 a facet]
+    #[arg(long, value_name = "N", value_parser = count)]
+    max_crossings: Option<u64>,
+}
+
+impl Crossings {
+    pub(crate) fn apply(&self, options: &mut Options) {
+        options.skip_crossings = self.skip_crossings;
+        options.max_crossings = self.max_crossings;
     }
 }
 

@@ -27,6 +27,8 @@ pub(crate) trait Answer: Serialize {
 
 pub(crate) struct Session {
     json: bool,
+    /// The files are the parts of one body.
+    pub(crate) joins: bool,
     exit_code: u8,
     progress: Progress,
     has_printed: bool,
@@ -68,6 +70,7 @@ impl Session {
     pub(crate) fn new(json: bool) -> Self {
         Self {
             json,
+            joins: false,
             exit_code: 0,
             progress: Progress::default(),
             has_printed: false,
@@ -109,6 +112,13 @@ impl Session {
         job: impl Fn(Input<'static>) -> Result<A, Error>,
         mut show: impl FnMut(&mut Self, &Path, Result<A, Error>),
     ) {
+        if self.joins {
+            let names: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
+            let whole = PathBuf::from(names.join(" + "));
+            let parts = Input::joined(files.iter().map(|file| input(file)));
+            let outcome = self.watch(&name(Some(&whole)), || job(parts));
+            return show(self, &whole, outcome);
+        }
         for file in files {
             if self.is_closed {
                 break;

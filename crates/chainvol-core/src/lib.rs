@@ -44,12 +44,20 @@ pub use measure::setup::{Link, Monomials, Series, Workload};
 pub use measure::sum::{Accumulator, Integrand};
 pub use measure::surface::vector_area::FaceMeasures;
 
+mod crossing;
+pub use crossing::Rule;
+
 mod diagnosis;
 pub use diagnosis::{
-    Changes, CheckOptions, Checked, Cracks, Diagnosis, Fault, Hole, Overlap, Patch, Repaired, Shell,
+    Changes, CheckOptions, Checked, Cracks, Crossing, Crossings, Diagnosis, Fault, Hole, Overlap,
+    Patch, Repaired, Shell,
 };
 
 mod clip;
 pub use clip::{ClipError, ClipOptions, Clipped, HalfSpace, Slack};
+
+mod union;
+#[doc(hidden)]
+pub use union::{Union, UnionOptions};
 
 pub mod shapes;

@@ -1,6 +1,6 @@
 //! The lesson of a surface that bounds nothing: where it is at fault, and why that matters.
 
-use chainvol_core::{Diagnosis, Faces, Fault};
+use chainvol_core::{Crossings, Diagnosis, Faces, Fault};
 
 use crate::lesson::{Lesson, Table, printable};
 use crate::numbers::{counted, rounded, tuple};
@@ -71,18 +71,9 @@ impl Lesson {
             }
         });
         let patch = |kind: &str, members: &[usize]| {
-            let facets = members.iter().flat_map(|&face| faces.facets_of(face));
             let size = counted(members.len(), if n == 2 { "edge" } else { "face" });
-            Finding {
-                row: vec![kind.to_owned(), printable(&place(members[0])), size],
-                style: "flipped",
-                points: None,
-                indices: facets
-                    .flat_map(|facet| &chain.indices()[facet * n..][..n])
-                    .copied()
-                    .collect(),
-                width: n,
-            }
+            let row = vec![kind.to_owned(), printable(&place(members[0])), size];
+            Finding::of_faces(faces, members, row)
         };
         let patches = diagnosis
             .flipped
@@ -101,44 +92,7 @@ impl Lesson {
         }
         lesson.remarks.extend(sketch.remark(chain.facet_count()));
 
-        let mut panel = Panel {
-            title: "The surface as given".to_owned(),
-            caption: if n > 3 {
-                "projected to a plane"
-            } else {
-                "faults show through"
-            }
-            .to_owned(),
-            turns: n == 3,
-            ..Panel::default()
-        };
-        let style = if sketch.drawn.len() > 400 {
-            "face fine"
-        } else {
-            "face"
-        };
-        match n {
-            3 => {
-                panel.solid = sketch
-                    .drawn
-                    .iter()
-                    .map(|corners| Mark::polygon(style, corners))
-                    .collect()
-            }
-            _ => panel.marks.push(Mark::new(
-                Shape::Line,
-                if n == 2 { "outline" } else { "grid" },
-                sketch.drawn.clone(),
-            )),
-        }
-        if n == 2 && sketch.drawn.len() <= 100 {
-            panel.marks.extend(
-                sketch
-                    .drawn
-                    .iter()
-                    .map(|edge| arrowhead("arrow", edge[0], edge[1])),
-            );
-        }
+        let mut panel = backdrop(&sketch, n);
         for (step, finding) in findings.iter().enumerate() {
             let marks = highlight(finding, &sketch, MAX_DRAWN / findings.len());
             panel
@@ -172,6 +126,84 @@ impl Lesson {
         });
         lesson
     }
+
+    /// Adds a picture of the faces that cross, to the lesson of a body in 3D.
+    pub fn add_crossings(&mut self, faces: &Faces<'_>, crossings: &Crossings) {
+        let chain = faces.chain();
+        let sketch = Sketch::new(chain, &Frame::new(&extent(chain), chain, &[]));
+        let mut panel = backdrop(&sketch, 3);
+        panel.title = "Where it crosses".to_owned();
+        let shown = &crossings.places[..crossings.places.len().min(MAX_FAULTS)];
+        for place in shown {
+            let finding = Finding::of_faces(faces, &place.members, Vec::new());
+            panel
+                .marks
+                .extend(highlight(&finding, &sketch, MAX_DRAWN / shown.len()));
+        }
+        self.panels.push(panel);
+        self.legend
+            .push(("flipped", "crosses another face".to_owned()));
+    }
+}
+
+impl Finding {
+    fn of_faces(faces: &Faces<'_>, members: &[usize], row: Vec<String>) -> Self {
+        let (chain, n) = (faces.chain(), faces.chain().dimension());
+        let facets = members.iter().flat_map(|&face| faces.facets_of(face));
+        Self {
+            row,
+            style: "flipped",
+            points: None,
+            indices: facets
+                .flat_map(|facet| &chain.indices()[facet * n..][..n])
+                .copied()
+                .collect(),
+            width: n,
+        }
+    }
+}
+
+/// Draws a surface, for marks to show through.
+fn backdrop(sketch: &Sketch, n: usize) -> Panel {
+    let mut panel = Panel {
+        title: "The surface as given".to_owned(),
+        caption: if n > 3 {
+            "projected to a plane"
+        } else {
+            "faults show through"
+        }
+        .to_owned(),
+        turns: n == 3,
+        ..Panel::default()
+    };
+    let style = if sketch.drawn.len() > 400 {
+        "face fine"
+    } else {
+        "face"
+    };
+    match n {
+        3 => {
+            panel.solid = sketch
+                .drawn
+                .iter()
+                .map(|corners| Mark::polygon(style, corners))
+                .collect()
+        }
+        _ => panel.marks.push(Mark::new(
+            Shape::Line,
+            if n == 2 { "outline" } else { "grid" },
+            sketch.drawn.clone(),
+        )),
+    }
+    if n == 2 && sketch.drawn.len() <= 100 {
+        panel.marks.extend(
+            sketch
+                .drawn
+                .iter()
+                .map(|edge| arrowhead("arrow", edge[0], edge[1])),
+        );
+    }
+    panel
 }
 
 fn introduce(diagnosis: &Diagnosis, shown: usize) -> Lesson {

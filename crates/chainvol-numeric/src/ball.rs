@@ -1,6 +1,6 @@
 //! Floats that carry their own error.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::Compensated;
 use crate::rounding::{MARGIN, TINY, UNIT};
@@ -89,6 +89,19 @@ impl Mul for Ball {
         let product = self.middle * other.middle;
         let carried = self.middle.abs() * other.radius + other.size() * self.radius;
         Self::new(product, carried + (UNIT * product.abs() + TINY))
+    }
+}
+
+/// The radius is infinite if the divisor may be zero.
+impl Div for Ball {
+    type Output = Self;
+
+    #[inline]
+    fn div(self, other: Self) -> Self {
+        let quotient = self.middle / other.middle;
+        let carried = self.radius + (quotient.abs() + TINY) * other.radius + TINY;
+        let carried = carried / (other.middle.abs() - other.bound()).max(0.0);
+        Self::new(quotient, carried + (UNIT * quotient.abs() + TINY))
     }
 }
 

@@ -8,7 +8,7 @@ use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Progress, Rati
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyList, PyTuple};
 
 /// Keeps the Python objects of a body alive.
 pub(crate) enum Held<'py> {
@@ -17,6 +17,7 @@ pub(crate) enum Held<'py> {
     Arrays(HeldArrays<'py>),
     Condition(String),
     Hull(Box<Self>),
+    Joined(Vec<Held<'py>>),
 }
 
 pub(crate) struct HeldArrays<'py> {
@@ -49,6 +50,7 @@ pub(crate) enum Body<'a> {
     Arrays(Arrays<'a>),
     Condition(&'a str),
     Hull(Box<Self>),
+    Joined(Vec<Body<'a>>),
 }
 
 pub(crate) struct Arrays<'a> {
@@ -66,6 +68,10 @@ pub(crate) enum AnyFaces<'a> {
 
 impl<'py> Held<'py> {
     pub(crate) fn new(body: &Bound<'py, PyAny>) -> PyResult<Self> {
+        if let Ok(parts) = body.cast::<PyList>() {
+            let parts = parts.iter().map(|part| Self::new(&part));
+            return parts.collect::<PyResult<_>>().map(Self::Joined);
+        }
         match body.cast::<PyTuple>() {
             Ok(parts) if parts.len() == 1 => Ok(Self::Hull(Self::new(&parts.get_item(0)?)?.into())),
             Ok(parts) if parts.len() == 2 && parts.get_item(1)?.is_none() => {
@@ -86,6 +92,9 @@ impl<'py> Held<'py> {
             Self::Arrays(arrays) => Body::Arrays(arrays.view()?),
             Self::Condition(text) => Body::Condition(text),
             Self::Hull(inner) => Body::Hull(inner.view()?.into()),
+            Self::Joined(parts) => {
+                Body::Joined(parts.iter().map(Self::view).collect::<PyResult<_>>()?)
+            }
         })
     }
 
@@ -160,38 +169,51 @@ impl Body<'_> {
             (body, is_hull) = (inner, true);
         }
         let job = |input: Input<'_>| job(if is_hull { Input::hull(input) } else { input });
-        let arrays = match body {
-            Self::Hull(_) => unreachable!("the loop has gone past every hull"),
-            Self::Condition(text) => return job(Input::polytope(text)?),
-            Self::Path(path) => return job((*path).into()),
-            Self::Content(name, content) => return job(Input::bytes(name, *content)),
-            Self::Arrays(arrays) => arrays,
-        };
-        let job = |input: Input<'_>| {
-            job(if arrays.oriented {
-                input
-            } else {
-                input.unoriented()
-            })
-        };
-        if let (Either::Lent(floats), Groups::Starts(starts)) = (arrays.coordinates, arrays.groups)
+        if let Self::Arrays(arrays) = body
+            && let (Either::Lent(floats), Groups::Starts(starts)) =
+                (arrays.coordinates, arrays.groups)
         {
             return Chain::lend(
                 arrays.dimension,
                 floats,
                 arrays.indices,
                 progress,
-                |chain| job(Faces::from_groups(chain, starts.clone()).into()),
+                |chain| job(arrays.marked(Faces::from_groups(chain, starts.clone()).into())),
             )?;
         }
-        job(match arrays.faces()? {
-            AnyFaces::Floats(faces) => faces.into(),
-            AnyFaces::Exact(faces) => faces.into(),
+        job(body.input()?)
+    }
+
+    /// Returns the body with a copy of any indices.
+    fn input(&self) -> Result<Input<'_>, Error> {
+        Ok(match self {
+            Self::Hull(inner) => Input::hull(inner.input()?),
+            Self::Condition(text) => Input::polytope(text)?,
+            Self::Path(path) => (*path).into(),
+            Self::Content(name, content) => Input::bytes(name, *content),
+            Self::Arrays(arrays) => arrays.marked(match arrays.faces()? {
+                AnyFaces::Floats(faces) => faces.into(),
+                AnyFaces::Exact(faces) => faces.into(),
+            }),
+            Self::Joined(parts) => Input::joined(
+                parts
+                    .iter()
+                    .map(Self::input)
+                    .collect::<Result<Vec<_>, _>>()?,
+            ),
         })
     }
 }
 
 impl<'a> Arrays<'a> {
+    fn marked<'i>(&self, input: Input<'i>) -> Input<'i> {
+        if self.oriented {
+            input
+        } else {
+            input.unoriented()
+        }
+    }
+
     pub(crate) fn faces(&self) -> Result<AnyFaces<'a>, Error> {
         Ok(match self.coordinates {
             Either::Lent(floats) => AnyFaces::Floats(self.with(floats.into())?),

@@ -1,6 +1,8 @@
 //! Keyword arguments as the library's options.
 
-use chainvol::{Angle, Coords, Determinants, Error, ErrorCode, Format, Method, Number, Options};
+use chainvol::{
+    Angle, Coords, Determinants, Error, ErrorCode, Format, Method, Number, Options, Rule,
+};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -126,6 +128,16 @@ impl Keyword<'_, '_> {
             "repair" => options.repair = self.flag()?,
             "weld" => options.weld = Some(self.float()?),
             "clip" => options.clip = Some(self.text()?),
+            "union" => {
+                let rules: Vec<_> = Rule::ALL.iter().map(|&it| (it.name(), it)).collect();
+                options.union = match self.flag() {
+                    Ok(is_set) => is_set.then_some(Rule::Positive),
+                    Err(_) => Some(self.one_of(&rules)?),
+                };
+            }
+            "skip_crossings" => options.skip_crossings = self.flag()?,
+            "max_crossings" => options.max_crossings = Some(self.count()? as u64),
+            "mass" => options.mass = Some(self.number(&self.text()?)?),
             "exact" => options.exact = self.flag()?,
             "float" => options.float = self.flag()?,
             "digits" => options.digits = Some(self.count()?),

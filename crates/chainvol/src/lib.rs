@@ -49,7 +49,7 @@ pub use jobs::reshape::{Boundary, Changes, clip, repair};
 // The layers underneath.
 pub use chainvol_core::{
     self as chains, Angle, Bounded, Chain, ChainError, ClosedChain, Coordinate, Coords,
-    Determinants, Faces, Method, NotClosed, Only, Progress, shapes,
+    Determinants, Faces, Method, NotClosed, Only, Progress, Rule, shapes,
 };
 #[cfg(feature = "exact")]
 pub use chainvol_exact::{self as exact, Rational};

@@ -17,9 +17,14 @@ pub(crate) struct Args {
     /// Meshes, polygons or chains; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Take the files as the parts of one body
+    #[arg(long)]
+    join: bool,
     /// Compare vertices as the file writes them, not as floating point rounds them
     #[arg(long)]
     exact: bool,
+    #[command(flatten)]
+    crossings: flags::Crossings,
     #[command(flatten)]
     read: flags::Read,
 }
@@ -50,6 +55,9 @@ impl Answer for CheckReport {
         if self.shells.count > 0 {
             add_list(&mut table, "flipped patches", &self.flipped);
         }
+        if self.crossings.count > 0 {
+            add_list(&mut table, "crossings", &self.crossings);
+        }
         add_list(&mut table, "duplicate faces", &self.duplicates);
         add_list(&mut table, "degenerate faces", &self.degenerate);
         table.notes(&self.notes);
@@ -70,6 +78,8 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     args.read.apply(&mut options);
     options.exact = args.exact;
     options.progress = session.progress();
+    args.crossings.apply(&mut options);
+    session.joins = args.join;
     session.each(&args.files, |input| chainvol::check(input, &options));
     Ok(())
 }

@@ -16,6 +16,9 @@ pub(crate) struct Args {
     /// Meshes, polygons or chains; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Take the files as the parts of one body
+    #[arg(long)]
+    join: bool,
     #[command(flatten)]
     flags: Flags,
 }
@@ -53,6 +56,14 @@ pub(super) struct Flags {
         help_heading = "Units"
     )]
     density: Option<Number>,
+    /// The mass of the whole body, which sets the density
+    #[arg(
+        long,
+        value_name = "M",
+        allow_hyphen_values = true,
+        help_heading = "Units"
+    )]
+    mass: Option<Number>,
     /// Take inertia about this point, in scaled units [default: the centroid]
     #[arg(
         long,
@@ -98,6 +109,7 @@ impl Flags {
         options.scale = self.scale.clone();
         options.metres = self.urdf;
         options.density = self.density.clone();
+        options.mass = self.mass.clone();
         options.about = self.about.clone();
         options.progress = session.progress();
         options.only = self.only;
@@ -123,6 +135,7 @@ impl Flags {
 
 pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     let options = args.flags.options(session)?;
+    session.joins = args.join;
     let measure = |input| chainvol::measure(input, &options);
     if args.flags.csv {
         let mut sheet = csv::Sheet::default();

@@ -28,6 +28,8 @@ pub(crate) struct Args {
     #[arg(long)]
     exact: bool,
     #[command(flatten)]
+    crossings: flags::Crossings,
+    #[command(flatten)]
     read: flags::Read,
 }
 
@@ -65,6 +67,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     }
     let mut options = Options::default();
     args.read.apply(&mut options);
+    args.crossings.apply(&mut options);
     (options.weld, options.exact) = (args.weld, args.exact);
     options.progress = session.progress();
     let file = Some(args.file.as_path());

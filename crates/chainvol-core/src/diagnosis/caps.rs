@@ -9,6 +9,7 @@ use super::holes::{RimRidge, cone, group, vertices_of};
 use super::mesh::Mesh;
 use crate::spatial::box_tree::BoxTree;
 use crate::spatial::geometry::{Bounds, Span, boxes_meet, cross, difference};
+use crate::spatial::triangulation::fill;
 
 /// A rim is flat if it leaves its plane by less than this share of its width.
 const FLAT: f64 = 1e-6;
@@ -16,10 +17,8 @@ const FLAT: f64 = 1e-6;
 /// The fitted plane of a rim that is exactly flat misses it by less than this share of its width.
 const ROUNDING: f64 = 1e-12;
 
-/// Cutting ears takes quadratic time or more. It is used on any flat rim of up to `FEW` edges,
-/// and on a rim of up to `MANY` that cannot all be seen from its centre.
+/// A flat rim of up to this many edges is covered without a new vertex, even where a cone would do.
 const FEW: usize = 64;
-const MANY: usize = 2000;
 
 /// Fewer caps than this are not worth a second thread.
 const TASK: usize = 256;
@@ -158,7 +157,7 @@ fn greatest_height<'p>(
     points.map(height).map(f64::abs).fold(0.0, f64::max)
 }
 
-/// Covers a 3D loop with triangles on its own vertices, by cutting ears off its shadow on a
+/// Covers a 3D loop with triangles on its own vertices, from its shadow on a
 /// plane. Returns `None` where a cone to the centre does as well, or the shadow crosses itself.
 fn triangulate(
     mesh: &Mesh<'_>,
@@ -167,10 +166,13 @@ fn triangulate(
     plane: [Vec<f64>; 2],
     flat: bool,
 ) -> Option<Vec<u32>> {
+    let project = |vertex: u32| {
+        let offset = difference(mesh.point(vertex), centre);
+        [dot(&offset, &plane[0]), dot(&offset, &plane[1])]
+    };
     let corner = |(edge, next): (&RimRidge, &RimRidge)| {
         let vertex = edge.vertices[usize::from(next.vertices.contains(&edge.vertices[1]))];
-        let offset = difference(mesh.point(vertex), centre);
-        (vertex, [dot(&offset, &plane[0]), dot(&offset, &plane[1])])
+        (vertex, project(vertex))
     };
     let mut ring: Vec<_> = hole
         .iter()
@@ -185,31 +187,36 @@ fn triangulate(
     let sectors: Vec<f64> = sectors.map(|(a, b)| cross([0.0; 2], a.1, b.1)).collect();
     let area: f64 = sectors.iter().sum();
     let is_star = sectors.iter().all(|sector| sector * area > 0.0);
-    if ring.len() > MANY || (is_star && !(flat && ring.len() <= FEW)) {
+    if is_star && !(flat && ring.len() <= FEW) {
         return None;
     }
-    let side = |a, b, c| cross(a, b, c) / area;
-    let (mut triangles, mut at, mut misses) = (Vec::new(), 0, 0);
-    while ring.len() > 2 {
-        let [a, b, c] = [0, 1, 2].map(|k| ring[(at + k) % ring.len()]);
-        let blocks = |&(vertex, p): &(u32, [f64; 2])| {
-            let within = [(a, b), (b, c), (c, a)]
-                .iter()
-                .all(|(s, t)| side(s.1, t.1, p) > -1e-12);
-            within && ![a.0, b.0, c.0].contains(&vertex)
-        };
-        if side(a.1, b.1, c.1) > 1e-12 && !ring.iter().any(blocks) {
-            triangles.extend([a.0, b.0, c.0]);
-            ring.remove((at + 1) % ring.len());
-            misses = 0;
-        } else if misses == ring.len() {
-            return None;
-        } else {
-            misses += 1;
-        }
-        at = (at + 1) % ring.len();
-    }
-    Some(triangles)
+    let next = ring.iter().cycle().skip(1);
+    let edges: Vec<[u32; 2]> = ring.iter().zip(next).map(|(a, b)| [a.0, b.0]).collect();
+    // Leaving out an axis rounds nothing, so points in a line stay in one.
+    let steepness = |&k: &usize| (plane[0][k].powi(2) + plane[1][k].powi(2)).to_bits();
+    let axis = (0..3).min_by_key(steepness)?;
+    let shadow = |vertex| match flat {
+        true => [1, 2].map(|k| mesh.point(vertex)[(axis + k) % 3]),
+        false => project(vertex),
+    };
+    fill(&edges, shadow).map(Vec::into_flattened)
+}
+
+/// Plans a cap for every hole of a rim, and returns what `keep` makes of each.
+fn plan_all<R: Send>(
+    mesh: &Mesh<'_>,
+    rim: &[RimRidge],
+    keep: impl Fn(Cap, Vec<RimRidge>) -> R + Sync,
+) -> Vec<R> {
+    let holes = group(mesh, rim);
+    mesh.progress.begin(holes.len() as u64);
+    let holes = holes
+        .into_par_iter()
+        .with_min_len(TASK)
+        .filter(|_| mesh.goes_on());
+    holes
+        .map(|hole| keep(Cap::plan(mesh, &hole), hole))
+        .collect()
 }
 
 /// Caps every hole of a rim. Returns each cap after its first facet, and how far rounding may
@@ -218,12 +225,7 @@ fn triangulate(
 /// A flat cap that lies within another joins that one's face. Where a ring-shaped face is
 /// missing, the two will point opposite ways, and their face then has the ring's area.
 pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>, f64) {
-    let plan = |hole: Vec<RimRidge>| (Cap::plan(mesh, &hole), hole);
-    let mut planned: Vec<_> = group(mesh, rim)
-        .into_par_iter()
-        .with_min_len(TASK)
-        .map(plan)
-        .collect();
+    let mut planned = plan_all(mesh, rim, |cap, hole| (cap, hole));
     planned.sort_by(|a, b| b.0.hole.width.total_cmp(&a.0.hole.width));
     let cap = |number: u32| &planned[number as usize].0;
     let flat = (0..planned.len() as u32).filter(|&number| cap(number).flat);
@@ -231,7 +233,8 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
         cap(number).bounds.0.chunks_exact(mesh.dimension)
     });
     let mut hosts: Vec<u32> = (0..planned.len() as u32).collect();
-    for inner in flat {
+    mesh.progress.begin(planned.len() as u64);
+    for inner in flat.take_while(|_| mesh.goes_on()) {
         let (centre, margin) = (&cap(inner).centre, FLAT * cap(inner).bounds.diagonal());
         let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (centre, centre), margin);
         tree.any(near, |outer| {
@@ -258,8 +261,7 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
 
 /// Describes the holes of a rim, the widest first.
 pub(super) fn describe(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Hole> {
-    let groups = group(mesh, rim).into_par_iter().with_min_len(TASK);
-    let mut holes: Vec<Hole> = groups.map(|hole| Cap::plan(mesh, &hole).hole).collect();
+    let mut holes = plan_all(mesh, rim, |cap, _| cap.hole);
     widest_first(&mut holes);
     holes
 }

@@ -1,10 +1,10 @@
 //! Decides whether some faces bound a body.
 
-use super::findings::{Cracks, Fault, Overlap};
+use super::findings::{Cracks, Crossings, Fault, Overlap, Shell};
 use super::mesh::{Mesh, edit};
 use super::part::Part;
 use super::shells;
-use super::{caps, cracks, folds, nesting, outline};
+use super::{caps, cracks, crossings, folds, nesting, outline};
 use crate::topology::fingerprint::is_closed;
 use crate::{ClosedChain, ClosedFaces, Coordinate, Faces, Progress};
 
@@ -17,7 +17,14 @@ pub struct CheckOptions {
     pub unoriented: bool,
     /// The widest crack to close. By default it is 1e-6 of the bounding box's diagonal.
     pub weld: Option<f64>,
-    /// Can cancel the work between its steps.
+    /// Leaves out the search for surfaces that cross in 3D.
+    pub skip_crossings: bool,
+    /// The most pairs of facets that may meet, and cuts that they may make in each other. By
+    /// default it is a million, and 20 for each facet.
+    pub max_crossings: Option<u64>,
+    /// Asks only that the faces close and agree, however the shells lie. That is all a union needs.
+    pub any_winding: bool,
+    /// Counts the work, and can cancel it.
     pub progress: Progress,
 }
 
@@ -30,6 +37,22 @@ pub struct Checked<'a, T: Coordinate = f64> {
     pub cracks: Option<Cracks>,
     /// Why some points count twice, or negatively.
     pub overlap: Option<Overlap>,
+    /// Where the surface passes through itself, in 3D.
+    pub crossings: Option<Crossings>,
+    /// The inward shells that lie in no other, but are too small for the volume's digits to show.
+    pub specks: Vec<Shell>,
+    /// Whether shells may cross unseen: from 4D on, if their boxes overlap.
+    pub may_cross: bool,
+}
+
+/// What a check finds in faces that pass.
+#[derive(Default)]
+struct Remarks {
+    cracks: Option<Cracks>,
+    overlap: Option<Overlap>,
+    crossings: Option<Crossings>,
+    specks: Vec<Shell>,
+    may_cross: bool,
 }
 
 impl<'a, T: Coordinate> Checked<'a, T> {
@@ -53,11 +76,11 @@ impl<'a, T: Coordinate> Faces<'a, T> {
     /// Checks that the faces bound a body: that they close, or do but for cracks, and that
     /// every inward shell is a cavity. Faces keep their numbers, and sound ones are not copied.
     ///
-    /// Bodies may touch at vertices, edges and faces. Outlines that cross are found in 2D; in
-    /// higher dimensions surfaces that cross are not looked for.
+    /// Bodies may touch at vertices, edges and faces. Boundaries that cross are found in 2D and
+    /// 3D; in higher dimensions they are not looked for.
     ///
     /// # Errors
-    /// A [`Fault`]: open, misoriented or non-orientable.
+    /// A [`Fault`]: open, misoriented, non-orientable, or crossing too often.
     ///
     /// # Example
     /// ```
@@ -75,12 +98,18 @@ impl<'a, T: Coordinate> Faces<'a, T> {
             faces = faces.merged();
             closed = is_closed(faces.chain().dimension(), faces.chain().indices());
         }
-        let (faces, found) = edit(faces, |mesh| admit(mesh, closed, options));
-        let (cracks, overlap) = found?;
+        let (faces, found) = edit(faces, &options.progress, |mesh| {
+            admit(mesh, closed, options)
+        });
+        options.progress.advance(0)?;
+        let found = found?;
         Ok(Checked {
             faces: faces.assume_closed(),
-            cracks,
-            overlap,
+            cracks: found.cracks,
+            overlap: found.overlap,
+            crossings: found.crossings,
+            specks: found.specks,
+            may_cross: found.may_cross,
         })
     }
 
@@ -100,20 +129,17 @@ impl<'a, T: Coordinate> Faces<'a, T> {
     }
 }
 
-fn admit(
-    mesh: &mut Mesh<'_>,
-    mut closed: bool,
-    options: &CheckOptions,
-) -> Result<(Option<Cracks>, Option<Overlap>), Fault> {
-    let mut sealed = None;
+fn admit(mesh: &mut Mesh<'_>, mut closed: bool, options: &CheckOptions) -> Result<Remarks, Fault> {
+    let mut found = Remarks::default();
     if !closed {
         options.progress.advance(0)?;
         let rim;
-        (sealed, rim) = cracks::seal(mesh, options.weld);
+        (found.cracks, rim) = cracks::seal(mesh, options.weld);
+        options.progress.advance(0)?;
         if !rim.is_empty() {
             return Err(Fault::Open(caps::describe(mesh, &rim)));
         }
-        closed = sealed.is_some() && is_closed(mesh.dimension, &mesh.indices);
+        closed = found.cracks.is_some() && is_closed(mesh.dimension, &mesh.indices);
     }
     options.progress.advance(0)?;
     if !closed || options.unoriented {
@@ -125,14 +151,25 @@ fn admit(
         }
         if mesh.dimension > 2 {
             folds::join(mesh);
-            return Ok((sealed, None));
+            // A hull is one shell, and convex.
+            if parts.len() < 2 {
+                return Ok(found);
+            }
         }
     }
-    Ok((sealed, judge(mesh)?))
+    if options.any_winding {
+        return Ok(found);
+    }
+    found.overlap = judge(mesh, &mut found)?;
+    if mesh.dimension == 3 && !options.skip_crossings {
+        let is_explained = found.overlap.is_some() || !found.specks.is_empty();
+        found.crossings = crossings::find(mesh, is_explained, options)?;
+    }
+    Ok(found)
 }
 
 /// Checks how the shells of a closed mesh lie.
-fn judge(mesh: &Mesh<'_>) -> Result<Option<Overlap>, Fault> {
+fn judge(mesh: &Mesh<'_>, found: &mut Remarks) -> Result<Option<Overlap>, Fault> {
     let mut suspicion = None;
     if mesh.dimension == 2 {
         match outline::judge(mesh) {
@@ -149,7 +186,13 @@ fn judge(mesh: &Mesh<'_>) -> Result<Option<Overlap>, Fault> {
     if second.is_none() {
         return Ok(suspicion);
     }
-    let parts = shells::nested(mesh, forest);
+    let mut parts = shells::nested(mesh, forest);
+    mesh.progress.advance(0)?;
+    found.may_cross = mesh.dimension > 3 && nesting::boxes_overlap(mesh, &parts);
+    let specks = shells::take_specks(&mut parts).into_iter();
+    found.specks = specks
+        .map(|part| part.describe(mesh, false, u32::MAX))
+        .collect();
     let Some(sign) = shells::overall_sign(&parts) else {
         let strays = || parts.iter().filter(|part| part.is_stray(1));
         if suspicion.is_some() && strays().all(|part| is_lobe(mesh, part)) {

@@ -19,6 +19,10 @@ use crate::spatial::geometry::{Span, boxes_meet, distance, generic_point};
 /// The widest crack, as a share of the diagonal of the bounding box.
 const WIDEST: f64 = 1e-6;
 
+/// The diagonal counts for at most this many times that of the bulk of the facets, so that a few
+/// far ones do not widen the weld.
+const STRAY: f64 = 100.0;
+
 /// Narrow cracks are closed first, so that fine detail beside them is left as it is.
 const ROUNDS: [f64; 2] = [1e-3, 1.0];
 
@@ -39,13 +43,15 @@ pub(super) fn seal(mesh: &mut Mesh<'_>, weld: Option<f64>) -> (Option<Cracks>, V
         return (None, rim);
     };
     let (before, size) = (rim.len(), mesh.bounds().diagonal());
-    let widest = weld.map_or(WIDEST * size, |weld| (weld / mesh.unit).min(size));
+    let widest = weld.map_or(WIDEST * size.min(STRAY * bulk(mesh)), |weld| {
+        (weld / mesh.unit).min(size)
+    });
     let tree = vertex_tree(mesh, &holes::vertices_of(&rim));
     let mut near_others = near_others(mesh, &rim, &tree, widest);
     let (mut moved, mut tree) = (0.0, Some(tree));
     for share in ROUNDS {
         for step in [Step::Weld, Step::Split, Step::Cap] {
-            if rim.is_empty() {
+            if rim.is_empty() || mesh.progress.advance(0).is_err() {
                 break;
             }
             let near = tree.get_or_insert_with(|| vertex_tree(mesh, &holes::vertices_of(&rim)));
@@ -70,6 +76,22 @@ pub(super) fn seal(mesh: &mut Mesh<'_>, weld: Option<f64>) -> (Option<Cracks>, V
     ((cracks.ridges > 0).then_some(cracks), rim)
 }
 
+/// Returns the diagonal of the box that leaves out a fifth of the facets' corners at each end of
+/// each axis, by a sample of them.
+fn bulk(mesh: &Mesh<'_>) -> f64 {
+    let facets = (0..mesh.facet_count() as u32).step_by(mesh.facet_count() / TASK + 1);
+    let width = |axis: usize| {
+        let corners = facets.clone().flat_map(|facet| mesh.corners(facet));
+        let mut along: Vec<f64> = corners.map(|corner| corner[axis]).collect();
+        along.sort_unstable_by(f64::total_cmp);
+        along[along.len() - 1 - along.len() / 5] - along[along.len() / 5]
+    };
+    match norm(&(0..mesh.dimension).map(width).collect::<Vec<_>>()) {
+        0.0 => f64::INFINITY,
+        diagonal => diagonal,
+    }
+}
+
 /// Marks the rim's vertices that have another within `reach` of them, or of one of their edges.
 /// The rest are on plain holes, and no round need look at them again.
 fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) -> Vec<bool> {
@@ -92,8 +114,9 @@ fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) ->
         .for_each(|(rank, &vertex)| ranks[vertex as usize] = rank);
     let mut edges = rim_edges(rim, |edge| !edge.iter().any(|&end| marked[end as usize]));
     edges.sort_by_cached_key(|edge| ranks[edge[0] as usize]);
+    mesh.progress.begin(edges.len() as u64);
     let edges = edges.into_par_iter().with_min_len(TASK);
-    let edges = edges.filter(|&edge| any_stop(mesh, tree, edge, reach, |_| true));
+    let edges = edges.filter(|&edge| mesh.goes_on() && any_stop(mesh, tree, edge, reach, |_| true));
     for end in edges.collect::<Vec<_>>().into_flattened() {
         marked[end as usize] = true;
     }
@@ -111,7 +134,9 @@ fn weld_vertices(
 ) -> Option<f64> {
     let mut targets: Vec<u32> = (0..mesh.vertex_count() as u32).collect();
     let mut longest = None;
-    for vertex in holes::vertices_of(rim) {
+    let vertices = holes::vertices_of(rim);
+    mesh.progress.begin(vertices.len() as u64);
+    for vertex in vertices.into_iter().take_while(|_| mesh.goes_on()) {
         if near_others[vertex as usize] && targets[vertex as usize] == vertex {
             for_each_near(mesh, tree, vertex, reach, |other, apart| {
                 if other > vertex && targets[other as usize] == other {
@@ -233,8 +258,12 @@ fn split_edges(
             .chain([b]);
         Some(([a, b], (path.collect::<Vec<u32>>(), furthest)))
     };
+    mesh.progress.begin(edges.len() as u64);
     let edges = edges.into_par_iter().with_min_len(TASK);
-    let paths: BTreeMap<_, _> = edges.filter_map(path_along).collect();
+    let paths: BTreeMap<_, _> = edges
+        .filter(|_| mesh.goes_on())
+        .filter_map(path_along)
+        .collect();
     for &vertex in paths.values().flat_map(|path| &path.0) {
         near_others[vertex as usize] = true;
     }

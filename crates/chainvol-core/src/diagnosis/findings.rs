@@ -1,6 +1,10 @@
 //! The things that a diagnosis finds. Faces are numbered from 0, as in [`Faces`](crate::Faces).
 
 use crate::Cancelled;
+use crate::crossing::Stop;
+
+/// Crossings are slight if they change the volume by no more than this share.
+const SLIGHT: f64 = 1e-9;
 
 /// Why some faces bound no body.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -29,6 +33,18 @@ pub enum Fault {
     /// The work was stopped through its [`Progress`](crate::Progress).
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
+    /// The surface meets itself more often than this limit.
+    #[error("the surface crosses or touches itself more than {0} times; raise the limit")]
+    TooManyCrossings(u64),
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Limit(limit) => Self::TooManyCrossings(limit),
+            Stop::Cancelled(cancelled) => cancelled.into(),
+        }
+    }
 }
 
 /// A closed rim of ridges that have an odd number of facets. In 2D it is a gap between two ends.
@@ -89,6 +105,41 @@ pub enum Overlap {
         /// A point where they do.
         at: [f64; 2],
     },
+}
+
+/// How a surface in 3D passes through itself. The volumes are estimates.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Crossings {
+    /// One for each two shells that cross, and for each that crosses itself. There is at least one.
+    pub places: Vec<Crossing>,
+    /// The volume by winding number.
+    pub volume: f64,
+    /// How much of that comes from counting points more than once.
+    pub doubled: f64,
+    /// How much it lacks because points count negatively.
+    pub negative: f64,
+}
+
+impl Crossings {
+    /// Returns whether they change the volume by at most 1e-9 of it.
+    pub fn are_slight(&self) -> bool {
+        self.doubled + self.negative <= SLIGHT * self.volume
+    }
+}
+
+/// Where two shells cross, or one crosses itself.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// The first two faces that do.
+    pub faces: [usize; 2],
+    /// A point of the first of them, beside the part that counts wrongly.
+    pub at: [f64; 3],
+    /// The diagonal of that face's bounding box.
+    pub width: f64,
+    /// All the faces that do, in rising order.
+    pub members: Vec<usize>,
 }
 
 /// A connected part of the boundary.

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::forest::Forest;
 use super::mesh::Mesh;
 use super::pieces::Pieces;
 use super::shells::members;
 use crate::spatial::BoxTree;
 use crate::spatial::geometry::{Span, boxes_meet, distance};
+use crate::topology::forest::Forest;
 use crate::topology::ridges::excess;
 
 /// A ridge with an odd number of facets.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::spatial::geometry::Bounds;
 use crate::topology::ridges::Ridges;
-use crate::{Chain, Coordinate, Faces};
+use crate::{Chain, Coordinate, Faces, Progress};
 
 /// Sizes whose squares, and sums of squares, are safe in `f64`.
 const SAFE_SIZES: Range<f64> = 1e-100..1e100;
@@ -19,18 +19,21 @@ pub(super) struct Mesh<'a> {
     pub(super) unit: f64,
     pub(super) indices: Cow<'a, [u32]>,
     /// As in [`Faces::from_groups`]. A face keeps its number, even with no facets left.
-    starts: Vec<usize>,
+    pub(super) starts: Vec<usize>,
     /// Each added vertex is the mean of these others.
     means: Vec<Vec<u32>>,
+    /// A long loop that finds it cancelled ends early, and its caller then asks too.
+    pub(super) progress: Progress,
 }
 
 /// Runs `work` on a view of some faces, and returns them with its changes.
 pub(super) fn edit<'a, T: Coordinate, R>(
     faces: Faces<'a, T>,
+    progress: &Progress,
     work: impl FnOnce(&mut Mesh<'_>) -> R,
 ) -> (Faces<'a, T>, R) {
     let (chain, starts) = faces.into_groups();
-    let mut mesh = Mesh::of(&chain, starts);
+    let mut mesh = Mesh::of(&chain, starts, progress.clone());
     let result = work(&mut mesh);
     let (dimension, starts, means) = (mesh.dimension, mesh.starts, mesh.means);
     let changed = match mesh.indices {
@@ -78,7 +81,7 @@ fn normalised<T: Coordinate>(n: usize, coordinates: &[T]) -> Option<(Vec<f64>, V
 }
 
 impl<'a> Mesh<'a> {
-    fn of<T: Coordinate>(chain: &'a Chain<'_, T>, starts: Vec<usize>) -> Self {
+    fn of<T: Coordinate>(chain: &'a Chain<'_, T>, starts: Vec<usize>, progress: Progress) -> Self {
         let dimension = chain.dimension();
         let plain = T::to_f64s(chain.coordinates());
         let bounds = Bounds::of_all(dimension, &plain);
@@ -100,7 +103,18 @@ impl<'a> Mesh<'a> {
             indices: Cow::Borrowed(chain.indices()),
             starts,
             means: Vec::new(),
+            progress,
         }
+    }
+
+    /// Counts one step of a long loop, and returns whether to go on.
+    pub(super) fn goes_on(&self) -> bool {
+        self.progress.advance(1).is_ok()
+    }
+
+    /// Returns some facets as a chain on all the vertices.
+    pub(super) fn chain<'i>(&'i self, indices: &'i [u32]) -> Chain<'i> {
+        Chain::from_valid(self.dimension, &self.points[..], indices)
     }
 
     pub(super) fn vertex_count(&self) -> usize {
@@ -200,8 +214,7 @@ impl<'a> Mesh<'a> {
     }
 
     pub(super) fn mean_of(&self, vertices: &[u32]) -> Vec<f64> {
-        let points = Chain::from_valid(self.dimension, &self.points[..], &[][..]);
-        mean(&points, vertices)
+        mean(&self.chain(&[]), vertices)
     }
 
     /// Adds a vertex at the mean of some that were there from the start.

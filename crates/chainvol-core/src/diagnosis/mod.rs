@@ -6,19 +6,22 @@
 //!
 //! 1. `cracks` closes what is open only by a hair, `holes` finds the rest, and `caps` covers it.
 //! 2. `pieces` groups the facets into shells, and finds those that disagree with their neighbours.
-//!    In 3D `runs` does most of that.
 //! 3. `shells` measures each shell, and `nesting` finds which lie in which.
-//! 4. In 2D, `outline` looks for crossings. In a convex hull, `folds` joins simplices that overlap.
+//! 4. `crossings` looks for those in 3D, and `outline` in 2D. In a convex hull, `folds` joins
+//!    simplices that overlap.
+//! 5. A repair also drops `duplicates`, and lets `cavities` prove each one that it makes.
 //!
 //! The steps see the coordinates as `f64`, through `mesh`, and change only indices. So they are
 //! compiled once, and an exact body stays exact.
 
 mod caps;
+mod cavities;
 mod check;
 mod cracks;
+mod crossings;
+mod duplicates;
 mod findings;
 mod folds;
-mod forest;
 mod holes;
 mod mesh;
 mod nesting;
@@ -26,12 +29,11 @@ mod outline;
 mod part;
 mod pieces;
 mod repair;
-mod runs;
 mod shells;
 mod survey;
 
 pub use check::{CheckOptions, Checked};
-pub use findings::{Cracks, Fault, Hole, Overlap, Patch, Shell};
+pub use findings::{Cracks, Crossing, Crossings, Fault, Hole, Overlap, Patch, Shell};
 pub use repair::{Changes, Repaired};
 pub use survey::Diagnosis;
 

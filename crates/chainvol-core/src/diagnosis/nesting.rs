@@ -57,7 +57,8 @@ pub(super) fn vote(mesh: &Mesh<'_>, parts: &mut [Part]) {
     // A line through a small shell is the likelier to serve the large ones too.
     order.sort_by(|&a, &b| by_size(parts, a, b));
     let mut caster = Caster::new(mesh, parts, &order);
-    for &shell in &order {
+    mesh.progress.begin(2 * order.len() as u64);
+    for &shell in order.iter().take_while(|_| mesh.goes_on()) {
         if caster.votes[shell as usize].count >= QUORUM || caster.stands_alone(shell) {
             continue;
         }
@@ -72,7 +73,7 @@ pub(super) fn vote(mesh: &Mesh<'_>, parts: &mut [Part]) {
     }
     // A peg that is nearly all inside another shell is no cavity. It would stick out at an end.
     let budget = caster.crossings_seen + mesh.facet_count() + 100_000;
-    for &shell in &order {
+    for &shell in order.iter().take_while(|_| mesh.goes_on()) {
         let (part, votes) = (&parts[shell as usize], &caster.votes[shell as usize]);
         if votes.wholly_within(part.sign) && caster.crossings_seen < budget {
             for (seed, facet) in outermost_facets(mesh, part).into_iter().enumerate() {
@@ -84,6 +85,30 @@ pub(super) fn vote(mesh: &Mesh<'_>, parts: &mut [Part]) {
     for (part, votes) in parts.iter_mut().zip(votes) {
         part.votes = votes;
     }
+}
+
+/// Returns a tree of some shells' boxes.
+pub(super) fn shell_tree(
+    mesh: &Mesh<'_>,
+    parts: &[Part],
+    shells: impl Iterator<Item = u32>,
+) -> BoxTree {
+    let corners = |shell: u32| parts[shell as usize].bounds.0.chunks_exact(mesh.dimension);
+    BoxTree::new(mesh.dimension, shells, corners)
+}
+
+/// Returns whether the boxes of two shells have more than a side in common.
+pub(super) fn boxes_overlap(mesh: &Mesh<'_>, parts: &[Part]) -> bool {
+    let tree = shell_tree(mesh, parts, 0..parts.len() as u32);
+    (0..).zip(parts).any(|(shell, Part { bounds: own, .. })| {
+        let near = |low: &[f64], high: &[f64]| {
+            (0..low.len()).all(|k| low[k] < own.high()[k] && own.low()[k] < high[k])
+        };
+        tree.any(near, |other| {
+            let bounds = &parts[other as usize].bounds;
+            other != shell && near(bounds.low(), bounds.high())
+        })
+    })
 }
 
 /// Of two shells alike in size, the earlier counts as the larger.
@@ -133,7 +158,6 @@ fn outermost_facets(mesh: &Mesh<'_>, part: &Part) -> Vec<u32> {
 impl<'a> Caster<'a> {
     /// `solid` lists the shells that are not flat, the largest last.
     fn new(mesh: &'a Mesh<'a>, parts: &'a [Part], solid: &[u32]) -> Self {
-        let corners = |shell: u32| parts[shell as usize].bounds.0.chunks_exact(mesh.dimension);
         let margin = |part: &Part| {
             let log_box: f64 = part.bounds.extents().map(f64::ln).sum();
             let least = part.bounds.extents().fold(f64::MAX, f64::min);
@@ -151,7 +175,7 @@ impl<'a> Caster<'a> {
         Self {
             mesh,
             parts,
-            shell_tree: BoxTree::new(mesh.dimension, solid.iter().copied(), corners),
+            shell_tree: shell_tree(mesh, parts, solid.iter().copied()),
             facet_trees: parts.iter().map(|_| Default::default()).collect(),
             margins: parts.iter().map(margin).collect(),
             votes: vec![Votes::default(); parts.len()],
@@ -161,12 +185,17 @@ impl<'a> Caster<'a> {
         }
     }
 
-    /// Returns whether no larger shell's box overlaps this one's, so that it lies in none.
+    /// Returns whether the larger shells' boxes show that this one lies in none. A cavity may span
+    /// several, but a shell that faces like the whole matters only if one of them holds it.
     fn stands_alone(&self, shell: u32) -> bool {
-        let own = &self.parts[shell as usize].bounds;
-        let margin = -self.margins[shell as usize];
-        let near =
-            |low: &[f64], high: &[f64]| boxes_meet((low, high), (own.low(), own.high()), margin);
+        let Part {
+            bounds: own, sign, ..
+        } = &self.parts[shell as usize];
+        let margin = self.margins[shell as usize];
+        let near = |low: &[f64], high: &[f64]| match *sign == self.sign {
+            true => boxes_meet((low, high), (own.high(), own.low()), margin),
+            false => boxes_meet((low, high), (own.low(), own.high()), -margin),
+        };
         !self.shell_tree.any(near, |other| {
             let bounds = &self.parts[other as usize].bounds;
             by_size(self.parts, other, shell).is_gt() && near(bounds.low(), bounds.high())

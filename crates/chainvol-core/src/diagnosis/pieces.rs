@@ -9,11 +9,11 @@ use std::f64::consts::TAU;
 use chainvol_numeric::dense::{dot, solve};
 use rayon::prelude::*;
 
-use super::forest::Forest;
 use super::mesh::Mesh;
-use super::runs;
 use crate::spatial::geometry::{Span, difference};
+use crate::topology::forest::Forest;
 use crate::topology::ridges::{Side, excess};
+use crate::topology::runs;
 
 /// Facets closer than this angle, in radians, lie on one another. Coordinates of 7 digits tilt a
 /// facet by about this much if it is 1e-4 of its distance from the origin.

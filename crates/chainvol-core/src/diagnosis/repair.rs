@@ -2,13 +2,14 @@
 
 use super::caps::{self, Cap};
 use super::check::{CheckOptions, Checked};
+use super::duplicates::{drop_backs, drop_duplicates};
 use super::findings::{Cracks, Fault, Hole};
-use super::holes::{self, RimRidge};
+use super::holes::RimRidge;
 use super::mesh::{Mesh, edit};
 use super::outline::{self, Verdict};
 use super::part::Part;
 use super::shells;
-use super::{cracks, folds, nesting};
+use super::{cavities, cracks, folds, nesting};
 use crate::topology::fingerprint::is_closed;
 use crate::{Chain, Coordinate, Faces};
 
@@ -25,6 +26,8 @@ pub struct Changes {
     /// How much the volume depends on the caps' shape: each cap's area, times how far its rim
     /// leaves the plane that fits it best. It is 0 when all are flat.
     pub cap_volume: f64,
+    /// How much more of the volume depends on whether shells are cavities, bodies or copies.
+    pub shell_volume: f64,
     /// The first face of each sheet that was removed because it bounds nothing.
     pub sheets: Vec<usize>,
     /// The number of faces that were turned round.
@@ -70,7 +73,10 @@ impl<'a, T: Coordinate> Faces<'a, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn repair(self, options: &CheckOptions) -> Result<Repaired<'a, T>, Fault> {
-        let (mended, outcome) = edit(self.borrowed().merged(), |mesh| mend(mesh, options));
+        let (mended, outcome) = edit(self.borrowed().merged(), &options.progress, |mesh| {
+            mend(mesh, options)
+        });
+        options.progress.advance(0)?;
         let (changes, uncertainty) = outcome?;
         let faces = if changes.is_empty() && !options.unoriented {
             self
@@ -79,8 +85,9 @@ impl<'a, T: Coordinate> Faces<'a, T> {
             Faces::from_groups(Chain::into_owned(chain), starts)
         };
         let plain = CheckOptions {
-            progress: options.progress.clone(),
-            ..CheckOptions::default()
+            unoriented: false,
+            weld: None,
+            ..options.clone()
         };
         Ok(Repaired {
             checked: faces.check(&plain)?,
@@ -99,13 +106,24 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
     {
         return Ok((changes, 0.0));
     }
+    changes.duplicates = drop_backs(mesh);
     let mut rim;
     (changes.cracks, rim) = cracks::seal(mesh, options.weld);
     options.progress.advance(0)?;
-    changes.duplicates = drop_duplicates(mesh, &mut rim).len();
+    changes.duplicates += drop_duplicates(mesh, &mut rim).len();
     options.progress.advance(0)?;
-    let oriented = cap_and_orient(mesh, &rim, options)?;
-    let in_sheet = oriented.facets_of_sheets(mesh);
+    let oriented = cap_and_orient(mesh, &rim, true, options)?;
+    let is_dropped = oriented.facets_to_remove(mesh);
+    let given = |part: &Part| {
+        mesh.count_faces(
+            part.facets
+                .iter()
+                .copied()
+                .filter(|&f| f < oriented.first_cap),
+        )
+    };
+    changes.duplicates += oriented.copies.iter().map(given).sum::<usize>();
+    changes.shell_volume = mesh.true_measure(oriented.doubt, mesh.dimension);
     let sheets = oriented.sheets.iter();
     changes.sheets = sheets.map(|sheet| mesh.face_of(sheet.facets[0])).collect();
     if oriented.parts.iter().all(|part| part.sign == 0)
@@ -113,7 +131,7 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
     {
         return Err(Fault::Sheet(face));
     }
-    let kept = (0..oriented.first_cap).filter(|&facet| !in_sheet[facet as usize]);
+    let kept = (0..oriented.first_cap).filter(|&facet| !is_dropped[facet as usize]);
     let turned = kept.filter(|&facet| oriented.turned[facet as usize]);
     changes.turned = mesh.count_faces(turned);
     let is_reversed = |part: &Part| {
@@ -127,13 +145,13 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
         changes.turned = 0;
     }
     for (facet, cap) in oriented.caps {
-        if !in_sheet[facet as usize] {
+        if !is_dropped[facet as usize] {
             changes.cap_volume += mesh.true_measure(cap.doubt(), mesh.dimension);
             changes.capped.push(cap.hole);
         }
     }
     caps::widest_first(&mut changes.capped);
-    let mut unwanted = in_sheet;
+    let mut unwanted = is_dropped;
     for facets in (0..mesh.face_count()).map(|face| mesh.facets_of(face)) {
         if facets.clone().all(|facet| mesh.repeats_a_vertex(facet)) {
             facets.for_each(|facet| unwanted[facet as usize] = true);
@@ -148,57 +166,16 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
     Ok((changes, oriented.rounding))
 }
 
-/// Marks the facets that have the vertices of one in an earlier face and, unless `either_way`,
-/// face as it does.
-pub(super) fn duplicates(mesh: &Mesh<'_>, either_way: bool) -> Vec<bool> {
-    let mut marked = vec![false; mesh.facet_count()];
-    let mut sorted = Vec::new();
-    mesh.ridges_of(&mesh.indices).for_each(|sides| {
-        sorted.clear();
-        sorted.extend(
-            sides
-                .iter()
-                .map(|s| ((s.opposite, s.positive || either_way), s.facet)),
-        );
-        sorted.sort_unstable();
-        for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            marked[pair[1].1 as usize] |= mesh.face_of(pair[0].1) != mesh.face_of(pair[1].1);
-        }
-    });
-    marked
-}
-
-/// Removes duplicates, unless the rim would grow: the wall between two bodies that touch is there
-/// twice for a reason. Returns the faces that lost facets, in rising order.
-pub(super) fn drop_duplicates(mesh: &mut Mesh<'_>, rim: &mut Vec<RimRidge>) -> Vec<usize> {
-    let mut faces = Vec::new();
-    for either_way in [false, true] {
-        if either_way && rim.is_empty() {
-            break;
-        }
-        let marked = duplicates(mesh, either_way);
-        if !marked.contains(&true) {
-            continue;
-        }
-        let mut trial = mesh.clone();
-        trial.remove(&marked);
-        let new_rim = holes::rim(&trial);
-        if new_rim.len() <= rim.len() {
-            faces.extend(mesh.faces_marked(&marked));
-            (*mesh, *rim) = (trial, new_rim);
-        }
-    }
-    faces.sort_unstable();
-    faces.dedup();
-    faces
-}
-
 /// A mesh's shells once its holes are capped and its facets face the right way.
 pub(super) struct Oriented {
     /// The nested shells. Their signs are those from before the last turn.
     pub(super) parts: Vec<Part>,
     /// The capped pieces that bound nothing.
     pub(super) sheets: Vec<Part>,
+    /// The shells that repeat another.
+    copies: Vec<Part>,
+    /// The volume that depends on the roles that shells were given.
+    doubt: f64,
     pub(super) turned: Vec<bool>,
     pub(super) first_cap: u32,
     /// Each cap, after its first facet.
@@ -207,25 +184,32 @@ pub(super) struct Oriented {
 }
 
 impl Oriented {
-    fn facets_of_sheets(&self, mesh: &Mesh<'_>) -> Vec<bool> {
+    fn facets_to_remove(&self, mesh: &Mesh<'_>) -> Vec<bool> {
         let mut marked = vec![false; mesh.facet_count()];
-        for &facet in self.sheets.iter().flat_map(|sheet| &sheet.facets) {
+        for &facet in self
+            .sheets
+            .iter()
+            .chain(&self.copies)
+            .flat_map(|part| &part.facets)
+        {
             marked[facet as usize] = true;
         }
         marked
     }
 }
 
+/// Only a repair `proves` its cavities and drops copies of shells; a list shows them as they are.
 pub(super) fn cap_and_orient(
     mesh: &mut Mesh<'_>,
     rim: &[RimRidge],
+    proves: bool,
     options: &CheckOptions,
 ) -> Result<Oriented, Fault> {
     let first_cap = mesh.facet_count() as u32;
     let (caps, rounding) = caps::add_all(mesh, rim);
     options.progress.advance(0)?;
     let agrees = caps.is_empty() && !options.unoriented && is_closed(mesh.dimension, &mesh.indices);
-    let (parts, mut turned, sheets) = if agrees {
+    let (mut parts, mut turned, sheets) = if agrees {
         let parts = shells::nested(mesh, shells::separate(mesh));
         (parts, vec![false; mesh.facet_count()], Vec::new())
     } else {
@@ -236,10 +220,30 @@ pub(super) fn cap_and_orient(
         nesting::vote(mesh, &mut parts);
         (parts, turned, sheets)
     };
-    shells::face_by_nesting(mesh, &parts, &mut turned);
+    options.progress.advance(0)?;
+    let mut copies = Vec::new();
+    if proves {
+        copies = cavities::take_copies(mesh, &mut parts, options)?;
+    }
+    let mut doubt = copies.iter().map(Part::volume).sum();
+    let made = shells::face_by_nesting(mesh, &parts, &mut turned);
+    if proves && !made.is_empty() {
+        let unproved = cavities::unproved(mesh, &parts, &made, options)?;
+        shells::turn(mesh, &unproved, &mut turned);
+        if !options.unoriented {
+            // As a cavity such a shell takes its volume away, and as a body it adds it.
+            doubt += 2.0 * made.iter().map(|part| part.volume()).sum::<f64>();
+        }
+    }
+    // With nothing changed, there was no choice to make.
+    if copies.is_empty() && !turned.contains(&true) {
+        doubt = 0.0;
+    }
     Ok(Oriented {
         parts,
         sheets,
+        copies,
+        doubt,
         turned,
         first_cap,
         caps,

@@ -1,12 +1,12 @@
 //! Shells: the closed pieces of a boundary, each with its volume and its place among the others.
 
 use super::findings::{Fault, Patch};
-use super::forest::Forest;
 use super::mesh::Mesh;
 use super::nesting;
 use super::part::{NEGLIGIBLE, Part};
 use super::pieces::Pieces;
 use crate::topology::fingerprint::is_closed;
+use crate::topology::forest::Forest;
 
 /// Lists each set's members in rising order, and the sets in the order of their first members.
 pub(super) fn members(
@@ -36,7 +36,9 @@ fn sets_of(mesh: &Mesh<'_>, forest: &Forest) -> Vec<Vec<u32>> {
 fn measure(mesh: &Mesh<'_>, sets: Vec<Vec<u32>>) -> Vec<Part> {
     let mut numbers = vec![u32::MAX; mesh.vertex_count()];
     let part = |facets| Part::new(mesh, facets, &mut numbers);
-    let mut parts: Vec<Part> = sets.into_iter().map(part).collect();
+    mesh.progress.begin(sets.len() as u64);
+    let sets = sets.into_iter().take_while(|_| mesh.goes_on());
+    let mut parts: Vec<Part> = sets.map(part).collect();
     let largest = parts.iter().map(|p| p.log_volume).fold(f64::MIN, f64::max);
     for part in &mut parts {
         if part.log_volume < largest + NEGLIGIBLE.ln() && part.is_thin(mesh) {
@@ -51,7 +53,7 @@ pub(super) fn separate(mesh: &Mesh<'_>) -> Forest {
     let pieces = Pieces::of(mesh);
     if pieces.has_junctions() {
         let whole = measure(mesh, vec![(0..mesh.facet_count() as u32).collect()]);
-        pieces.pair_wedges(mesh, whole[0].sign < 0);
+        pieces.pair_wedges(mesh, whole.iter().any(|whole| whole.sign < 0));
     }
     pieces.forest
 }
@@ -104,16 +106,44 @@ pub(super) fn overall_sign(parts: &[Part]) -> Option<i32> {
     [1, -1].into_iter().find(suits)
 }
 
+/// Takes out the shells that face against the largest and are no cavities, if together they are
+/// below the rounding of the whole's volume.
+pub(super) fn take_specks(parts: &mut Vec<Part>) -> Vec<Part> {
+    let solid = parts.iter().filter(|part| part.sign != 0);
+    let Some(largest) = solid.max_by(|a, b| a.log_volume.total_cmp(&b.log_volume)) else {
+        return Vec::new();
+    };
+    let (sign, unit) = (largest.sign, largest.log_volume);
+    let share = |part: &Part| f64::from(part.sign * sign) * (part.log_volume - unit).exp();
+    let strays = parts.iter().filter(|part| part.is_stray(sign));
+    if -strays.map(share).sum::<f64>() > f64::EPSILON * parts.iter().map(share).sum::<f64>() {
+        return Vec::new();
+    }
+    parts.extract_if(.., |part| part.is_stray(sign)).collect()
+}
+
 /// Turns nested shells so that cavities face inward and the others outward, and toggles their
-/// facets in `turned`.
-pub(super) fn face_by_nesting(mesh: &mut Mesh<'_>, parts: &[Part], turned: &mut [bool]) {
-    let mut now = vec![false; mesh.facet_count()];
+/// facets in `turned`. Returns the outward shells that it made cavities.
+pub(super) fn face_by_nesting<'p>(
+    mesh: &mut Mesh<'_>,
+    parts: &'p [Part],
+    turned: &mut [bool],
+) -> Vec<&'p Part> {
     // Shells that already make a body keep their roles, even where others cross around them.
     let sound = overall_sign(parts).filter(|&sign| !parts.iter().any(|part| part.is_doubled(sign)));
     let is_wrong = |part: &&Part| {
         part.sign != 0 && sound.map_or(part.is_cavity() != (part.sign < 0), |sign| sign < 0)
     };
-    for &facet in parts.iter().filter(is_wrong).flat_map(|part| &part.facets) {
+    let mut wrong: Vec<&Part> = parts.iter().filter(is_wrong).collect();
+    turn(mesh, &wrong, turned);
+    wrong.retain(|part| sound.is_none() && part.sign > 0);
+    wrong
+}
+
+/// Turns some shells round, and toggles their facets in `turned`.
+pub(super) fn turn(mesh: &mut Mesh<'_>, parts: &[&Part], turned: &mut [bool]) {
+    let mut now = vec![false; mesh.facet_count()];
+    for &facet in parts.iter().flat_map(|part| &part.facets) {
         now[facet as usize] = true;
         turned[facet as usize] ^= true;
     }

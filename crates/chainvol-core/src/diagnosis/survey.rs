@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::check::CheckOptions;
-use super::findings::{Cracks, Fault, Hole, Overlap, Patch, Shell};
+use super::check::{CheckOptions, Checked};
+use super::duplicates::drop_duplicates;
+use super::findings::{Cracks, Crossings, Fault, Hole, Overlap, Patch, Shell};
 use super::mesh::{Mesh, edit};
 use super::part::Part;
-use super::repair::{cap_and_orient, drop_duplicates};
+use super::repair::cap_and_orient;
 use super::shells::{self, overall_sign};
 use super::{caps, cracks};
 use crate::spatial::geometry::Span;
@@ -35,6 +36,12 @@ pub struct Diagnosis {
     pub flat: bool,
     /// Why some points count twice, or negatively.
     pub overlap: Option<Overlap>,
+    /// Where the surface passes through itself, in 3D. One with a fault is not searched.
+    pub crossings: Option<Crossings>,
+    /// As [`Checked::specks`].
+    pub specks: Vec<Shell>,
+    /// As [`Checked::may_cross`].
+    pub may_cross: bool,
     /// The faces that repeat an earlier one, other than as the wall between two bodies.
     pub duplicates: Vec<usize>,
     /// The faces of no area. They do no harm.
@@ -56,12 +63,24 @@ impl<T: Coordinate> Faces<'_, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn diagnose(&self, options: &CheckOptions) -> Result<Diagnosis, Cancelled> {
-        let check = || Ok(self.borrowed().check(options)?.overlap);
+        let check = |found: &mut Diagnosis| {
+            let Checked {
+                overlap,
+                crossings,
+                specks,
+                may_cross,
+                ..
+            } = self.borrowed().check(options)?;
+            (found.overlap, found.crossings) = (overlap, crossings);
+            (found.specks, found.may_cross) = (specks, may_cross);
+            Ok(())
+        };
         let mut diagnosis = Diagnosis::default();
-        edit(self.borrowed().merged(), |mesh| {
+        edit(self.borrowed().merged(), &options.progress, |mesh| {
             survey(mesh, options, &check, &mut diagnosis)
         })
         .1?;
+        options.progress.advance(0)?;
         Ok(diagnosis)
     }
 }
@@ -82,7 +101,7 @@ fn degenerate_faces(mesh: &Mesh<'_>) -> Vec<usize> {
 fn survey(
     mesh: &mut Mesh<'_>,
     options: &CheckOptions,
-    check: &dyn Fn() -> Result<Option<Overlap>, Fault>,
+    check: &dyn Fn(&mut Diagnosis) -> Result<(), Fault>,
     found: &mut Diagnosis,
 ) -> Result<(), Cancelled> {
     found.degenerate = degenerate_faces(mesh);
@@ -90,9 +109,9 @@ fn survey(
     (found.cracks, rim) = cracks::seal(mesh, options.weld);
     options.progress.advance(0)?;
     found.holes = caps::describe(mesh, &rim);
-    match rim.is_empty().then(check) {
+    match rim.is_empty().then(|| check(found)) {
         None => found.fault = Some(Fault::Open(found.holes.clone())),
-        Some(Ok(overlap)) => found.overlap = overlap,
+        Some(Ok(())) => {}
         Some(Err(Fault::Cancelled(cancelled))) => return Err(cancelled),
         Some(Err(fault)) => found.fault = Some(fault),
     }
@@ -100,18 +119,21 @@ fn survey(
     if !found.duplicates.is_empty() {
         found.holes = caps::describe(mesh, &rim);
     }
-    let oriented = match cap_and_orient(mesh, &rim, options) {
+    let mut oriented = match cap_and_orient(mesh, &rim, false, options) {
         Ok(oriented) => oriented,
         Err(Fault::Cancelled(cancelled)) => return Err(cancelled),
         Err(_) => return Ok(()),
     };
     // The shells of a body that passes are taken as they face, and the others by their nesting.
     let passes = found.fault.is_none() && !options.unoriented;
+    let specks = shells::take_specks(&mut oriented.parts);
     let sign = passes.then(|| overall_sign(&oriented.parts)).flatten();
     let is_cavity = |part: &Part| sign.map_or(part.is_cavity(), |sign| part.sign == -sign);
     let parts = oriented.parts.iter().chain(&oriented.sheets);
     let describe = |part: &Part| part.describe(mesh, is_cavity(part), oriented.first_cap);
     found.shells = parts.map(describe).collect();
+    let describe = |speck: &Part| speck.describe(mesh, false, oriented.first_cap);
+    found.shells.extend(specks.iter().map(describe));
     found.shells.sort_by_key(|shell| shell.face);
     found.flat = found.fault.is_none() && oriented.parts.iter().all(|part| part.sign == 0);
     found.inside_out = sign == Some(-1);

@@ -1,8 +1,5 @@
 //! Coordinate systems, and the units of their angles.
 
-use std::fmt::{self, Display, Formatter};
-use std::str::FromStr;
-
 /// What the three coordinates of a vertex mean. This set and [`Angle`] are closed: the formulas
 /// have a case for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -73,25 +70,28 @@ impl Angle {
 
 macro_rules! by_name {
     ($type:ty) => {
-        impl Display for $type {
-            fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.pad(self.name())
             }
         }
 
-        impl FromStr for $type {
+        impl std::str::FromStr for $type {
             type Err = String;
 
             fn from_str(text: &str) -> Result<Self, String> {
-                let mut all = Self::ALL.into_iter();
+                let mut all = Self::ALL.iter().copied();
                 all.find(|one| one.name().eq_ignore_ascii_case(text))
                     .ok_or_else(|| {
-                        let names = Self::ALL.map(Self::name).join(", ");
+                        let names: Vec<_> = Self::ALL.iter().map(|one| one.name()).collect();
+                        let names = names.join(", ");
                         format!("{text:?} is not one of {names}")
                     })
             }
         }
     };
 }
+pub(crate) use by_name;
+
 by_name!(Coords);
 by_name!(Angle);

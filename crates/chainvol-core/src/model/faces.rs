@@ -90,6 +90,11 @@ impl<'a, T: Coordinate> Faces<'a, T> {
         }
     }
 
+    /// Returns each face's first facet and then the facet count, or nothing if each is one facet.
+    pub(crate) fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
     /// Returns whether no face has several facets.
     pub(crate) fn are_simplices(&self) -> bool {
         self.starts.windows(2).all(|pair| pair[1] - pair[0] <= 1)

@@ -67,6 +67,7 @@ flags! {
     INTEGRATE "integrate",
     LEVEL "level",
     MASS "mass",
+    MAX_CROSSINGS "max-crossings",
     MAX_EXPANSION "max-expansion",
     MAX_FACETS "max-facets",
     MAX_TERMS "max-terms",

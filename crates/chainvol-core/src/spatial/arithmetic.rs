@@ -2,7 +2,7 @@
 //! then an exact one. That is the coordinates' own if it never rounds, and otherwise [`Dyadic`].
 
 use chainvol_numeric::Ball;
-use chainvol_numeric::rounding::{TINY, UNIT};
+use chainvol_numeric::rounding::shifted;
 use num_bigint::{BigInt, Sign};
 
 use crate::Coordinate;
@@ -14,6 +14,26 @@ pub(crate) trait Ring: Clone {
     fn div(&self, factor: &Self) -> Self;
     /// Returns -1, 0 or 1, if this arithmetic can tell.
     fn sign(&self) -> Option<i32>;
+}
+
+/// An arithmetic that never rounds.
+pub(crate) trait ExactRing: Ring {
+    fn of(value: f64) -> Self;
+    /// Returns the quotient, within four roundings and the least normal number.
+    fn ratio(&self, divisor: &Self) -> f64;
+
+    fn add(&self, other: &Self) -> Self {
+        self.sub(&Self::of(0.0).sub(other))
+    }
+}
+
+impl<T: Coordinate> ExactRing for T {
+    fn of(value: f64) -> Self {
+        T::from_f64(value)
+    }
+    fn ratio(&self, divisor: &Self) -> f64 {
+        self.over(divisor).to_f64()
+    }
 }
 
 impl<T: Coordinate> Ring for T {
@@ -42,10 +62,7 @@ impl Ring for Ball {
         *self * *other
     }
     fn div(&self, factor: &Self) -> Self {
-        let quotient = self.middle / factor.middle;
-        let carried = self.radius + (quotient.abs() + TINY) * factor.radius + TINY;
-        let carried = carried / (factor.middle.abs() - factor.bound());
-        Self::new(quotient, carried + (UNIT * quotient.abs() + TINY))
+        *self / *factor
     }
     #[inline]
     fn sign(&self) -> Option<i32> {
@@ -75,6 +92,21 @@ impl From<f64> for Dyadic {
 impl Dyadic {
     fn is_zero(&self) -> bool {
         self.digits.sign() == Sign::NoSign
+    }
+}
+
+impl ExactRing for Dyadic {
+    fn of(value: f64) -> Self {
+        value.into()
+    }
+    fn ratio(&self, divisor: &Self) -> f64 {
+        let leading = |x: &Self| {
+            let dropped = x.digits.bits().saturating_sub(62);
+            let digits = i64::try_from(&x.digits >> dropped).unwrap_or(0);
+            (digits as f64, x.exponent + dropped as i64)
+        };
+        let ((above, up), (below, down)) = (leading(self), leading(divisor));
+        shifted(above / below, (up - down).clamp(-4000, 4000) as i32)
     }
 }
 

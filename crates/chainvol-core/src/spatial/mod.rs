@@ -10,6 +10,7 @@ pub(crate) mod geometry;
 pub(crate) mod orientation;
 pub mod rings;
 mod solids;
+pub(crate) mod triangulation;
 mod winding;
 
 pub use box_tree::BoxTree;

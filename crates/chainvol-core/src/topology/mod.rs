@@ -6,8 +6,10 @@
 
 mod close;
 pub(crate) mod fingerprint;
+pub(crate) mod forest;
 pub(crate) mod merge;
 pub(crate) mod ridges;
+pub(crate) mod runs;
 
 pub use close::{NotClosed, UnmatchedRidge};
 pub use merge::VertexSet;

@@ -46,6 +46,8 @@ pub struct Places {
     last_line: u64,
     /// The cell of each face, on the boundary of a mesh of cells.
     cells: Vec<usize>,
+    /// For a body joined from several: each one's first face, name and places.
+    parts: Vec<(usize, String, Places)>,
 }
 
 /// From `face` on, the faces stand `step` lines apart.
@@ -68,6 +70,9 @@ impl Places {
 
     /// Returns the place of a face, counted from 0: its line in a text file, else its number.
     pub fn of(&self, face: usize) -> Place {
+        if let Some((first, _, places)) = self.part_at(face) {
+            return places.of(face - first);
+        }
         match self.runs[..self.runs.partition_point(|run| run.face <= face)].last() {
             Some(run) if face < self.count => {
                 Place::Line(run.line + (face - run.face) as u64 * run.step)
@@ -75,6 +80,22 @@ impl Places {
             _ if face < self.cells.len() => Place::Cell(self.cells[face] as u64 + 1),
             _ => Place::Face(face as u64 + 1),
         }
+    }
+
+    /// Says that the faces from `first` on come from another input.
+    #[doc(hidden)]
+    pub fn add_part(&mut self, first: usize, name: &str, places: Self) {
+        self.parts.push((first, name.to_owned(), places));
+    }
+
+    /// Returns the name of the input that a face of a joined body comes from.
+    #[doc(hidden)]
+    pub fn part_of(&self, face: usize) -> Option<&str> {
+        self.part_at(face).map(|part| &part.1[..])
+    }
+
+    fn part_at(&self, face: usize) -> Option<&(usize, String, Self)> {
+        self.parts[..self.parts.partition_point(|part| part.0 <= face)].last()
     }
 
     /// Records the line of the next face, which is not before the last one's.

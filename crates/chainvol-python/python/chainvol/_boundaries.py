@@ -1,11 +1,13 @@
 """Looking at a boundary, and making a new one."""
 
 import builtins
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
 
 from . import _native
+from ._assemblies import native_parts
 from ._bodies import Body, native_body
 from ._errors import from_native
 from ._numbers import fraction, keywords_of
@@ -13,14 +15,17 @@ from ._results import Boundary, CheckReport, Finding, Findings, answer, caveats,
 
 
 def check(
-    body: Body,
+    body: Body | Iterable[Body],
     *,
+    join: bool = False,
     exact: bool = False,
+    skip_crossings: bool = False,
     format: str | None = None,
+    max_crossings: int | None = None,
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> CheckReport:
-    """Lists shells, cavities, holes, flipped patches, and duplicate and degenerate faces.
+    """Lists shells, cavities, holes, flipped patches, crossings, and duplicate and degenerate faces.
 
     A body that cannot be measured gets a report too, with the `error` that `measure` would raise.
     Its `warnings` are listed but not issued. The arguments are those of `measure`.
@@ -28,10 +33,10 @@ def check(
     >>> check(([(0, 0), (4, 0), (0, 3)], [(0, 1), (1, 2)])).status
     'open'
     """
-    keywords = keywords_of(locals(), "body")
-    fields = _native.check(native_body(body), keywords)
+    keywords = keywords_of(locals(), "body", "join")
+    fields = _native.check(native_parts(body, join), keywords)
     fields.setdefault("notes", [])
-    for name in ["shells", "cavities", "holes", "flipped", "duplicates", "degenerate"]:
+    for name in ["shells", "cavities", "holes", "flipped", "crossings", "duplicates", "degenerate"]:
         found = fields[name]
         first = [record(Finding, each) for each in found["first"]]
         fields[name] = Findings({"count": found["count"], "first": first})
@@ -46,7 +51,9 @@ def repair(
     *,
     weld: builtins.float | None = None,
     exact: bool = False,
+    skip_crossings: bool = False,
     format: str | None = None,
+    max_crossings: int | None = None,
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> Boundary:
@@ -67,7 +74,9 @@ def clip(
     check: bool = True,
     repair: bool = False,
     weld: builtins.float | None = None,
+    skip_crossings: bool = False,
     format: str | None = None,
+    max_crossings: int | None = None,
     max_facets: int | None = None,
     max_expansion: int | None = None,
     threads: int | None = None,

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._assemblies import Union
 from ._bodies import Body, native_body
 from ._errors import UsageError
 from ._implicit import box_sides
@@ -56,7 +57,10 @@ def explain(
     repair: bool = False,
     weld: builtins.float | None = None,
     clip: str | None = None,
+    union: Union = False,
+    skip_crossings: bool = False,
     format: str | None = None,
+    max_crossings: int | None = None,
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> Explanation:

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from . import _native
+from ._assemblies import Union
 from ._bodies import Arrays, Body, arrays, indices, native_body, vertex_table
 from ._errors import InputError
 from ._numbers import keywords_of
@@ -29,10 +30,13 @@ def integrate(
     repair: bool = False,
     weld: builtins.float | None = None,
     clip: str | None = None,
+    union: Union = False,
+    skip_crossings: bool = False,
     format: str | None = None,
     max_terms: int | None = None,
     max_work: int | None = None,
     max_facets: int | None = None,
+    max_crossings: int | None = None,
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> IntegralReport:

@@ -196,7 +196,7 @@ class ImplicitReport(Answer):
 
 
 class Finding(Record):
-    """A shell, a hole, a patch or a face. As in the messages, `face` counts from 1."""
+    """A shell, a hole, a patch, a crossing or a face. As in the messages, `face` counts from 1."""
 
     face: int
     line: int | None = None
@@ -228,6 +228,7 @@ class CheckReport(Answer):
     cavities: Findings
     holes: Findings
     flipped: Findings
+    crossings: Findings = Findings({"count": 0, "first": []})
     duplicates: Findings
     degenerate: Findings
     error: ChainvolError | None = None
@@ -245,6 +246,7 @@ class Changes(Record):
     sheets: int
     capped: int
     cap_volume: float
+    shell_volume: float = 0.0
     turned: int
 
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use chainvol_core::flags::{ANGLE, COORDS, EXACT, FACES, ON};
-use chainvol_core::{Hole, Patch, Rounding, Shell};
+use chainvol_core::{Crossing, Fault, Hole, Patch, Rounding, Shell};
 use chainvol_io::Place;
 use serde::Serialize;
 
@@ -35,6 +35,8 @@ pub struct CheckReport {
     pub holes: Findings,
     /// The patches that face into the body.
     pub flipped: Findings,
+    /// Where shells pass through each other or themselves, in 3D.
+    pub crossings: Findings,
     /// The faces that repeat an earlier one.
     pub duplicates: Findings,
     /// The faces of no area.
@@ -44,7 +46,7 @@ pub struct CheckReport {
     pub error: Option<Error>,
     /// The warnings that measuring would give.
     pub warnings: Vec<Warning>,
-    /// Remarks on how the file was read.
+    /// Remarks that cast no doubt on the answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
 }
@@ -59,7 +61,7 @@ pub struct Findings {
     pub first: Vec<Finding>,
 }
 
-/// A shell, a hole, a patch or a face. It displays as a phrase for people.
+/// A shell, a hole, a patch, a crossing or a face. It displays as a phrase for people.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
@@ -68,7 +70,7 @@ pub struct Finding {
     /// That face's line, in a text file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<u64>,
-    /// The number of faces in a shell or a patch.
+    /// The number of faces in a shell, a patch or a crossing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub faces: Option<usize>,
     /// The volume that a closed shell encloses.
@@ -83,7 +85,7 @@ pub struct Finding {
     /// The area of a cap over a hole.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub area: Option<f64>,
-    /// The middle of a shell or a hole.
+    /// The middle of a shell or a hole, or a point of a crossing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub centre: Option<Vec<f64>>,
     #[serde(skip)]
@@ -107,7 +109,7 @@ impl Findings {
     }
 }
 
-/// Lists a boundary's shells, cavities, holes, flipped patches, and duplicate and degenerate
+/// Lists a boundary's shells, cavities, holes, flipped patches, crossings, and duplicate and degenerate
 /// faces, each with its place in the file. A boundary that cannot be measured still gets a report.
 ///
 /// # Errors
@@ -176,12 +178,24 @@ fn check_in<T: Scalar>(
         ..at(shell.face, words.shell(shell))
     };
 
+    let crossing = |crossing: &Crossing| Finding {
+        faces: Some(crossing.members.len()),
+        centre: Some(crossing.at.to_vec()),
+        ..at(crossing.faces[0], words.crossing(crossing))
+    };
+
+    if let Some(fault @ Fault::TooManyCrossings(_)) = &found.fault {
+        return Err(judge.refusal(fault));
+    }
+    let crossings = found.crossings.as_ref();
+    let mut notes = loaded.notes.clone();
+    notes.extend(words.remarks(crossings, &found.specks, found.may_cross));
     let error = found.fault.as_ref().map(|fault| judge.refusal(fault));
     let is_poor =
         loaded.rounding == Rounding::Underflow || error.as_ref().is_some_and(Error::blames_f64);
     let mut warnings = loaded.origin.warnings.clone();
     warnings.extend(found.cracks.as_ref().map(|cracks| words.cracked(cracks)));
-    warnings.extend(found.overlap.as_ref().map(|overlap| words.overlap(overlap)));
+    warnings.extend(words.overlap(found.overlap.as_ref(), crossings));
     if found.inside_out && dimension > 2 {
         let message = "the surface is inside out: its facets face inward. It will be measured as \
                        positive; `chainvol repair` turns them round";
@@ -205,11 +219,12 @@ fn check_in<T: Scalar>(
         cavities: Findings::of(found.shells.iter().filter(|shell| shell.cavity), shell),
         holes: Findings::of(&found.holes, hole),
         flipped: Findings::of(&found.flipped, patch),
+        crossings: Findings::of(crossings.iter().flat_map(|all| &all.places), crossing),
         duplicates: Findings::of(&found.duplicates, face),
         degenerate: Findings::of(&found.degenerate, face),
         error,
         warnings,
-        notes: loaded.notes.clone(),
+        notes,
     };
     Ok(Attempt { answer, is_poor })
 }

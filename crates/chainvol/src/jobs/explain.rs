@@ -1,7 +1,7 @@
 //! Teaching pages, figures and worked tables.
 
-use chainvol_core::flags::{APEX, CLIP, EXACT, REPAIR, WELD};
-use chainvol_core::{ClosedChain, Rounding};
+use chainvol_core::flags::{APEX, CLIP, EXACT, REPAIR, UNION, WELD};
+use chainvol_core::{Chain, CheckOptions, ClosedFaces, Coordinate, Faces, Fault, Rounding};
 use chainvol_exact::Rational;
 use chainvol_explain::{BodyOptions, GridOptions, Lesson};
 use serde::Serialize;
@@ -67,6 +67,7 @@ impl Explanation {
 
 /// Works through the cone and prism formulas for a body, facet by facet and exactly. For a surface
 /// that [`measure`](crate::measure) refuses, it shows the holes and flipped facets instead.
+/// Faces that cross get a picture of their own.
 ///
 /// # Errors
 /// If the input cannot be read, or [`Options::apex`] does not fit it.
@@ -85,19 +86,15 @@ pub fn explain<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Exp
 }
 
 fn explain_input(input: &Input<'_>, options: &Options) -> Result<Explanation, Error> {
-    options.validate("explain", &[REPAIR, WELD, CLIP, EXACT, APEX])?;
+    options.validate("explain", &[REPAIR, WELD, CLIP, UNION, EXACT, APEX])?;
     let exactly = || {
         let body = Body::<Rational>::of(input, options)?;
-        of_body(
-            &body.exact_faces().body(),
-            false,
-            body.record.clone(),
-            options,
-        )
+        of_body(body.exact_faces(), false, body.record.clone(), options)
     };
     let in_floats = || {
         let (faces, record) = Body::<f64>::of(input, options)?.into_unbounded();
-        let fractions = Rational::from_floats(faces.chain())?.assume_closed();
+        let (chain, starts) = faces.into_groups();
+        let fractions = Faces::from_groups(Rational::from_floats(&chain)?, starts).assume_closed();
         of_body(&fractions, true, record, options)
     };
     let outcome = from_the_top(options, exactly, in_floats);
@@ -111,11 +108,12 @@ fn explain_input(input: &Input<'_>, options: &Options) -> Result<Explanation, Er
 }
 
 fn of_body(
-    body: &ClosedChain<'_, Rational>,
+    faces: &ClosedFaces<'_, Rational>,
     rounded: bool,
     record: Record,
     options: &Options,
 ) -> Result<Explanation, Error> {
+    let body = &faces.body();
     if body.facet_count() == 0 {
         return Err(Error::new(
             ErrorCode::Empty,
@@ -139,11 +137,39 @@ fn of_body(
         );
     }
     let mut lesson = Lesson::of_body(body, &how)?;
+    let has_remarks = !(record.warnings.is_empty() && record.notes.is_empty());
+    if body.dimension() == 3 && has_remarks && options.union.is_none() && !options.skip_crossings {
+        draw_crossings(faces, &mut lesson, options)?;
+    }
     record
         .notes
         .iter()
         .for_each(|note| lesson.add_remark(&format!("Note: {note}.")));
     Ok(Explanation::new(lesson, record.warnings))
+}
+
+/// Searches the body again, since a repair or a cut may have changed its faces.
+fn draw_crossings(
+    faces: &Faces<'_, Rational>,
+    lesson: &mut Lesson,
+    options: &Options,
+) -> Result<(), Error> {
+    let (chain, starts) = faces.clone().into_groups();
+    let Ok(floats) = Chain::new(3, Rational::to_f64s(chain.coordinates()), chain.indices()) else {
+        return Ok(());
+    };
+    let mut how = CheckOptions::default();
+    (how.max_crossings, how.progress) = (options.max_crossings, options.progress.clone());
+    match Faces::from_groups(floats, starts).check(&how) {
+        Ok(mut checked) => {
+            if let Some(crossings) = checked.crossings.take() {
+                lesson.add_crossings(&checked.into_faces(), &crossings);
+            }
+        }
+        Err(Fault::Cancelled(cancelled)) => return Err(cancelled.into()),
+        Err(_) => {}
+    }
+    Ok(())
 }
 
 fn of_fault(input: &Input<'_>, options: &Options) -> Result<Option<Explanation>, Error> {

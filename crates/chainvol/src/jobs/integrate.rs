@@ -14,7 +14,7 @@ pub(crate) mod report;
 #[cfg(feature = "exact")]
 mod solid;
 
-use chainvol_core::flags::{ANGLE, CLIP, COORDS, DIGITS, EXACT, ON, REPAIR, WELD};
+use chainvol_core::flags::{ANGLE, CLIP, COORDS, DIGITS, EXACT, ON, REPAIR, UNION, WELD};
 
 use crate::pipeline::ladder::{from_solid_or, if_exact};
 use crate::{Error, Input, Options};
@@ -47,7 +47,7 @@ pub fn integrate<'a>(
     polynomial: &str,
     options: &Options,
 ) -> Result<IntegralReport, Error> {
-    let used = [REPAIR, WELD, CLIP, EXACT, DIGITS, COORDS, ANGLE, ON];
+    let used = [REPAIR, WELD, CLIP, UNION, EXACT, DIGITS, COORDS, ANGLE, ON];
     options.validate("integrate", &used)?;
     integrate_input(&input.into(), polynomial, options)
 }

@@ -12,7 +12,9 @@ mod rounded;
 #[cfg(feature = "exact")]
 mod solid;
 
-use chainvol_core::flags::{ABOUT, CLIP, DENSITY, DIGITS, EXACT, ONLY, REPAIR, SCALE, WELD};
+use chainvol_core::flags::{
+    ABOUT, CLIP, DENSITY, DIGITS, EXACT, MASS, ONLY, REPAIR, SCALE, UNION, WELD,
+};
 
 use crate::pipeline::ladder::{Ladder, from_solid_or, if_exact};
 use crate::{Error, Input, Options};
@@ -45,7 +47,7 @@ pub fn measure<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Rep
 
 fn measure_input(input: &Input<'_>, options: &Options) -> Result<Report, Error> {
     let used = [
-        REPAIR, WELD, CLIP, EXACT, DIGITS, SCALE, DENSITY, ABOUT, ONLY,
+        REPAIR, WELD, CLIP, UNION, EXACT, DIGITS, SCALE, DENSITY, MASS, ONLY, ABOUT,
     ];
     options.validate("measure", &used)?;
     let by_facets = || {

@@ -54,6 +54,8 @@ pub struct Changes {
     pub capped: usize,
     /// About how much the volume depends on the shape of caps that are not flat.
     pub cap_volume: f64,
+    /// How much more of it depends on whether shells are cavities, bodies or copies.
+    pub shell_volume: f64,
     /// The faces that were turned round.
     pub turned: usize,
 }
@@ -221,6 +223,7 @@ fn counts(changes: &chainvol_core::Changes) -> Changes {
         sheets: changes.sheets.len(),
         capped: changes.capped.len(),
         cap_volume: changes.cap_volume,
+        shell_volume: changes.shell_volume,
         turned: changes.turned,
     }
 }

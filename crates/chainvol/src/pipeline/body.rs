@@ -4,6 +4,8 @@
 //! cuts. Its faces are private, so a job gets only sums whose bounds cover all of that, or faces
 //! that are beyond doubt.
 
+mod union;
+
 use std::borrow::Cow;
 
 use chainvol_core::flags::{CLIP, EXACT, MAX_FACETS};
@@ -35,7 +37,8 @@ pub(crate) struct Body<'a, T: Coordinate> {
     uncertainty: f64,
     /// How far a body that was clipped in `f64` may be from the true one.
     slack: Option<Slack>,
-    is_cracked: bool,
+    /// The width of its cracks, if it has any.
+    gap: Option<f64>,
     pub(crate) record: Record,
 }
 
@@ -76,19 +79,38 @@ impl Record {
 }
 
 impl<'a, T: Scalar> Body<'a, T> {
-    /// Reads the input, and checks, mends and clips it as the options say.
+    /// Reads the input, and checks, mends, clips and unites it as the options say.
     pub(crate) fn of(input: &'a Input<'_>, options: &Options) -> Result<Self, Error> {
-        Self::of_loaded(input.load(options)?, options)
+        let (body, _) = Self::admit(input.load(options)?, options, options.repairs())?;
+        #[cfg(feature = "exact")]
+        if let Some(rule) = options.union
+            && let Some(union) = body.united_as_written(input, rule, options)?
+        {
+            return Ok(union);
+        }
+        body.shaped(options)
     }
 
     pub(crate) fn of_loaded(loaded: Loaded<'a, T>, options: &Options) -> Result<Self, Error> {
-        let (body, _) = Self::admit(loaded, options, options.repairs())?;
+        Self::admit(loaded, options, options.repairs())?
+            .0
+            .shaped(options)
+    }
+
+    fn shaped(self, options: &Options) -> Result<Self, Error> {
+        match options.union {
+            Some(rule) => self.united(rule, options),
+            None => self.clipped_if_asked(options),
+        }
+    }
+
+    fn clipped_if_asked(self, options: &Options) -> Result<Self, Error> {
         match &options.clip {
-            Some(condition) if !T::EXACT && body.is_better_cut_exactly(condition, options) => Err(
+            Some(condition) if !T::EXACT && self.is_better_cut_exactly(condition, options) => Err(
                 Error::past_f64("so many planes are cut in exact arithmetic"),
             ),
-            Some(condition) => body.clipped(condition, options),
-            None => Ok(body),
+            Some(condition) => self.clipped(condition, options),
+            None => Ok(self),
         }
     }
 
@@ -96,7 +118,7 @@ impl<'a, T: Scalar> Body<'a, T> {
     fn is_better_cut_exactly(&self, condition: &str, options: &Options) -> bool {
         let planes = count(condition);
         let is_worth_it = planes >= MANY_PLANES && planes * self.record.facets <= FEW_HEIGHTS;
-        let may = self.record.dimension == 3 && !self.is_cracked && !options.float;
+        let may = self.record.dimension == 3 && self.gap.is_none() && !options.float;
         is_worth_it
             && may
             && if_exact!(
@@ -111,6 +133,15 @@ impl<'a, T: Scalar> Body<'a, T> {
         options: &Options,
         repairs: bool,
     ) -> Result<(Self, Changes), Error> {
+        Self::admit_cracked(loaded, options, repairs, !T::EXACT)
+    }
+
+    fn admit_cracked(
+        loaded: Loaded<'a, T>,
+        options: &Options,
+        repairs: bool,
+        allows_cracks: bool,
+    ) -> Result<(Self, Changes), Error> {
         let (chain, mut changes) = (loaded.faces.chain(), Changes::default());
         let mut record = Record {
             dimension: chain.dimension(),
@@ -119,7 +150,7 @@ impl<'a, T: Scalar> Body<'a, T> {
             notes: Vec::new(),
             origin: loaded.origin.clone(),
         };
-        let (mut uncertainty, mut is_cracked) = (loaded.uncertainty(), false);
+        let (mut uncertainty, mut gap) = (loaded.uncertainty(), None);
         let faces = if repairs || (options.check && !loaded.is_sound) || !loaded.oriented {
             let how = check_options(&loaded, options);
             let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
@@ -134,24 +165,25 @@ impl<'a, T: Scalar> Body<'a, T> {
                 loaded.faces.check(&how).map_err(refusal)?
             };
             if let Some(cracks) = &checked.cracks {
-                if T::EXACT {
+                if !allows_cracks {
                     return Err(words.too_cracked_for_exact(cracks));
                 }
-                (uncertainty, is_cracked) = (uncertainty + cracks.width, true);
+                (uncertainty, gap) = (uncertainty + cracks.width, Some(cracks.width));
                 record.warnings.push(words.cracked(cracks));
             }
-            let overlap = checked.overlap.as_ref();
-            record.warnings.extend(overlap.map(|it| words.overlap(it)));
+            let (overlap, crossings) = (checked.overlap.as_ref(), checked.crossings.as_ref());
+            record.warnings.extend(words.overlap(overlap, crossings));
+            record.notes = words.remarks(crossings, &checked.specks, checked.may_cross);
             checked.into_closed()
         } else {
             loaded.faces.assume_closed()
         };
-        record.notes = loaded.notes;
+        record.notes.splice(..0, loaded.notes);
         let body = Self {
             faces,
             uncertainty,
             slack: None,
-            is_cracked,
+            gap,
             record,
         };
         Ok((body, changes))
@@ -203,7 +235,7 @@ impl<'a, T: Scalar> Body<'a, T> {
 
     /// Returns the faces, if they are exactly the true body's.
     pub(crate) fn into_exact(self) -> Option<(ClosedFaces<'a, T>, Record)> {
-        let is_exact = self.uncertainty == 0.0 && self.slack.is_none() && !self.is_cracked;
+        let is_exact = self.uncertainty == 0.0 && self.slack.is_none() && self.gap.is_none();
         is_exact.then_some((self.faces, self.record))
     }
 
@@ -225,7 +257,7 @@ impl<'a, T: Scalar> Body<'a, T> {
 
     /// Marks an answer as poor, unless it is known well, or cracks rule out a better one.
     pub(crate) fn attempt<R>(&self, answer: R, is_known: bool) -> Attempt<R> {
-        let is_poor = !is_known && !self.is_cracked;
+        let is_poor = !is_known && self.gap.is_none();
         Attempt { answer, is_poor }
     }
 }

@@ -147,6 +147,12 @@ impl Error {
         Some((text, span.clone()))
     }
 
+    /// Names the part of a joined input that is at fault.
+    pub(crate) fn within(mut self, part: &str) -> Self {
+        self.message = format!("{part}: {}", self.message);
+        self
+    }
+
     pub(crate) fn usage(message: impl fmt::Display) -> Self {
         Self::new(ErrorCode::Usage, message)
     }

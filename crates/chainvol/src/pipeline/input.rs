@@ -2,6 +2,7 @@
 
 #[cfg(feature = "exact")]
 mod convex;
+mod joined;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -44,6 +45,7 @@ enum Kind<'a> {
     /// A file, or with no path standard input. It is opened once, since a pipe cannot be rewound.
     Stream(Option<PathBuf>, OnceLock<Source<'static>>),
     Bytes(Source<'a>),
+    Joined(Vec<Input<'a>>),
     /// The parts of [`Faces`].
     Floats(Chain<'a>, Vec<usize>),
     #[cfg(feature = "exact")]
@@ -163,6 +165,20 @@ impl<'a> Input<'a> {
         Err(Error::usage(message))
     }
 
+    /// Takes several inputs as one boundary, so that pieces which are open by themselves may close.
+    ///
+    /// # Example
+    /// ```
+    /// use chainvol::{Chain, Input};
+    /// let corners = [0.0, 0.0, 4.0, 0.0, 0.0, 3.0];
+    /// let pieces = [Chain::new(2, &corners[..], vec![0, 1, 1, 2])?, Chain::new(2, &corners[..], vec![2, 0])?];
+    /// assert_eq!(chainvol::measure(Input::joined(pieces), &Default::default())?.volume, 6.0);
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
+    pub fn joined(parts: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::new(Kind::Joined(parts.into_iter().map(Into::into).collect()))
+    }
+
     /// Says that the order of a facet's vertices means nothing, as in the output of a convex hull
     /// routine. The facets are then oriented by nesting, with no warning, and no cell is called
     /// inverted for that order.
@@ -228,6 +244,19 @@ impl<'a> Input<'a> {
             return self.read(source, options, flatten);
         }
         let mut loaded = match &self.kind {
+            Kind::Joined(parts) => {
+                let mut named = Vec::new();
+                for (number, part) in (1..).zip(parts) {
+                    let name = match &part.kind {
+                        Kind::Stream(Some(path), _) => path.display().to_string(),
+                        _ => format!("part {number}"),
+                    };
+                    let loaded = part.load_with(options, flatten);
+                    let loaded = loaded.map_err(|error| error.within(&name))?;
+                    named.push((name, loaded));
+                }
+                joined::joined(named)?
+            }
             Kind::Floats(chain, starts) => {
                 from_arrays(T::from_floats(chain)?, starts, Rounding::Exact)?
             }
@@ -251,7 +280,7 @@ impl<'a> Input<'a> {
             }
             _ => return Err(Error::needs_exact("a convex body")),
         };
-        loaded.oriented = self.oriented;
+        loaded.oriented &= self.oriented;
         Ok(Contents::Faces(loaded))
     }
 

@@ -1,10 +1,10 @@
 //! The options of the jobs that take an [`Input`](crate::Input), named as the flags are.
 
 use chainvol_core::flags::{
-    ABOUT, ANGLE, APEX, CLIP, COORDS, DENSITY, DIGITS, EXACT, FACES, FLOAT, Flag, ON, ONLY, REPAIR,
-    SCALE, WELD,
+    ABOUT, ANGLE, APEX, CLIP, COORDS, DENSITY, DIGITS, EXACT, FACES, FLOAT, Flag, MASS, ON, ONLY,
+    REPAIR, SCALE, UNION, WELD,
 };
-use chainvol_core::{Angle, Coords, Determinants, IntegralOptions, Method, Only, Progress};
+use chainvol_core::{Angle, Coords, Determinants, IntegralOptions, Method, Only, Progress, Rule};
 use chainvol_io::Format;
 
 use crate::{Error, ErrorCode, Number};
@@ -48,6 +48,14 @@ pub struct Options {
     pub clip: Option<String>,
     /// The most facets that one cut may make. By default it is `2^26` over the dimension.
     pub max_facets: Option<u64>,
+    /// Count once each point whose winding number passes this rule, in 2D and 3D. By default a
+    /// point counts as often as the surface winds round it.
+    pub union: Option<Rule>,
+    /// Do not look for surfaces that cross, in 3D.
+    pub skip_crossings: bool,
+    /// The most pairs of facets that may meet, and cuts that they may make in each other. By
+    /// default it is a million, and 20 for each facet.
+    pub max_crossings: Option<u64>,
 
     /// Compute exactly, and report fractions.
     pub exact: bool,
@@ -68,6 +76,8 @@ pub struct Options {
     pub metres: bool,
     /// The mass of a unit of volume, after scaling; 1 by default.
     pub density: Option<Number>,
+    /// The mass of the whole body, which sets the density.
+    pub mass: Option<Number>,
     /// Take inertia about this point, in scaled units, rather than about the centroid.
     pub about: Option<Vec<Number>>,
     /// The apex of the cones, to `explain`.
@@ -104,6 +114,9 @@ impl Default for Options {
             weld: None,
             clip: None,
             max_facets: None,
+            union: None,
+            skip_crossings: false,
+            max_crossings: None,
             exact: false,
             float: false,
             digits: None,
@@ -112,6 +125,7 @@ impl Default for Options {
             scale: None,
             metres: false,
             density: None,
+            mass: None,
             about: None,
             apex: None,
             coords: Coords::Cartesian,
@@ -142,11 +156,13 @@ impl Options {
             repair,
             weld,
             clip,
+            union,
             exact,
             digits,
             scale,
             metres,
             density,
+            mass,
             about,
             apex,
             coords,
@@ -161,6 +177,8 @@ impl Options {
             max_expansion: _,
             check: _,
             max_facets: _,
+            skip_crossings: _,
+            max_crossings: _,
             float: _,
             method: _,
             determinants: _,
@@ -172,10 +190,12 @@ impl Options {
             (REPAIR, *repair),
             (WELD, weld.is_some()),
             (CLIP, clip.is_some()),
+            (UNION, union.is_some()),
             (EXACT, *exact),
             (DIGITS, digits.is_some()),
             (SCALE, scale.is_some() || *metres),
             (DENSITY, density.is_some()),
+            (MASS, mass.is_some()),
             (ABOUT, about.is_some()),
             (APEX, apex.is_some()),
             (COORDS, *coords != Coords::Cartesian),
@@ -197,12 +217,21 @@ impl Options {
                 "{job} takes no {flag}; leave it out"
             )));
         }
-        for (flag, number) in [(SCALE, &self.scale), (DENSITY, &self.density)] {
+        for (flag, number) in [
+            (SCALE, &self.scale),
+            (DENSITY, &self.density),
+            (MASS, &self.mass),
+        ] {
             if number.as_ref().is_some_and(|number| !number.is_positive()) {
                 return Err(Error::usage(format_args!(
                     "{flag} must be a number above zero"
                 )));
             }
+        }
+        if self.mass.is_some() && self.density.is_some() {
+            return Err(Error::usage(format!(
+                "{MASS} sets the density; drop it or {DENSITY}"
+            )));
         }
         if self
             .weld

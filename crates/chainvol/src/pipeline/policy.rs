@@ -14,6 +14,8 @@ pub(crate) fn check_options<T: Scalar>(loaded: &Loaded<'_, T>, options: &Options
     let mut how = CheckOptions::default();
     how.unoriented = !loaded.oriented;
     how.weld = options.weld;
+    (how.skip_crossings, how.max_crossings) = (options.skip_crossings, options.max_crossings);
+    how.any_winding = options.union.is_some();
     how.progress = options.progress.clone();
     how
 }
@@ -68,7 +70,9 @@ pub(crate) fn surface<'a, T: Scalar>(
 ) -> Result<Loaded<'a, T>, Error> {
     let mut loaded = input.load_with::<T>(options, false)?;
     if !loaded.oriented && loaded.faces.chain().dimension() > 3 {
-        match loaded.faces.clone().check(&check_options(&loaded, options)) {
+        let mut how = check_options(&loaded, options);
+        how.any_winding = true;
+        match loaded.faces.clone().check(&how) {
             Ok(checked) if checked.cracks.is_none() => loaded.faces = checked.into_faces(),
             Err(Fault::Cancelled(cancelled)) => return Err(cancelled.into()),
             _ => {}

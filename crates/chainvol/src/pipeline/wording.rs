@@ -1,7 +1,9 @@
 //! Puts the findings of a diagnosis into words, with their places in the file.
 
-use chainvol_core::flags::{REPAIR, WELD};
-use chainvol_core::{Changes, Coordinate, Cracks, Faces, Fault, Hole, Overlap, Patch, Shell};
+use chainvol_core::flags::{MAX_CROSSINGS, REPAIR, SKIP_CROSSINGS, UNION, WELD};
+use chainvol_core::{
+    Changes, Coordinate, Cracks, Crossing, Crossings, Faces, Fault, Hole, Overlap, Patch, Shell,
+};
 use chainvol_io::Places;
 
 use crate::{Error, ErrorCode, Warning, WarningCode};
@@ -61,6 +63,37 @@ pub(crate) fn listed<T>(items: &[T], separator: &str, describe: impl Fn(&T) -> S
     named.join(separator)
 }
 
+/// Words a fault that has no place.
+pub(crate) fn refusal_of_work(fault: Fault) -> Error {
+    match fault {
+        Fault::Cancelled(cancelled) => cancelled.into(),
+        Fault::TooManyCrossings(limit) => Error::new(
+            ErrorCode::Limit,
+            format_args!(
+                "the boundary crosses or touches itself more often than the limit of {limit}; raise \
+                 it with {MAX_CROSSINGS}, or measure by winding number with {SKIP_CROSSINGS}"
+            ),
+        ),
+        other => Error::new(ErrorCode::Open, other),
+    }
+}
+
+/// Returns the note on what a union leaves out.
+pub(crate) fn left_out(volume: f64, dimension: usize) -> Option<String> {
+    let what = if dimension == 2 {
+        "an area"
+    } else {
+        "a volume"
+    };
+    (volume > 0.0).then(|| {
+        format!(
+            "{what} of about {} has a negative winding number, and is left out; the rule nonzero \
+             of {UNION} counts it",
+            to_digits(volume, 2)
+        )
+    })
+}
+
 impl<'a> Wording<'a> {
     pub(crate) fn new<T: Coordinate>(places: &'a Places, faces: &Faces<'_, T>) -> Self {
         Self {
@@ -84,10 +117,10 @@ impl<'a> Wording<'a> {
     }
 
     pub(crate) fn place(&self, face: usize) -> String {
-        if face < self.faces {
-            self.places.of(face).to_string()
-        } else {
-            "a cap".to_owned()
+        match self.places.part_of(face) {
+            _ if face >= self.faces => "a cap".to_owned(),
+            Some(part) => format!("{} of {part}", self.places.of(face)),
+            None => self.places.of(face).to_string(),
         }
     }
 
@@ -173,8 +206,7 @@ impl<'a> Wording<'a> {
                 );
                 (ErrorCode::Open, message)
             }
-            Fault::Cancelled(cancelled) => return (*cancelled).into(),
-            other => (ErrorCode::Open, other.to_string()),
+            other => return refusal_of_work(other.clone()),
         };
         Error::new(code, message)
     }
@@ -204,8 +236,89 @@ impl<'a> Wording<'a> {
         Error::new(ErrorCode::Cracked, message)
     }
 
-    pub(crate) fn overlap(&self, overlap: &Overlap) -> Warning {
-        let message = match overlap {
+    pub(crate) fn crossing(&self, crossing: &Crossing) -> String {
+        let [first, second] = crossing.faces.map(|face| self.place(face));
+        let (faces, at) = (
+            self.faces(crossing.members.len()),
+            position(&crossing.at, crossing.width),
+        );
+        format!("{faces}, such as {first} and {second}, near {at}")
+    }
+
+    /// Returns the one warning that some points count twice, or negatively.
+    pub(crate) fn overlap(
+        &self,
+        overlap: Option<&Overlap>,
+        crossings: Option<&Crossings>,
+    ) -> Option<Warning> {
+        let mut message = match crossings.filter(|crossings| !crossings.are_slight()) {
+            Some(crossings) => self.crossings(crossings),
+            None => self.misplaced(overlap?),
+        };
+        if self.dimension <= 3 {
+            message += &format!(". {UNION} counts each point once");
+        }
+        Some(Warning::new(WarningCode::Overlap, message))
+    }
+
+    fn crossings(&self, crossings: &Crossings) -> String {
+        let Crossings {
+            doubled,
+            negative,
+            volume,
+            ..
+        } = *crossings;
+        let (excess, union) = (doubled - negative, volume - doubled + negative);
+        let by = match (
+            excess.abs() / union,
+            if excess > 0.0 { "more" } else { "less" },
+        ) {
+            (0.0, _) => format!("{} too much and as much too little, beside", rough(doubled)),
+            (share, way) => format!(
+                "{} ({}%) {way} than",
+                rough(excess.abs()),
+                to_digits(100.0 * share, 2)
+            ),
+        };
+        format!(
+            "the surface passes through itself in {} ({}). Each point counts by its winding \
+             number, which gives the whole body {by} the volume of the union",
+            counted(crossings.places.len(), "place"),
+            listed(&crossings.places, "; ", |place| self.crossing(place)),
+        )
+    }
+
+    /// Returns the notes on what casts no doubt on the digits, or was not looked into.
+    pub(crate) fn remarks(
+        &self,
+        crossings: Option<&Crossings>,
+        specks: &[Shell],
+        may_cross: bool,
+    ) -> Vec<String> {
+        let slight = crossings.filter(|crossings| crossings.are_slight()).map(|crossings| {
+            format!(
+                "the surface crosses itself slightly ({}), which changes the volume by about {}",
+                self.crossing(&crossings.places[0]),
+                to_digits(crossings.doubled + crossings.negative, 1)
+            )
+        });
+        let specks = (!specks.is_empty()).then(|| {
+            format!(
+                "{} in no other, and too small to show in the volume: {}",
+                counted(specks.len(), "inward shell")
+                    + if specks.len() == 1 { " is" } else { " are" },
+                listed(specks, "; ", |shell| self.shell(shell)),
+            )
+        });
+        let unsearched = may_cross.then(|| {
+            let n = self.dimension;
+            format!("the boxes of some shells overlap, and in {n}D crossings are not looked for: where two cross, their common part counts twice")
+        });
+        [slight, specks, unsearched].into_iter().flatten().collect()
+    }
+
+    fn misplaced(&self, overlap: &Overlap) -> String {
+        match overlap {
             Overlap::Nested(shells) => format!(
                 "the body holds {} facing the same way as the one around it ({}), so what is in \
                  there counts more than once; {REPAIR} makes such a shell a cavity",
@@ -221,8 +334,7 @@ impl<'a> Wording<'a> {
                 self.place(faces[1]),
             ),
             _ => "parts overlap, and each point counts by its winding number".to_owned(),
-        };
-        Warning::new(WarningCode::Overlap, message)
+        }
     }
 
     pub(crate) fn repaired(&self, changes: &Changes) -> Option<Warning> {
@@ -263,6 +375,13 @@ impl<'a> Wording<'a> {
         }
         if changes.turned > 0 {
             done.push(format!("turned {} round", self.faces(changes.turned)));
+        }
+        if changes.shell_volume > 0.0 {
+            done.push(format!(
+                "some shells could be taken as cavities, bodies or copies, which leaves a volume of \
+                 about {} in doubt",
+                rough(changes.shell_volume)
+            ));
         }
         (!done.is_empty()).then(|| Warning::new(WarningCode::Repaired, done.join("; ")))
     }

@@ -1,5 +1,6 @@
 //! Polynomials in cylindrical and spherical coordinates, and on coordinate surfaces.
 
+use chainvol_core::flags::{REPAIR, UNION};
 use chainvol_exact::curvilinear::{Frame, Integrand};
 use chainvol_exact::{ExactCoordinate, Rational};
 use chainvol_expr::Expression;
@@ -47,6 +48,13 @@ impl Curvilinear {
         let as_written = std::cell::LazyCell::new(|| Body::<Rational>::of(input, options));
         let as_written = || as_written.as_ref().map_err(Error::clone);
         Ladder::in_floats(options, || {
+            if options.union.is_some() {
+                // These sums need facets that close, as those of a union do only before rounding.
+                let message = format!(
+                    "{UNION} in these coordinates needs a surface with no cracks; add {REPAIR}"
+                );
+                return Err(Error::new(ErrorCode::Cracked, message).blaming_f64());
+            }
             let body = Body::<f64>::of(input, options)?;
             self.in_floats(&body, Facing::of(body.signed_volume(options)?), options)
         })

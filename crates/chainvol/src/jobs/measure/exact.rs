@@ -37,6 +37,10 @@ impl Value for Rational {
         self * other
     }
 
+    fn divide(&self, other: &Self) -> Self {
+        self / other
+    }
+
     fn scaled(self, scale: Option<&Self>, power: usize) -> Self {
         match scale {
             Some(scale) if !self.is_zero() => self * scale.pow(power as u32),
@@ -64,7 +68,7 @@ fn body_of_floats<'a>(
     input: &'a Input<'_>,
     options: &Options,
 ) -> Result<Option<(ClosedFaces<'a>, Record)>, Error> {
-    if options.clip.is_some() {
+    if options.clip.is_some() || options.union.is_some() {
         return Ok(None);
     }
     let is_binary = |loaded: &Loaded<'_, f64>| {

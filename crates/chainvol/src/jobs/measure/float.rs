@@ -144,4 +144,8 @@ impl Value for Bounded<f64> {
     fn multiply(&self, other: &Self) -> Self {
         bounded(ball(self) * ball(other))
     }
+
+    fn divide(&self, other: &Self) -> Self {
+        bounded(ball(self) / ball(other))
+    }
 }

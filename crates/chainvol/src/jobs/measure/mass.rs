@@ -15,6 +15,8 @@ pub(super) trait Value: Clone {
     fn add(&self, other: &Self) -> Self;
     fn subtract(&self, other: &Self) -> Self;
     fn multiply(&self, other: &Self) -> Self;
+    /// The other is not zero.
+    fn divide(&self, other: &Self) -> Self;
 
     /// Returns `self × scale^power`. No step leaves the range of `f64` unless the result does.
     fn scaled(self, scale: Option<&Self>, power: usize) -> Self {
@@ -25,7 +27,7 @@ pub(super) trait Value: Clone {
     }
 }
 
-/// The measures that `--scale`, `--density` and `--about` act on.
+/// The measures that `--scale`, `--density`, `--mass` and `--about` act on.
 pub(super) struct MassProperties<V> {
     pub(super) volume: V,
     pub(super) mass: V,
@@ -58,10 +60,17 @@ impl<V: Value> MassProperties<V> {
             .as_ref()
             .map(|about| point::<V>(dimension, about))
             .transpose()?;
-        let (scale, density) = (scale.as_ref(), density.as_ref());
+        let given = options.mass.as_ref().map(V::of).transpose()?;
+        let scale = scale.as_ref();
 
         let volume = volume.scaled(scale, own);
-        let mass = volume.clone().scaled(density, 1);
+        // Only a body with a volume has moments.
+        let density = match &given {
+            Some(mass) if moments.is_some() => Some(mass.divide(&volume)),
+            _ => density,
+        };
+        let density = density.as_ref();
+        let mass = given.unwrap_or_else(|| volume.clone().scaled(density, 1));
         if let Some((centroid, inertia)) = &mut moments {
             for entry in centroid.iter_mut() {
                 *entry = entry.clone().scaled(scale, 1);

@@ -3,22 +3,22 @@
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::topology::ridges::Side;
+use super::ridges::Side;
 
 /// Disjoint sets that threads can join at once. An entry is the parent, doubled, plus 1 if the
 /// two face opposite ways. A parent is never above its child, so a set's root is its least
 /// member whatever the order of the joins.
-pub(super) struct Forest(Vec<AtomicU32>);
+pub(crate) struct Forest(Vec<AtomicU32>);
 
 impl Forest {
-    pub(super) fn new(members: usize) -> Self {
+    pub(crate) fn new(members: usize) -> Self {
         assert!(members <= 1 << 31, "more than 2^31 facets");
         Self((0..members as u32).map(|i| AtomicU32::new(2 * i)).collect())
     }
 
     /// Returns a member's root, and whether the two face opposite ways.
     #[inline]
-    pub(super) fn find(&self, mut member: u32) -> (u32, bool) {
+    pub(crate) fn find(&self, mut member: u32) -> (u32, bool) {
         let mut turned = 0;
         loop {
             let parent = self.0[member as usize].load(Relaxed);
@@ -34,7 +34,7 @@ impl Forest {
 
     /// Joins two members' sets. Returns false if they were one already, with the other `opposed`.
     #[inline]
-    pub(super) fn join(&self, a: u32, b: u32, opposed: bool) -> bool {
+    pub(crate) fn join(&self, a: u32, b: u32, opposed: bool) -> bool {
         loop {
             let ((a, a_turned), (b, b_turned)) = (self.find(a), self.find(b));
             let opposed = opposed ^ a_turned ^ b_turned;
@@ -56,7 +56,7 @@ impl Forest {
     /// Joins a member that is still alone to some that are not above it. Nothing in their sets
     /// may be opposed, nor be joined by another thread meanwhile.
     #[inline]
-    pub(super) fn join_earlier(&self, member: u32, others: [u32; 3]) {
+    pub(crate) fn join_earlier(&self, member: u32, others: [u32; 3]) {
         let parent = |member: u32| self.0[member as usize].load(Relaxed) / 2;
         let above = |k: usize| parent(parent(others[k]));
         let (a, b, c) = (above(0), above(1), above(2));
@@ -71,11 +71,11 @@ impl Forest {
 
     /// Joins two facets so that they cancel on their ridge.
     #[inline]
-    pub(super) fn pair(&self, a: Side, b: Side) -> bool {
+    pub(crate) fn pair(&self, a: Side, b: Side) -> bool {
         self.join(a.facet, b.facet, a.positive == b.positive)
     }
 
-    pub(super) fn roots(&self) -> impl Iterator<Item = u32> {
+    pub(crate) fn roots(&self) -> impl Iterator<Item = u32> {
         let entries = (0..).zip(&self.0);
         entries.filter_map(|(i, entry)| (entry.load(Relaxed) == 2 * i).then_some(i))
     }

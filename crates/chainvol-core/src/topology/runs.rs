@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::forest::Forest;
 
 /// Triangles in a run. Their sides are numbered in 16 bits.
-pub(super) const RUN: usize = 1 << 13;
+pub(crate) const RUN: usize = 1 << 13;
 
 /// In place of a run's number, for a vertex that several runs use.
 const SHARED: u32 = u32::MAX;
@@ -30,7 +30,7 @@ const FACTORS: [u64; 3] = [
 
 /// Joins triangles that are alone on an edge of their run's own, and agree there. Returns the
 /// triangles that have any other edge, and a few by chance, in rising order. The forest must be new.
-pub(super) fn join(
+pub(crate) fn join(
     forest: &Forest,
     vertex_count: usize,
     triangles: &[[u32; 3]],

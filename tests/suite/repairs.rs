@@ -1,0 +1,195 @@
+//! Seeded damage to bodies of known volume: a repair is right, or its stated doubt covers the error.
+
+use std::f64::consts::TAU;
+
+use chainvol::{Chain, Input, Options, shapes};
+use proptest::prelude::*;
+use proptest::sample::Index;
+
+use crate::support::run_on;
+use crate::unions::seeded;
+
+type Triangle = [[f64; 3]; 3];
+
+fn chain_of(triangles: &[Triangle]) -> Chain<'static> {
+    let indices: Vec<u32> = (0..3 * triangles.len() as u32).collect();
+    Chain::new(3, triangles.concat().concat(), indices).unwrap()
+}
+
+fn volume_of(triangles: &[Triangle]) -> f64 {
+    let minor = |[a, b, c]: &Triangle, k: usize| {
+        let (i, j) = ((k + 1) % 3, (k + 2) % 3);
+        a[k] * (b[i] * c[j] - b[j] * c[i])
+    };
+    triangles
+        .iter()
+        .map(|t| minor(t, 0) + minor(t, 1) + minor(t, 2))
+        .sum::<f64>()
+        / 6.0
+}
+
+fn cube(low: [f64; 3], side: f64) -> Vec<Triangle> {
+    let unit = shapes::cube(3).unwrap();
+    let corner = |vertex: u32| [0, 1, 2].map(|k| low[k] + side * unit.vertex(vertex)[k]);
+    unit.facets()
+        .map(|facet| [facet[0], facet[1], facet[2]].map(corner))
+        .collect()
+}
+
+/// The cells of a 3 by 3 by 2 block that a mask picks: each with its own six sides, or with only
+/// those that face no other.
+fn voxels(mask: u32, has_walls: bool) -> Vec<Triangle> {
+    let cells = (0..18).filter(|cell| mask >> cell & 1 == 1);
+    let mut all: Vec<Triangle> = cells
+        .flat_map(|i: u32| cube([i % 3, i / 3 % 3, i / 9].map(f64::from), 1.0))
+        .collect();
+    let key = |triangle: &Triangle| [0, 1, 2].map(|k| triangle.iter().map(|p| p[k]).sum::<f64>());
+    let keys: Vec<_> = all.iter().map(key).collect();
+    all.retain(|triangle| {
+        has_walls || keys.iter().filter(|&&other| other == key(triangle)).count() == 1
+    });
+    all
+}
+
+fn torus(round: usize, tube: usize) -> Vec<Triangle> {
+    let point = |i: usize, j: usize| {
+        let (u, v) = (
+            TAU * (i % round) as f64 / round as f64,
+            TAU * (j % tube) as f64 / tube as f64,
+        );
+        [
+            (3.0 + v.cos()) * u.cos(),
+            (3.0 + v.cos()) * u.sin(),
+            v.sin(),
+        ]
+    };
+    let quad = |k: usize| {
+        let (i, j) = (k / tube, k % tube);
+        let [a, b, c, d] = [
+            point(i, j),
+            point(i + 1, j),
+            point(i + 1, j + 1),
+            point(i, j + 1),
+        ];
+        [[a, b, c], [a, c, d]]
+    };
+    (0..round * tube).flat_map(quad).collect()
+}
+
+/// Returns the repaired volume, and the doubt that the repair states.
+fn repaired<'a>(input: impl Into<Input<'a>>) -> (f64, f64) {
+    let boundary = chainvol::repair(input, &Options::default()).unwrap();
+    let doubt = boundary.changes.cap_volume + boundary.changes.shell_volume;
+    (
+        chainvol::measure(boundary, &Options::default())
+            .unwrap()
+            .volume,
+        doubt,
+    )
+}
+
+fn assert_survives(
+    mut triangles: Vec<Triangle>,
+    damage: &[(Index, u8)],
+) -> Result<(), TestCaseError> {
+    let volume = volume_of(&triangles);
+    for (index, kind) in damage {
+        let at = index.index(triangles.len());
+        let [a, b, c] = triangles[at];
+        match kind {
+            0 => _ = triangles.remove(at),
+            1 => triangles[at] = [a, c, b],
+            2 => triangles.push([b, c, a]),
+            _ => triangles.push([a, c, b]),
+        }
+    }
+    let (found, doubt) = repaired(chain_of(&triangles));
+    prop_assert!(
+        (found - volume).abs() <= doubt + 1e-9,
+        "{found} ± {doubt}, not {volume}"
+    );
+    Ok(())
+}
+
+fn damage() -> impl Strategy<Value = Vec<(Index, u8)>> {
+    prop::collection::vec((any::<Index>(), 0..4_u8), 1..6)
+}
+
+proptest! {
+    #![proptest_config(seeded(std::env::var("CASES").map_or(150, |x| x.parse().unwrap())))]
+
+    #[test]
+    fn damaged_voxels(mask in 1..1_u32 << 18, has_walls: bool, damage in damage()) {
+        assert_survives(voxels(mask, has_walls), &damage)?;
+    }
+
+    #[test]
+    fn damaged_tori(round in 4..10_usize, tube in 3..7_usize, damage in damage()) {
+        assert_survives(torus(round, tube), &damage)?;
+    }
+}
+
+#[test]
+fn a_cavity_that_repair_makes_leaves_the_other_reading_in_doubt() {
+    let nested = [cube([0.0; 3], 3.0), cube([1.0; 3], 1.0)].concat();
+    let (volume, doubt) = repaired(chain_of(&nested));
+    assert!(
+        volume == 26.0 && (doubt - 2.0).abs() < 1e-12,
+        "{volume} ± {doubt}"
+    );
+}
+
+#[test]
+fn a_shell_that_sticks_out_by_a_hair_is_no_cavity() {
+    for hair in [1e-4, 1e-9] {
+        let peg = [cube([0.0; 3], 3.0), cube([1.0, 1.0, 2.0 + hair], 1.0)].concat();
+        assert!((repaired(chain_of(&peg)).0 - 28.0).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn faces_written_both_ways_count_once_even_round_a_hole_or_a_cavity() {
+    let hollow = [cube([0.0; 3], 3.0), cube([1.0; 3], 1.0)].concat();
+    for fronts in [&hollow[..], &hollow[1..]] {
+        let both: Vec<Triangle> = fronts
+            .iter()
+            .flat_map(|&[a, b, c]| [[a, b, c], [a, c, b]])
+            .collect();
+        assert!((repaired(chain_of(&both)).0 - 26.0).abs() < 1e-12);
+    }
+}
+
+/// A tray with no lid, whose outline is a comb of 700 teeth.
+#[test]
+fn a_large_concave_hole_has_its_true_area() {
+    let teeth = 700;
+    let mut outline = vec![(0, -1), (2 * teeth - 1, -1)];
+    for i in (0..teeth).rev() {
+        outline.extend([(2 * i + 1, teeth), (2 * i, teeth)]);
+        outline.extend([(2 * i, 0), (2 * i - 1, 0)].into_iter().filter(|_| i > 0));
+    }
+    let n = outline.len();
+    let at_height = |z| outline.iter().map(move |(x, y)| format!("v {x} {y} {z}\n"));
+    let mut tray: String = [0, 1].into_iter().flat_map(at_height).collect();
+    tray.extend((1..=n).map(|i| format!("f {i} {} {} {}\n", i % n + 1, n + i % n + 1, n + i)));
+    tray += &(1..=n)
+        .rev()
+        .fold("f".to_owned(), |face, i| format!("{face} {i}"));
+    let area = f64::from(teeth * teeth + 2 * teeth - 1);
+    let listed = run_on(&tray, &["check", "-", "--json"]).json();
+    assert!((listed["holes"]["first"][0]["area"].as_f64().unwrap() - area).abs() < 1e-6);
+    let mended = chainvol::repair(
+        Input::bytes("tray.obj", tray.as_bytes()),
+        &Options::default(),
+    )
+    .unwrap();
+    let faces = mended.faces().unwrap();
+    let cap = faces.facets_of(faces.face_count() - 1);
+    let cap = Chain::new(
+        3,
+        faces.chain().coordinates(),
+        &faces.chain().indices()[3 * cap.start..],
+    );
+    assert!((cap.unwrap().surface(&Default::default()).unwrap().value - area).abs() < 1e-6);
+    assert!(mended.warnings.len() == 1 && mended.notes.is_empty());
+}
