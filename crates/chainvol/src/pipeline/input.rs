@@ -244,19 +244,7 @@ impl<'a> Input<'a> {
             return self.read(source, options, flatten);
         }
         let mut loaded = match &self.kind {
-            Kind::Joined(parts) => {
-                let mut named = Vec::new();
-                for (number, part) in (1..).zip(parts) {
-                    let name = match &part.kind {
-                        Kind::Stream(Some(path), _) => path.display().to_string(),
-                        _ => format!("part {number}"),
-                    };
-                    let loaded = part.load_with(options, flatten);
-                    let loaded = loaded.map_err(|error| error.within(&name))?;
-                    named.push((name, loaded));
-                }
-                joined::joined(named)?
-            }
+            Kind::Joined(parts) => joined::load(parts, options, flatten)?,
             Kind::Floats(chain, starts) => {
                 from_arrays(T::from_floats(chain)?, starts, Rounding::Exact)?
             }

@@ -25,6 +25,11 @@ impl Value for Real {
     fn multiply(&self, other: &Self) -> Self {
         self.times(other)
     }
+
+    fn divide(&self, other: &Self) -> Self {
+        self.over(other)
+            .expect("the centroid was divided by this volume")
+    }
 }
 
 /// The pairs of axes of the second moments.
@@ -101,7 +106,11 @@ fn report(
     let mut all =
         MassProperties::in_subspace([n, own], found.moments[0].clone(), moments, options)?;
     let inertia = all.moments.iter_mut().flat_map(|moments| &mut moments.1);
-    for value in inertia.chain([&mut all.volume, &mut all.mass]) {
+    // A given mass has no root, and the inertia is in proportion to it.
+    let weighed = inertia
+        .chain([&mut all.mass])
+        .filter(|_| options.mass.is_none());
+    for value in weighed.chain([&mut all.volume]) {
         *value = value.times_root(&found.stretch);
     }
     let scale = options.scale.as_ref().map(Real::of).transpose()?;

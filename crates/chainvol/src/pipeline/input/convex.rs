@@ -102,6 +102,14 @@ impl Input<'_> {
                     let surds = cells.coordinates.iter().map(Exact::to_surd).collect();
                     Some(Convex::of_points(cells.dimension, Points::Exact(surds)))
                 }
+                Kind::Joined(parts) if is_hull => {
+                    let mut plain = options.clone();
+                    plain.hull = false;
+                    let whole = super::joined::load::<crate::Rational>(parts, &plain, true)?;
+                    let chain = whole.faces.chain();
+                    let surds = chain.coordinates().iter().map(Exact::to_surd).collect();
+                    Some(Convex::of_points(chain.dimension(), Points::Exact(surds)))
+                }
                 _ => None,
             });
         };

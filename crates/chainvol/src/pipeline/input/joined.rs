@@ -3,13 +3,32 @@
 use chainvol_core::{Chain, Coordinate, Faces};
 use chainvol_io::Places;
 
-use super::Loaded;
-use crate::{Error, ErrorCode};
+use super::{Input, Kind, Loaded};
+use crate::pipeline::scalar::Scalar;
+use crate::{Error, ErrorCode, Options};
+
+/// Reads each part, and joins them.
+pub(super) fn load<T: Scalar>(
+    parts: &[Input<'_>],
+    options: &Options,
+    flatten: bool,
+) -> Result<Loaded<'static, T>, Error> {
+    let mut named = Vec::new();
+    for (number, part) in (1..).zip(parts) {
+        let name = match &part.kind {
+            Kind::Stream(Some(path), _) => path.display().to_string(),
+            _ => format!("part {number}"),
+        };
+        let loaded = part
+            .load_with(options, flatten)
+            .map_err(|error| error.within(&name))?;
+        named.push((name, loaded));
+    }
+    joined(named)
+}
 
 /// Puts named parts end to end. Vertices that they share are merged when the body is checked.
-pub(super) fn joined<T: Coordinate>(
-    parts: Vec<(String, Loaded<'_, T>)>,
-) -> Result<Loaded<'static, T>, Error> {
+fn joined<T: Coordinate>(parts: Vec<(String, Loaded<'_, T>)>) -> Result<Loaded<'static, T>, Error> {
     let Some((first, n)) = parts
         .first()
         .map(|(name, part)| (name, part.faces.chain().dimension()))
