@@ -69,8 +69,9 @@ fn a_repaired_corpus_file_is_sound_and_keeps_its_volume() {
         }
         let is_outward = stated["inside_out"] == false || stated["dimension"] == 2;
         let is_sound = stated["status"] == "closed" && is_outward;
-        // The monkey's eyes, once capped, run through its head.
-        let overlaps = crate::corpus::overlaps(Path::new(file)) || name.starts_with("suzanne");
+        // Once capped, the monkey's eyes run through its head, and the spout through the teapot.
+        let overlaps = crate::corpus::overlaps(Path::new(file))
+            || ["suzanne", "teapot"].iter().any(|it| name.starts_with(it));
         let mut wanted = Vec::from_iter((!is_sound).then_some("repaired"));
         wanted.extend(overlaps.then_some("overlap"));
         assert_eq!(warnings(&report), wanted, "{report}");

@@ -116,7 +116,7 @@ fn damage() -> impl Strategy<Value = Vec<(Index, u8)>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(std::env::var("CASES").map_or(150, |x| x.parse().unwrap())))]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn damaged_voxels(mask in 1..1_u32 << 18, has_walls: bool, damage in damage()) {
