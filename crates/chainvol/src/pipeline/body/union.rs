@@ -78,6 +78,7 @@ impl<T: Scalar> Body<'_, T> {
     }
 
     fn of_union(union: Union<T>, gap: Option<f64>, mut record: Record) -> Self {
+        record.origin.cells = None;
         record
             .notes
             .extend(left_out(union.left_out, record.dimension));

@@ -3,7 +3,8 @@
 use chainvol_core::{Chain, Coordinate, Faces};
 use chainvol_io::Places;
 
-use super::{Input, Kind, Loaded};
+use super::{Input, Kind};
+use crate::pipeline::contents::{Loaded, Origin};
 use crate::pipeline::scalar::Scalar;
 use crate::{Error, ErrorCode, Options};
 
@@ -70,7 +71,21 @@ fn joined<T: Coordinate>(parts: Vec<(String, Loaded<'_, T>)>) -> Result<Loaded<'
         let note = "not every part says which way its faces point, so all were oriented by nesting";
         notes.push(note.to_owned());
     }
+    let mut origin = Origin::in_unit(loaded().find_map(|part| part.origin.unit.clone()));
+    for (name, part) in &parts {
+        if let (Some(first), Some(own)) = (&origin.unit, &part.origin.unit)
+            && first.metres != own.metres
+        {
+            return Err(Error::usage(format_args!(
+                "{name} is in {}, but an earlier part is in {}; save them in one unit",
+                own.name, first.name
+            )));
+        }
+        origin.drift = origin.drift.max(part.origin.drift);
+        origin.warnings.extend_from_slice(&part.origin.warnings);
+    }
     Ok(Loaded {
+        origin,
         faces: Faces::from_groups(Chain::new(n, coordinates, indices)?, starts),
         places,
         rounding: loaded().map(|part| part.rounding).max().unwrap_or_default(),
