@@ -11,6 +11,7 @@ mod corpus;
 mod diagnosis;
 mod explain;
 mod figures;
+mod grids;
 mod implicit;
 mod integrals;
 #[cfg(target_os = "linux")]

@@ -6,6 +6,7 @@ mod check;
 mod completions;
 #[cfg(feature = "exact")]
 mod explain;
+mod grid;
 mod implicit;
 mod integrate;
 mod measure;
@@ -35,6 +36,8 @@ pub(crate) enum Command {
     Polytope(polytope::Args),
     /// Measure a body or manifold given by inequalities and equations
     Implicit(implicit::Args),
+    /// Give each cell of a grid its share of a body: volume, centroid and surface
+    Grid(grid::Args),
     /// Show why the formulas work: a worked table, a page to step through, or a figure
     #[cfg(feature = "exact")]
     Explain(explain::Args),
@@ -55,6 +58,7 @@ impl Command {
             Self::Repair(args) => repair::run(args, session),
             #[cfg(feature = "exact")]
             Self::Polytope(args) => polytope::run(args, session),
+            Self::Grid(args) => grid::run(args, session),
             Self::Implicit(args) => implicit::run(args, session),
             #[cfg(feature = "exact")]
             Self::Explain(args) => explain::run(args, session),

@@ -6,6 +6,7 @@
 //! - `table`, `figures`, `text`: how results look. `bar`: the progress bar.
 
 mod bar;
+mod cells;
 mod commands;
 mod figures;
 mod flags;

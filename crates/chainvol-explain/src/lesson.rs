@@ -76,7 +76,7 @@ impl Lesson {
         self.remarks.push(printable(remark));
     }
 
-    /// Returns `polygon`, `polyhedron`, `walk`, `broken` or `implicit`.
+    /// Returns `polygon`, `polyhedron`, `walk`, `broken`, `implicit` or `grid`.
     pub fn kind(&self) -> &'static str {
         self.kind
     }

@@ -25,10 +25,13 @@ mod sketch;
 // The kinds of lesson.
 mod body;
 mod broken;
+mod grid;
 mod implicit;
 mod terms;
 
 pub use body::BodyOptions;
+#[doc(hidden)]
+pub use grid::Shaded;
 pub use implicit::GridOptions;
 pub use lesson::Lesson;
 

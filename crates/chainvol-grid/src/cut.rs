@@ -115,7 +115,8 @@ impl<T: Coordinate, const D: usize> Cutter<T, D> {
             while let Some(mut part) = self.stack.pop() {
                 let find = |test: &dyn Fn(&T) -> bool| part.iter().position(|p| test(&p[axis]));
                 let under = floor.and_then(|at| Some((at, find(&|x| x < at)?, find(&|x| x > at))));
-                let over = || ceiling.and_then(|at| Some((at, find(&|x| x > at)?, find(&|x| x < at))));
+                let over =
+                    || ceiling.and_then(|at| Some((at, find(&|x| x > at)?, find(&|x| x < at))));
                 match under.or_else(over) {
                     Some((plane, outside, Some(inside))) => {
                         let point = crossing(&part[inside], &part[outside], axis, plane);

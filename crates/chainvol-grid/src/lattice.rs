@@ -1,6 +1,7 @@
 //! The planes of a grid, and the sizes of its cells.
 
 use chainvol_core::Coordinate;
+use chainvol_numeric::rounding::MARGIN;
 
 use crate::metric::Metric;
 
@@ -57,6 +58,25 @@ impl<T: Coordinate> Lattice<T> {
         self.axes.iter().map(|axis| axis.masses.len()).collect()
     }
 
+    /// Returns the greatest share of a cell that a volume can be, which is measured as if the
+    /// coordinates were Cartesian.
+    pub fn most_share(&self, volume: f64) -> f64 {
+        let share = |share: f64, axis: &Axis<T>| share / axis.least_width;
+        self.axes.iter().fold(volume, share) * self.metric.peak() * MARGIN
+    }
+
+    /// Returns the ends of a cell along each axis.
+    pub fn sides(&self, mut cell: usize) -> Vec<[T; 2]> {
+        let side = |axis: &Axis<T>| {
+            let at = cell % axis.masses.len();
+            cell /= axis.masses.len();
+            [axis.planes[at].clone(), axis.planes[at + 1].clone()]
+        };
+        let mut sides: Vec<_> = self.axes.iter().rev().map(side).collect();
+        sides.reverse();
+        sides
+    }
+
     /// Returns the number of cells that share their first index.
     pub(crate) fn layer_size(&self) -> usize {
         self.shape()[1..].iter().product()
@@ -71,7 +91,9 @@ impl<T: Coordinate> Lattice<T> {
         let middles: Vec<_> = self.axes.iter().map(middles).collect();
         let (dimension, last) = (middles.len(), &middles[middles.len() - 1]);
         let first_column = first * self.layer_size() / last.len();
-        for (mut column, cells) in (first_column..).zip(centroids.chunks_mut(dimension * last.len())) {
+        for (mut column, cells) in
+            (first_column..).zip(centroids.chunks_mut(dimension * last.len()))
+        {
             for (axis, own) in middles[..dimension - 1].iter().enumerate().rev() {
                 let middle = &own[column % own.len()];
                 (cells.chunks_exact_mut(dimension)).for_each(|cell| cell[axis] = middle.clone());

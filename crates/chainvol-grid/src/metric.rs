@@ -76,6 +76,27 @@ impl Metric {
         PI / self.radians
     }
 
+    /// Returns the Cartesian place of a point.
+    pub fn place(self, point @ [r, theta, z]: [f64; 3]) -> [f64; 3] {
+        let [across, up] = match self.coords {
+            Coords::Cartesian => return point,
+            Coords::Cylindrical => [r, z],
+            Coords::Spherical => [0, 1].map(|shift| r * plain_sin(z * self.radians, shift)),
+        };
+        let [sine, cosine] = [0, 1].map(|shift| plain_sin(theta * self.radians, shift));
+        [across * cosine, across * sine, up]
+    }
+
+    /// Returns how many times its mean a cell's density can be: 3 for `r^2`, and 2 for `r` or a sine.
+    #[inline(always)]
+    pub(crate) fn peak(self) -> f64 {
+        match self.coords {
+            Coords::Cartesian => 1.0,
+            Coords::Cylindrical => 2.0,
+            Coords::Spherical => 6.0,
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn is_flat(self) -> bool {
         self.coords == Coords::Cartesian
@@ -146,7 +167,11 @@ impl Metric {
         let (mut shadow, mut prism) = (Moments::<f64, 3>::zero(), Moments::<f64, 3>::zero());
         each_node(triangle, self.points_for(triangle), |[x, y, z], weight| {
             let r = corner[0] + x;
-            let radial = if self.coords == Coords::Spherical { r * r } else { r };
+            let radial = if self.coords == Coords::Spherical {
+                r * r
+            } else {
+                r
+            };
             let mass = weight * normal[2] * radial * self.radians;
             let [height, moment] = self.curved_span(2, corner[2], z).map(|it| it * mass);
             let first = [mass * x, mass * y, 0.0];
@@ -191,7 +216,9 @@ impl Metric {
         let mut sum = 0.0;
         each_node(triangle, self.points_for(triangle), |[r, _, z], weight| {
             let [round, up] = match self.coords {
-                Coords::Spherical => [r * plain_sin(z * self.radians, 0), r].map(|h| h * self.radians),
+                Coords::Spherical => {
+                    [r * plain_sin(z * self.radians, 0), r].map(|h| h * self.radians)
+                }
                 _ => [r * self.radians, 1.0],
             };
             let element = [round * up * along_r, up * along_theta, round * last];
@@ -216,7 +243,8 @@ impl Metric {
         if depth == 0 || (sum - rough).abs() <= allowed {
             return sum;
         }
-        let deeper = |i: usize| self.refined_area(&quarters[i], normal, areas[i], (allowed, depth - 1));
+        let deeper =
+            |i: usize| self.refined_area(&quarters[i], normal, areas[i], (allowed, depth - 1));
         (0..4).map(deeper).sum()
     }
 }
@@ -229,10 +257,15 @@ fn add_flat<T: Coordinate, const D: usize>(
     facing: Option<f64>,
 ) {
     let share = |count: usize| number::<T>(1).over(&number(count));
-    let total = |of: &dyn Fn(&[T; D]) -> T| (1..D).fold(of(&simplex[0]), |sum, i| sum.plus(&of(&simplex[i])));
+    let total = |of: &dyn Fn(&[T; D]) -> T| {
+        (1..D).fold(of(&simplex[0]), |sum, i| sum.plus(&of(&simplex[i])))
+    };
     let (normal, factorial) = (normal(simplex), (1..D).product::<usize>());
     let shadow = normal[D - 1].times(&share(factorial));
-    let (each, heights) = (shadow.times(&share(D)), total(&|point| point[D - 1].clone()));
+    let (each, heights) = (
+        shadow.times(&share(D)),
+        total(&|point| point[D - 1].clone()),
+    );
     sums.shadow.mass = sums.shadow.mass.plus(&shadow);
     sums.prism.mass = sums.prism.mass.plus(&each.times(&heights));
     let Some(facing) = facing else { return };

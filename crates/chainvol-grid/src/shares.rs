@@ -104,7 +104,8 @@ fn in_layers<T: Coordinate, const D: usize>(
     };
     let vertices: &[[T; D]] = chain.coordinates().as_chunks().0;
     let facets: &[[u32; D]] = chain.indices().as_chunks().0;
-    let ends = |indices: &[u32], k: usize| extremes(indices.iter().map(|&v| &vertices[v as usize][k]));
+    let ends =
+        |indices: &[u32], k: usize| extremes(indices.iter().map(|&v| &vertices[v as usize][k]));
     let extent = (!facets.is_empty()).then(|| Extent {
         ends: from_fn(|k| ends(facets.as_flattened(), k)),
         uncertainty: solid.uncertainty,
@@ -122,8 +123,14 @@ fn in_layers<T: Coordinate, const D: usize>(
     let folded = folded(solid.faces, corners);
 
     let each = thick * lattice.layer_size();
-    let (mut centroids, mut surfaces) = (found.centroid.chunks_mut(each * D), found.surface.chunks_mut(each));
-    let parts = found.volume.chunks_mut(each).zip(found.fraction.chunks_mut(each));
+    let (mut centroids, mut surfaces) = (
+        found.centroid.chunks_mut(each * D),
+        found.surface.chunks_mut(each),
+    );
+    let parts = found
+        .volume
+        .chunks_mut(each)
+        .zip(found.fraction.chunks_mut(each));
     let slabs: Vec<_> = (parts.enumerate())
         .map(|(task, (volume, fraction))| Slab {
             first_cell: task * each,
@@ -138,7 +145,10 @@ fn in_layers<T: Coordinate, const D: usize>(
     let fill = |sweep: &mut Sweep<'_, T, D>, (task, mut slab): (usize, Slab<'_, T>)| {
         lattice.write_centroids(task * thick, slab.centroid);
         let (own, mut overlaps) = (task * thick..(task + 1) * thick, false);
-        if extent.as_ref().is_some_and(|extent| sweep.begin(extent, &own)) {
+        if extent
+            .as_ref()
+            .is_some_and(|extent| sweep.begin(extent, &own))
+        {
             for some in dealt[task].chunks(FACETS_AT_ONCE) {
                 progress.advance(0)?;
                 for &index in some {
@@ -154,12 +164,15 @@ fn in_layers<T: Coordinate, const D: usize>(
     };
     (found.bound, found.overlaps) = (slabs.into_par_iter().enumerate())
         .map_init(|| Sweep::new(lattice, has_moments), fill)
-        .try_reduce(|| (0.0, false), |a, b| Ok::<_, Cancelled>((a.0.max(b.0), a.1 || b.1)))?;
+        .try_reduce(
+            || (0.0, false),
+            |a, b| Ok::<_, Cancelled>((a.0.max(b.0), a.1 || b.1)),
+        )?;
     Ok(found)
 }
 
 /// Tells for each facet whether it faces against the rest of its face.
-fn folded<T: Coordinate, const D: usize>(
+pub(crate) fn folded<T: Coordinate, const D: usize>(
     faces: &Faces<'_, T>,
     corners: impl Fn(usize) -> [[T; D]; D],
 ) -> Vec<bool> {
@@ -167,7 +180,8 @@ fn folded<T: Coordinate, const D: usize>(
     let groups = (0..faces.face_count()).map(|face| faces.facets_of(face));
     for group in groups.filter(|group| group.len() > 1) {
         let normals = group.clone().map(|facet| normal(&corners(facet)));
-        let whole = (normals.clone()).fold(origin(), |sum: [T; D], it| from_fn(|k| sum[k].plus(&it[k])));
+        let whole =
+            (normals.clone()).fold(origin(), |sum: [T; D], it| from_fn(|k| sum[k].plus(&it[k])));
         for (facet, own) in group.zip(normals) {
             folded[facet] = dot(&own, &whole) < number(0);
         }

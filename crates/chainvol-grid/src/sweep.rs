@@ -25,8 +25,6 @@ use crate::lattice::Lattice;
 use crate::metric::{Deposit, Moments};
 use crate::simplex::{difference, extremes, normal, number, origin};
 
-/// A curved cell's density is nowhere more than this times its mean: 3 for `r^2`, and 2 for the sine.
-const CURVED_PEAK: f64 = 6.0;
 /// The roundings in the measures of one piece, in units of its cell: a fan of 7 triangles, or a
 /// determinant of order 5, or a rule of 200 points, all stay below it.
 const PIECE_ROUNDINGS: f64 = 256.0;
@@ -61,7 +59,10 @@ impl<T: Coordinate, const D: usize> Extent<T, D> {
             return 0.0;
         }
         let most = |of: fn(f64, f64) -> f64| {
-            let each = self.ends.iter().map(|[low, high]| of(low.to_f64(), high.to_f64()));
+            let each = self
+                .ends
+                .iter()
+                .map(|[low, high]| of(low.to_f64(), high.to_f64()));
             each.fold(0.0, f64::max)
         };
         // The shift of a vertex and of a plane, and then the cuts.
@@ -167,7 +168,11 @@ impl<'a, T: Coordinate, const D: usize> Sweep<'a, T, D> {
             window.planes[k].clear();
             window.planes[k].extend(planes.iter().map(|plane| plane.minus(&base)));
             window.walls[k].clear();
-            window.walls[k].extend(planes.iter().map(|at| clamped(at.clone(), ends).minus(&base)));
+            window.walls[k].extend(
+                planes
+                    .iter()
+                    .map(|at| clamped(at.clone(), ends).minus(&base)),
+            );
             (window.cells[k], window.base[k]) = (cells, base);
         }
         let columns: usize = window.cells[..D - 1].iter().map(Range::len).product();
@@ -187,9 +192,13 @@ impl<'a, T: Coordinate, const D: usize> Sweep<'a, T, D> {
         let window = &self.window;
         let facet: [[T; D]; D] = from_fn(|i| difference(&facet[i], &window.base));
         let ends: [[T; 2]; D] = from_fn(|k| extremes(facet.iter().map(|point| &point[k])));
-        let is_plane = |k: usize| window.planes[k].binary_search_by(|plane| {
-            plane.partial_cmp(&ends[k][0]).expect("coordinates are finite")
-        });
+        let is_plane = |k: usize| {
+            window.planes[k].binary_search_by(|plane| {
+                plane
+                    .partial_cmp(&ends[k][0])
+                    .expect("coordinates are finite")
+            })
+        };
         let flush = (0..D).find(|&k| ends[k][0] == ends[k][1] && is_plane(k).is_ok());
         let traits = Facet {
             facing: (self.has_moments).then_some(if is_folded { -1.0 } else { 1.0 }),
@@ -242,8 +251,7 @@ impl<'a, T: Coordinate, const D: usize> Sweep<'a, T, D> {
         let bands = if D > 3 { facets + pieces } else { facets };
         // No running sum of shadows is more than a cell's floor for each facet.
         let sums = (pieces + 1.0) * (PIECE_ROUNDINGS + facets) * UNIT;
-        let peak = if self.lattice.metric.is_flat() { 1.0 } else { CURVED_PEAK };
-        2.0 * peak * MARGIN * (bands * (4 * D) as f64 * drift + sums)
+        2.0 * self.lattice.metric.peak() * MARGIN * (bands * (4 * D) as f64 * drift + sums)
     }
 
     #[inline]
@@ -257,29 +265,44 @@ impl<'a, T: Coordinate, const D: usize> Sweep<'a, T, D> {
         let (window, axes, zero) = (&self.window, &self.lattice.axes, number::<T>(0));
         let (levels, lowest) = (window.cells[D - 1].len(), window.cells[D - 1].start);
         let first_cell = number_in_lattice * axes[D - 1].masses.len() + lowest;
-        let floor = (1..D - 1).fold(axes[0].masses[at[0]].clone(), |it, k| it.times(&axes[k].masses[at[k]]));
+        let floor = (1..D - 1).fold(axes[0].masses[at[0]].clone(), |it, k| {
+            it.times(&axes[k].masses[at[k]])
+        });
         let places = &mut self.ledger.places[column * (levels + 1)..][..=levels];
-        let Column { top, mut deposits, .. } = self.ledger.columns[column];
+        let Column {
+            top, mut deposits, ..
+        } = self.ledger.columns[column];
         // The shadows so far, and their winding number if they cover the floor evenly.
         let (mut above, mut winding) = (Moments::<T, D>::zero(), Some(0.0));
         let mut overlaps = false;
         for level in (0..top as usize).rev() {
             let place = std::mem::take(&mut places[level]) as usize;
-            let deposit = place.checked_sub(1).map(|place| &self.ledger.deposits[place]);
+            let deposit = place
+                .checked_sub(1)
+                .map(|place| &self.ledger.deposits[place]);
             let Some(height) = axes[D - 1].masses[lowest..][..levels].get(level) else {
                 above = deposit.map_or(above, |deposit| deposit.shadow.clone());
                 (winding, deposits) = (None, deposits - 1);
                 continue;
             };
             let capacity = floor.times(height);
-            let mut share = Share { volume: zero.clone(), capacity, centroid: None, surface: 0.0 };
+            let mut share = Share {
+                volume: zero.clone(),
+                capacity,
+                centroid: None,
+                surface: 0.0,
+            };
             let Some(deposit) = deposit else {
                 let turns = *winding.get_or_insert_with(|| {
                     let turns = nearest(above.mass.over(&floor).to_f64());
                     above.mass = floor.times(&T::from_f64(turns));
                     above.first = from_fn(|k| above.mass.times(&axes[k].offsets[at[k]]));
                     overlaps |= turns != 0.0 && turns != 1.0 && bound < 0.5;
-                    if bound < 0.5 { turns } else { turns.clamp(0.0, 1.0) }
+                    if bound < 0.5 {
+                        turns
+                    } else {
+                        turns.clamp(0.0, 1.0)
+                    }
                 });
                 if turns != 0.0 {
                     share.volume = share.capacity.times(&T::from_f64(turns));
@@ -291,7 +314,8 @@ impl<'a, T: Coordinate, const D: usize> Sweep<'a, T, D> {
             };
             let walls = &window.walls[D - 1][level..];
             let start = window.base[D - 1].plus(&walls[0]);
-            let [tall, moment] = (self.lattice.metric).span(D - 1, &start, walls[1].minus(&walls[0]));
+            let [tall, moment] =
+                (self.lattice.metric).span(D - 1, &start, walls[1].minus(&walls[0]));
             let volume = deposit.prism.mass.plus(&above.mass.times(&tall));
             if deposit.is_cut && self.has_moments && volume > zero {
                 share.centroid = Some(from_fn(|k| {
@@ -307,10 +331,19 @@ impl<'a, T: Coordinate, const D: usize> Sweep<'a, T, D> {
             }
             let volume = match deposit.is_cut {
                 true => volume,
-                false => share.capacity.times(&T::from_f64(nearest(volume.over(&share.capacity).to_f64()) + 0.0)),
+                false => share.capacity.times(&T::from_f64(
+                    nearest(volume.over(&share.capacity).to_f64()) + 0.0,
+                )),
             };
             share.volume = clamped(volume.clone(), &[zero.clone(), share.capacity.clone()]);
-            if share.volume != volume && volume.minus(&share.volume).over(&share.capacity).to_f64().abs() > bound {
+            if share.volume != volume
+                && volume
+                    .minus(&share.volume)
+                    .over(&share.capacity)
+                    .to_f64()
+                    .abs()
+                    > bound
+            {
                 (share.volume, overlaps) = (volume, true);
             }
             share.surface = deposit.surface.max(0.0);
@@ -371,22 +404,40 @@ impl<T: Coordinate, const D: usize> Descent<'_, T, D> {
     fn up(&mut self, cutter: &mut Cutter<T, D>, piece: &[[T; D]], column: usize) {
         let (window, facet, metric) = (self.window, self.facet, self.lattice.metric);
         let (planes, walls) = (&window.planes[D - 1][..], &window.walls[D - 1][..]);
-        let Ledger { columns, places, deposits } = &mut *self.ledger;
+        let Ledger {
+            columns,
+            places,
+            deposits,
+        } = &mut *self.ledger;
         let (counts, places) = (&mut columns[column], &mut places[column * planes.len()..]);
         let mut corner = self.corner.clone();
-        cutter.split(piece, (D - 1, planes), facet.leans_low, #[inline(always)] |slot, part| {
-            let Some(level) = slot.checked_sub(1) else { return };
-            if places[level] == 0 {
-                let (shadow, prism) = (Moments::zero(), Moments::zero());
-                deposits.push(Deposit { shadow, prism, surface: 0.0, is_cut: false });
-                places[level] = deposits.len() as u32;
-                (counts.top, counts.deposits) = (counts.top.max(slot as u32), counts.deposits + 1);
-            }
-            counts.pieces += 1;
-            corner[D - 1] = walls[level].clone();
-            let deposit = &mut deposits[places[level] as usize - 1];
-            deposit.is_cut |= !facet.is_flush;
-            metric.add(deposit, part, [&window.base, &corner], facet.facing);
-        });
+        cutter.split(
+            piece,
+            (D - 1, planes),
+            facet.leans_low,
+            #[inline(always)]
+            |slot, part| {
+                let Some(level) = slot.checked_sub(1) else {
+                    return;
+                };
+                if places[level] == 0 {
+                    let (shadow, prism) = (Moments::zero(), Moments::zero());
+                    deposits.push(Deposit {
+                        shadow,
+                        prism,
+                        surface: 0.0,
+                        is_cut: false,
+                    });
+                    places[level] = deposits.len() as u32;
+                    (counts.top, counts.deposits) =
+                        (counts.top.max(slot as u32), counts.deposits + 1);
+                }
+                counts.pieces += 1;
+                corner[D - 1] = walls[level].clone();
+                let deposit = &mut deposits[places[level] as usize - 1];
+                deposit.is_cut |= !facet.is_flush;
+                metric.add(deposit, part, [&window.base, &corner], facet.facing);
+            },
+        );
     }
 }

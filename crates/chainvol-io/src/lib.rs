@@ -27,12 +27,15 @@ pub use formats::{Encoding, Format, UnknownFormat, WriteError, write};
 mod reading;
 pub use reading::{ReadOptions, Reading, read};
 
+mod cell_arrays;
+
 mod saving;
 pub use saving::{WriteOptions, save, save_with};
 
 /// What only chainvol's own crates need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::cell_arrays::{CellFormat, Field, Values, write_cells};
     pub use crate::formats::write_simplices;
     pub use crate::model::{Convex, ConvexKind};
     pub use crate::reading::{Found, Object, find, read_convex, read_samples};

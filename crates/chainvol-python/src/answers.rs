@@ -1,7 +1,9 @@
 //! The jobs that take a body and give a report.
 
 use chainvol::{Cells, Chain, Error, Input, Options};
-use numpy::IntoPyArray;
+use numpy::{
+    IntoPyArray, PyArrayMethods, PyReadonlyArray3, PyReadonlyArrayDyn, PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pythonize::pythonize;
@@ -77,9 +79,17 @@ pub(crate) fn integrate_many<'py>(
     cells: Vec<Bound<'py, PyAny>>,
     vertices: Option<usize>,
     polynomial: &str,
+    cuts: Option<(PyReadonlyArray3<'py, f64>, PyReadonlyArrayDyn<'py, f64>)>,
+    centroids: bool,
     keywords: &Bound<'py, PyDict>,
 ) -> Answer<'py> {
     let (py, (options, threads)) = (keywords.py(), options(keywords)?);
+    let cuts = match &cuts {
+        Some((normals, offsets)) => {
+            Some((normals.as_slice()?, offsets.as_slice()?, normals.shape()[1]))
+        }
+        None => None,
+    };
     let held = cells
         .iter()
         .map(HeldArrays::new)
@@ -110,10 +120,25 @@ pub(crate) fn integrate_many<'py>(
                 .collect::<Result<_, _>>()?;
             Cells::from(&chains[..])
         };
+        let cells = match cuts {
+            Some((normals, offsets, each)) => cells.cut(each, normals, offsets)?,
+            None => cells,
+        };
+        let cells = if centroids {
+            cells.with_centroids()
+        } else {
+            cells
+        };
         chainvol::integrate_many(cells, polynomial, &options)
     })?;
     let fields = PyDict::new(py);
     fields.set_item("warnings", pythonize(py, &report.warnings)?)?;
+    fields.set_item("exact", report.exact)?;
+    if let Some((centroids, bounds)) = report.centroids.zip(report.centroid_bounds) {
+        let shape = [bounds.len(), cells.first().map_or(0, |cell| cell.dimension)];
+        fields.set_item("centroids", centroids.into_pyarray(py).reshape(shape)?)?;
+        fields.set_item("centroid_bounds", bounds.into_pyarray(py))?;
+    }
     fields.set_item("integrals", report.integrals.into_pyarray(py))?;
     fields.set_item("bounds", report.bounds.into_pyarray(py))?;
     Ok(fields.into_any())

@@ -48,6 +48,21 @@ pub(crate) fn explain<'py>(
 }
 
 #[pyfunction]
+pub(crate) fn explain_grid<'py>(
+    body: &Bound<'py, PyAny>,
+    plan: &Bound<'py, PyAny>,
+    keywords: &Bound<'py, PyDict>,
+) -> Answer<'py> {
+    let cells = crate::grid::grid_of(plan)?;
+    let forms = on_body(body, keywords, |input, options| {
+        chainvol::grid(input, &cells, options)?
+            .explain()
+            .map(rendered)
+    })?;
+    described(body.py(), forms)
+}
+
+#[pyfunction]
 pub(crate) fn explain_implicit<'py>(problem: &Bound<'py, PyTuple>) -> Answer<'py> {
     described(
         problem.py(),

@@ -1,6 +1,6 @@
 //! `chainvol._native`: arrays in, dictionaries out, no mathematics. The Python files in
 //! `python/chainvol` turn users' objects into these arguments, and the results into objects.
-//! - `answers`, `boundaries`, `implicit` and `explain`: the functions.
+//! - `answers`, `boundaries`, `grid`, `implicit` and `explain`: the functions.
 //! - `body` and `options`: the arguments.
 //! - `work`: threads, the GIL and Ctrl-C.
 
@@ -8,6 +8,7 @@ mod answers;
 mod body;
 mod boundaries;
 mod explain;
+mod grid;
 mod implicit;
 mod options;
 mod work;
@@ -38,7 +39,9 @@ mod _native {
     #[pymodule_export]
     use crate::boundaries::{clip, repair, save, shape};
     #[pymodule_export]
-    use crate::explain::{explain, explain_implicit, save_text};
+    use crate::explain::{explain, explain_grid, explain_implicit, save_text};
+    #[pymodule_export]
+    use crate::grid::{dimension, grid, grid_edges, quadrature, remap};
     #[pymodule_export]
     use crate::implicit::{implicit, run_tiles, trace};
 

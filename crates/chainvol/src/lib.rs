@@ -13,6 +13,8 @@
 //! - [`integrate`] and [`integrate_many`] integrate polynomials, also in cylindrical and spherical
 //!   coordinates, and [`area`] measures surfaces that need not close.
 //! - [`implicit`](fn@implicit) measures a body or manifold given by inequalities and equations.
+//! - [`grid`] gives each cell of a [`Grid`] its share of a body, [`quadrature`] a rule on that share, and
+//!   [`remap`] its share of a density.
 //! - [`Chain`], [`ClosedChain`] and [`shapes`] are the arrays underneath. Their own methods apply
 //!   no policy, and keep the sign of a volume. The options and results of those are in [`chains`].
 //! - [`io`] reads and writes files, [`expr`] parses expressions, and `exact` has the exact sums.
@@ -27,6 +29,7 @@ mod jobs;
 mod pipeline;
 
 pub use pipeline::error::{Error, ErrorCode};
+pub use pipeline::grid::Grid;
 pub use pipeline::input::Input;
 pub use pipeline::number::Number;
 pub use pipeline::options::Options;
@@ -38,12 +41,17 @@ pub use jobs::area::report::{AreaReport, OfSurface};
 pub use jobs::check::{CheckReport, Finding, Findings, check};
 #[cfg(feature = "exact")]
 pub use jobs::explain::{Explanation, explain};
+pub use jobs::grid::grid;
+pub use jobs::grid::report::{GridReport, GridWritten};
 pub use jobs::implicit::{Estimates, Implicit, ImplicitOptions, ImplicitReport, implicit};
+pub use jobs::integrate::cells::Cells;
 pub use jobs::integrate::integrate;
-pub use jobs::integrate::many::{Cells, IntegralsReport, integrate_many};
+pub use jobs::integrate::many::{IntegralsReport, integrate_many};
 pub use jobs::integrate::report::{IntegralReport, OfIntegral};
 pub use jobs::measure::measure;
 pub use jobs::measure::report::{Bounds, Principal, Report, Work, Written};
+pub use jobs::quadrature::{Quadrature, QuadratureRule, quadrature};
+pub use jobs::remap::{RemapReport, remap};
 pub use jobs::reshape::{Boundary, Changes, clip, repair};
 
 // The layers underneath.

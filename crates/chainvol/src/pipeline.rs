@@ -3,6 +3,7 @@
 //! - `scalar`, `half_spaces`, `convex`, `contents` and `input`: reading, in any number type.
 //! - `wording` and `policy`: which surfaces are measured, and with what warning.
 //! - `ladder`: when floating point is not enough. `rounding`: from exact values back to floats.
+//! - `grid`: the cells that a body can be put on.
 //! - `body`: a checked body, which widens its own bounds. `solid`: one that needs no facets.
 //! - `frame`: cylindrical and spherical coordinates.
 
@@ -13,6 +14,7 @@ pub(crate) mod convex;
 pub(crate) mod error;
 #[cfg(feature = "exact")]
 pub(crate) mod frame;
+pub(crate) mod grid;
 pub(crate) mod half_spaces;
 pub(crate) mod input;
 pub(crate) mod ladder;

@@ -9,7 +9,10 @@ use chainvol::{
 
 use crate::session::{self, Answer, Session};
 use crate::table::Table;
-use crate::{flags, sides};
+use crate::{cells, flags, sides};
+
+/// The cells along each axis of a grid, as for a condition.
+const CELLS: usize = 8;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -40,17 +43,12 @@ pub(crate) struct Args {
     )]
     #[arg(requires = "sides", conflicts_with_all = ["file", "apex", "Read", "Body", "Arithmetic"])]
     implicit: Option<String>,
-    /// The box that holds it
+    /// The box that holds it; with FILE, the box of a grid to shade by its fractions
     #[arg(long = "box", value_name = "LO:HI[,LO:HI]", allow_hyphen_values = true)]
-    #[arg(conflicts_with = "file", help_heading = "Implicit")]
+    #[arg(conflicts_with = "apex", help_heading = "Implicit")]
     sides: Option<String>,
     /// Cells along each axis [default: 8]
-    #[arg(
-        long,
-        value_name = "N",
-        conflicts_with = "file",
-        help_heading = "Implicit"
-    )]
+    #[arg(long, value_name = "N", requires = "sides", help_heading = "Implicit")]
     cells: Option<usize>,
     /// The degree of the curved facets [default: 2]
     #[arg(
@@ -154,8 +152,13 @@ fn explanation(args: &Args, session: &Session) -> Result<Explanation, Error> {
     args.arithmetic.apply(&mut options);
     (options.apex, options.progress) = (args.apex.clone(), session.progress());
     let file = args.file.as_deref().unwrap_or(Path::new("-"));
-    let explanation = session.watch("explaining", || {
-        chainvol::explain(session::input(file), &options)
+    let explanation = session.watch("explaining", || match &args.sides {
+        Some(sides) => {
+            let (input, count) = (session::input(file), args.cells.unwrap_or(CELLS));
+            let grid = cells::uniform(sides, &[count], &options, || Ok(2))?;
+            chainvol::grid(input, &grid, &options)?.explain()
+        }
+        None => chainvol::explain(session::input(file), &options),
     })?;
     // A page may be published, so it leaves out the folder.
     Ok(explanation.titled(&file.file_name().unwrap_or_default().to_string_lossy()))

@@ -3,6 +3,7 @@
 - `measure`: volume, surface, centroid and inertia. Start here.
 - `integrate`, `integrate_many`, `area`: polynomials and areas, also in curvilinear coordinates.
 - `implicit`: bodies given by an inequality, a function or samples.
+- `grid`, `quadrature`, `remap`: a number or a rule for each cell of a grid.
 - `check`, `repair`, `clip`, `shape`: looking at a boundary, and making one.
 - `explain`: the sum term by term, as a page, a figure or a table.
 """
@@ -18,6 +19,7 @@ from ._errors import (
     UsageError,
 )
 from ._explain import Explanation, explain
+from ._grid import GridReport, Quadrature, RemapReport, grid, quadrature, remap
 from ._implicit import implicit
 from ._integrate import area, integrate, integrate_many
 from ._measure import measure
@@ -40,11 +42,14 @@ __all__ = [
     "ChainvolWarning",
     "CheckReport",
     "Explanation",
+    "GridReport",
     "ImplicitReport",
     "InputError",
     "IntegralReport",
     "IntegralsReport",
     "LimitError",
+    "Quadrature",
+    "RemapReport",
     "Report",
     "UsageError",
     "__version__",
@@ -52,12 +57,15 @@ __all__ = [
     "check",
     "clip",
     "explain",
+    "grid",
     "hull",
     "implicit",
     "integrate",
     "integrate_many",
     "measure",
     "polytope",
+    "quadrature",
+    "remap",
     "repair",
     "shape",
 ]

@@ -4,13 +4,22 @@ import builtins
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
 from ._assemblies import Union
-from ._bodies import Arrays, Body, arrays, indices, native_body, vertex_table
+from ._bodies import Arrays, Body, arrays, contiguous, indices, native_body, vertex_table
 from ._errors import InputError
-from ._numbers import keywords_of
-from ._results import AreaReport, FaceReport, IntegralReport, IntegralsReport, answer, record
+from ._numbers import fraction, keywords_of
+from ._results import (
+    AreaReport,
+    FaceReport,
+    Floats,
+    IntegralReport,
+    IntegralsReport,
+    answer,
+    record,
+)
 
 Coords: TypeAlias = Literal["cartesian", "cylindrical", "spherical"]
 Angle: TypeAlias = Literal["rad", "deg", "pi"]
@@ -65,9 +74,12 @@ def integrate_many(
     cells: Any,
     polynomial: object,
     *,
+    half_spaces: tuple[ArrayLike, ArrayLike] | None = None,
+    centroids: bool = False,
     coords: Coords = "cartesian",
     angle: Angle = "rad",
     on: str | None = None,
+    exact: bool = False,
     float: bool = False,
     check: bool = True,
     max_terms: int | None = None,
@@ -86,11 +98,59 @@ def integrate_many(
             a tuple of a mesh's (v, n) vertices and its (m, n + 1) simplices;
             a list of `(vertices, facets)` pairs or of outlines.
         polynomial: As for `integrate`.
+        half_spaces: A pair `(A, b)`, to keep of cell i the part where `A[i] @ x <= b[i]`. The
+            shapes are (m, h, n) and (m, h) or, for one plane a cell, (m, n) and (m,).
+        centroids: Also find the centroid of each cell, which is NaN if nothing is left of it.
     """
-    keywords = keywords_of(locals(), "cells", "polynomial")
-    return answer(
-        IntegralsReport, _native.integrate_many(*_cells(cells), str(polynomial), keywords)
+    keywords = keywords_of(locals(), "cells", "polynomial", "half_spaces", "centroids")
+    cuts = None if half_spaces is None else _cuts(half_spaces)
+    fields = _native.integrate_many(*_cells(cells), str(polynomial), cuts, centroids, keywords)
+    if (texts := fields.pop("exact")) is not None:
+        values = [fraction(text) for text in texts]
+        if None not in values:
+            fields |= {"integrals": np.array(values, dtype=object), "bounds": np.zeros(len(texts))}
+    report = answer(IntegralsReport, fields)
+    report.exact = texts
+    return report
+
+
+def _cuts(half_spaces: Any) -> tuple[Floats, Floats]:
+    try:
+        normals, offsets = (np.asarray(part) for part in half_spaces)
+    except (TypeError, ValueError):
+        normals = offsets = np.empty(0)
+    is_real = normals.dtype.kind in "iuf" and offsets.dtype.kind in "iuf"
+    if not is_real or offsets.ndim not in (1, 2) or normals.shape[:-1] != offsets.shape:
+        message = "`half_spaces` must be floats of shapes (m, h, n) and (m, h), or (m, n) and (m,)"
+        raise InputError(message, "unreadable")
+    normals = normals[:, None] if offsets.ndim == 1 else normals
+    return contiguous(normals.astype(float, copy=False)), contiguous(
+        offsets.astype(float, copy=False)
     )
+
+
+def simplex_corners(cells: Any) -> Floats:
+    """Returns the (m, n + 1, n) corners of a mesh of simplices, however it is given."""
+    if (
+        isinstance(cells, tuple)
+        and len(cells) == 2
+        and np.shape(cells[1])[1:] == (np.shape(cells[0])[-1] + 1,)
+    ):
+        cells = _gathered(np.asarray(cells[0]), indices(np.asarray(cells[1])))
+    try:
+        corners = np.asarray(cells)
+    except ValueError:
+        corners = np.empty(0)
+    if (
+        corners.dtype.kind not in "iuf"
+        or corners.ndim != 3
+        or corners.shape[1] != corners.shape[2] + 1
+    ):
+        message = f"the simplices must be floats of shape (m, n + 1, n), not {corners.shape}"
+        raise InputError(
+            f"{message}; or give vertices (v, n) and simplices (m, n + 1)", "unreadable"
+        )
+    return contiguous(corners.astype(float, copy=False))
 
 
 def _cells(cells: Any) -> tuple[list[Arrays], int | None]:

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._bodies import Arrays, NativeBody
+from ._slabs import Plan
 from ._tiles import Problem
 
 __all__ = [
@@ -12,12 +13,18 @@ __all__ = [
     "area",
     "check",
     "clip",
+    "dimension",
     "explain",
+    "explain_grid",
     "explain_implicit",
+    "grid",
+    "grid_edges",
     "implicit",
     "integrate",
     "integrate_many",
     "measure",
+    "quadrature",
+    "remap",
     "repair",
     "run_tiles",
     "save",
@@ -32,7 +39,12 @@ def check(body: NativeBody | list[NativeBody], keywords: dict[str, Any]) -> dict
 def area(body: NativeBody, keywords: dict[str, Any]) -> dict[str, Any]: ...
 def integrate(body: NativeBody, polynomial: str, keywords: dict[str, Any]) -> dict[str, Any]: ...
 def integrate_many(
-    cells: list[Arrays], vertices: int | None, polynomial: str, keywords: dict[str, Any]
+    cells: list[Arrays],
+    vertices: int | None,
+    polynomial: str,
+    cuts: tuple[NDArray[np.float64], NDArray[np.float64]] | None,
+    centroids: bool,
+    keywords: dict[str, Any],
 ) -> dict[str, Any]: ...
 def repair(body: NativeBody, keywords: dict[str, Any]) -> dict[str, Any]: ...
 def clip(body: NativeBody, condition: str, keywords: dict[str, Any]) -> dict[str, Any]: ...
@@ -46,3 +58,18 @@ def trace(problem: Problem) -> tuple[NDArray[np.float64], NDArray[np.int64]]: ..
 def explain(body: NativeBody, title: str | None, keywords: dict[str, Any]) -> dict[str, Any]: ...
 def explain_implicit(problem: Problem) -> dict[str, Any]: ...
 def save_text(text: str, path: str, force: bool) -> None: ...
+def dimension(body: NativeBody, keywords: dict[str, Any]) -> int: ...
+def grid_edges(plan: Plan, bytes_each: float) -> list[list[float]]: ...
+def grid(
+    body: NativeBody, plan: Plan, output: tuple[str, bool] | None, keywords: dict[str, Any]
+) -> dict[str, Any]: ...
+def quadrature(
+    body: NativeBody, plan: Plan, order: int, keywords: dict[str, Any]
+) -> dict[str, Any]: ...
+def remap(
+    simplices: NDArray[np.float64],
+    values: NDArray[np.float64],
+    plan: Plan,
+    keywords: dict[str, Any],
+) -> dict[str, Any]: ...
+def explain_grid(body: NativeBody, plan: Plan, keywords: dict[str, Any]) -> dict[str, Any]: ...

@@ -140,8 +140,12 @@ class IntegralReport(Answer):
 class IntegralsReport(Answer):
     """The integral over each cell, and a proven bound for each."""
 
-    integrals: Floats
+    integrals: Entries
     bounds: Floats
+    centroids: Floats | None = None
+    centroid_bounds: Floats | None = None
+    exact: list[str] | None = None
+    """With `exact=True`, each integral as a fraction or a closed form."""
 
 
 class FaceReport(Record):
@@ -282,7 +286,8 @@ def record(kind: type[R], fields: dict[str, Any]) -> R:
     if "exact" in fields:
         _use_fractions(fields)
     for name in fields.keys() & _CONVERSIONS.keys():
-        if fields[name] is not None:
+        # An array, or a bound that is one number, is already what it should be.
+        if not isinstance(fields[name], np.ndarray | float | None):
             fields[name] = _CONVERSIONS[name](fields[name])
     return kind(fields)
 

@@ -3,7 +3,7 @@
 use chainvol_core::flags::{APEX, CLIP, EXACT, REPAIR, UNION, WELD};
 use chainvol_core::{Chain, CheckOptions, ClosedFaces, Coordinate, Faces, Fault, Rounding};
 use chainvol_exact::Rational;
-use chainvol_explain::{BodyOptions, GridOptions, Lesson};
+use chainvol_explain::{BodyOptions, GridOptions, Lesson, Shaded};
 use serde::Serialize;
 
 use crate::pipeline::body::{Body, Record};
@@ -11,13 +11,13 @@ use crate::pipeline::ladder::from_the_top;
 use crate::pipeline::policy::check_options;
 use crate::pipeline::scalar::Scalar;
 use crate::pipeline::wording::Wording;
-use crate::{Error, ErrorCode, Implicit, Input, Options, Warning};
+use crate::{Error, ErrorCode, GridReport, Implicit, Input, Options, Warning};
 
 /// A worked example, as a page to step through, a still figure, or a table.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Explanation {
-    /// `polygon`, `polyhedron`, `walk`, `broken` or `implicit`.
+    /// `polygon`, `polyhedron`, `walk`, `broken`, `implicit` or `grid`.
     pub kind: &'static str,
     /// The size of the sum that it works through: a body's volume, or what an implicit body's
     /// flat facets give. A broken surface has none.
@@ -195,5 +195,35 @@ impl Implicit<'_> {
         how.progress = self.options.progress.clone();
         let lesson = Lesson::of_implicit(self.body(), &how).map_err(|error| self.refusal(error))?;
         Ok(Explanation::new(lesson, Vec::new()))
+    }
+}
+
+impl GridReport {
+    /// Draws a grid in the plane, with each cell shaded by its fraction.
+    ///
+    /// # Errors
+    /// If the grid is not in two dimensions, or has more than 128 cells along an axis.
+    pub fn explain(&self) -> Result<Explanation, Error> {
+        /// Finer cells than these are under three pixels wide.
+        const MOST_DRAWN: usize = 128;
+        let [across, up] = &self.edges[..] else {
+            return Err(Error::usage(
+                "only a grid in 2 dimensions can be drawn; for one in 3, write a .vtk file",
+            ));
+        };
+        if let Some(count) = self.shape.iter().find(|&&count| count > MOST_DRAWN) {
+            let message = format!(
+                "{count} cells are past the limit of {MOST_DRAWN} that can be drawn; use fewer"
+            );
+            return Err(Error::new(ErrorCode::Limit, message));
+        }
+        let lesson = Lesson::of_grid(&Shaded {
+            edges: [across, up],
+            areas: &self.volume,
+            fractions: &self.fraction,
+            total: self.total,
+            outline: &self.outline,
+        });
+        Ok(Explanation::new(lesson, self.warnings.clone()))
     }
 }

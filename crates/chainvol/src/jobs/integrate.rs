@@ -2,13 +2,15 @@
 //! - `report` has the result, and `exact` fills it in from a closed form.
 //! - `cartesian` and `curvilinear` prepare a polynomial, and integrate it over any body.
 //! - `solid` integrates over a body that needs no facets.
-//! - `many` does a whole grid of small cells.
+//! - `many` does a whole grid of small `cells`, and those that one plane cuts by `halves`.
 
 mod cartesian;
+pub(crate) mod cells;
 #[cfg(feature = "exact")]
 mod curvilinear;
 #[cfg(feature = "exact")]
 mod exact;
+mod halves;
 pub(crate) mod many;
 pub(crate) mod report;
 #[cfg(feature = "exact")]

@@ -11,10 +11,12 @@ use std::borrow::Cow;
 use chainvol_core::flags::{CLIP, EXACT, MAX_FACETS};
 use chainvol_core::{
     Bounded, Chain, Changes, ClipError, ClipOptions, ClosedChain, ClosedFaces, Coordinate, Faces,
-    IntegralOptions, Measures, Moments, Slack,
+    HalfSpace, IntegralOptions, Measures, Moments, Slack,
 };
+use chainvol_grid::{Lattice, Shares, Solid};
 
 use super::contents::Origin;
+use super::grid::check_size;
 use super::half_spaces::{count, half_spaces};
 use super::input::Loaded;
 use super::ladder::{Attempt, POORLY_KNOWN, if_exact};
@@ -88,7 +90,18 @@ impl<'a, T: Scalar> Body<'a, T> {
         {
             return Ok(union);
         }
-        body.shaped(options)
+        let (body, (normals, offsets)) = (body.shaped(options)?, input.cuts);
+        if offsets.is_empty() {
+            return Ok(body);
+        }
+        let half_space = |(normal, &offset): (&[f64], &f64)| {
+            let normal: Vec<T> = normal.iter().map(|&entry| T::from_f64(entry)).collect();
+            HalfSpace::new(normal, T::from_f64(offset))
+        };
+        let half_spaces: Vec<_> = (normals.chunks(body.record.dimension).zip(offsets))
+            .map(half_space)
+            .collect();
+        body.cut(&half_spaces, options)
     }
 
     pub(crate) fn of_loaded(loaded: Loaded<'a, T>, options: &Options) -> Result<Self, Error> {
@@ -190,13 +203,17 @@ impl<'a, T: Scalar> Body<'a, T> {
     }
 
     /// Keeps the part where a condition holds. The uncertainty passes into the slack.
-    pub(crate) fn clipped(mut self, condition: &str, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn clipped(self, condition: &str, options: &Options) -> Result<Self, Error> {
         let half_spaces = half_spaces(condition, self.record.dimension, options)?;
+        self.cut(&half_spaces, options)
+    }
+
+    fn cut(mut self, half_spaces: &[HalfSpace<T>], options: &Options) -> Result<Self, Error> {
         let mut how = ClipOptions::default();
         how.uncertainty = std::mem::take(&mut self.uncertainty);
         how.max_facets = options.max_facets;
         how.progress = options.progress.clone();
-        let clipped = self.faces.clip_assuming_closed(&half_spaces, &how);
+        let clipped = self.faces.clip_assuming_closed(half_spaces, &how);
         let mut clipped = clipped.map_err(|error| match error {
             ClipError::Cancelled(cancelled) => cancelled.into(),
             ClipError::NotFinite(_) => Error::past_f64(format_args!(
@@ -255,6 +272,42 @@ impl<'a, T: Scalar> Body<'a, T> {
         Ok(signed)
     }
 
+    /// Returns each cell's share of the body.
+    pub(crate) fn shares(
+        &self,
+        lattice: &Lattice<T>,
+        is_inside_out: bool,
+        options: &Options,
+    ) -> Result<Shares<T>, Error> {
+        check_size("the body", self.size(), self.record.dimension)?;
+        let solid = Solid {
+            faces: &self.faces,
+            is_inside_out,
+            uncertainty: self.uncertainty,
+        };
+        let mut shares =
+            chainvol_grid::shares(solid, lattice, options.only.is_none(), &options.progress)?;
+        if let Some(slack) = &self.slack {
+            shares.bound += lattice.most_share(slack.volume);
+        }
+        Ok(shares)
+    }
+
+    /// Returns the longest side of the box round the facets.
+    fn size(&self) -> f64 {
+        let (chain, mut ends) = (
+            self.chain(),
+            vec![(f64::INFINITY, -f64::INFINITY); self.record.dimension],
+        );
+        for &vertex in chain.indices() {
+            for ((low, high), x) in ends.iter_mut().zip(chain.vertex(vertex)) {
+                (*low, *high) = (low.min(x.to_f64()), high.max(x.to_f64()));
+            }
+        }
+        ends.iter()
+            .fold(0.0, |most, (low, high)| most.max(high - low))
+    }
+
     /// Marks an answer as poor, unless it is known well, or cracks rule out a better one.
     pub(crate) fn attempt<R>(&self, answer: R, is_known: bool) -> Attempt<R> {
         let is_poor = !is_known && self.gap.is_none();
@@ -278,6 +331,23 @@ impl Body<'_, f64> {
             Ok(closed.measure(&how)?.volume)
         };
         self.integral(options, volume, |_, _| Ok(1.0))
+    }
+
+    /// Returns whether the body is inside out, and whether it is thick enough to keep its volume
+    /// when its facets are cut up.
+    pub(crate) fn bearing(&self, options: &Options) -> Result<(bool, bool), Error> {
+        /// About how far cutting moves a facet, as a share of the body's size.
+        const DRIFT: f64 = 16.0 * f64::EPSILON;
+        if self.chain().facet_count() == 0 {
+            return Ok((false, true));
+        }
+        let mut how = options.for_integrals(self.uncertainty).sum;
+        how.moments = Moments::Volume;
+        let (sums, surface) = self.faces.measure_with_surface(&how)?;
+        let (volume, bound) = (sums.volume.value, sums.volume.bound);
+        let slack = self.slack.as_ref().map_or(0.0, |slack| slack.volume);
+        let doubt = bound + slack + DRIFT * self.size() * surface.value;
+        Ok((volume < 0.0, doubt <= POORLY_KNOWN * volume.abs()))
     }
 
     pub(crate) fn measures(&self, options: &Options) -> Result<Measured, Error> {

@@ -35,6 +35,8 @@ pub struct Input<'a> {
     oriented: bool,
     /// Whether only the vertices count.
     is_hull: bool,
+    /// The normals and offsets of half-spaces to which the body is cut.
+    pub(super) cuts: (&'a [f64], &'a [f64]),
     /// What it says of a convex body without faces, once that has been asked.
     #[cfg(feature = "exact")]
     convex: OnceLock<Result<Option<super::convex::Convex>, Error>>,
@@ -65,6 +67,7 @@ impl<'a> Input<'a> {
             kind,
             oriented: true,
             is_hull: false,
+            cuts: (&[], &[]),
             #[cfg(feature = "exact")]
             convex: OnceLock::new(),
         }
@@ -203,6 +206,24 @@ impl<'a> Input<'a> {
             is_hull: true,
             ..input.into()
         }
+    }
+
+    /// Keeps the part where `normal . x <= offset`, for each of some half-spaces.
+    pub(crate) fn cut(self, normals: &'a [f64], offsets: &'a [f64]) -> Result<Self, Error> {
+        if !normals.iter().chain(offsets).all(|entry| entry.is_finite()) {
+            let message = "a half-space has an entry that is not finite; for one that keeps everything, give zeros";
+            return Err(Error::new(ErrorCode::Unreadable, message));
+        }
+        Ok(Self {
+            cuts: (normals, offsets),
+            ..self
+        })
+    }
+
+    /// Reads the input for its dimension alone.
+    #[doc(hidden)]
+    pub fn dimension(&self, options: &Options) -> Result<usize, Error> {
+        Ok(self.load::<f64>(options)?.faces.chain().dimension())
     }
 
     /// Reads the input with coordinates of type `T`. It can be read any number of times, and

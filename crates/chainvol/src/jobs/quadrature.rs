@@ -1,0 +1,134 @@
+//! Quadrature rules on each cell's share of a body, for unfitted finite elements.
+
+use chainvol_core::Only;
+use chainvol_core::flags::{CLIP, ORDER, REPAIR, UNION, WELD};
+use chainvol_grid::points_for;
+
+use crate::pipeline::body::Body;
+use crate::{Error, Grid, Input, Options, Warning};
+
+/// The highest order. A cut cell in 3D then has some hundred thousand points.
+const MAX_ORDER: usize = 40;
+
+/// Weighted points, in the order of their cells.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct QuadratureRule {
+    /// The coordinates of one point after another.
+    pub points: Vec<f64>,
+    /// The weight of each, which is positive.
+    pub weights: Vec<f64>,
+    /// The number of each one's cell, counted with the grid's last axis running fastest.
+    pub cell: Vec<usize>,
+    /// On a surface, each one's outward unit normal. Empty for a body.
+    pub normals: Vec<f64>,
+}
+
+/// What [`quadrature`] finds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Quadrature {
+    /// The rule for the body, whose points lie inside it.
+    pub body: QuadratureRule,
+    /// The rule for its boundary. Where the grid ends, the body is cut off with no boundary.
+    pub surface: QuadratureRule,
+    /// Caveats on the answer.
+    pub warnings: Vec<Warning>,
+}
+
+impl Quadrature {
+    fn new(rules: [chainvol_grid::Rule; 2], warnings: Vec<Warning>) -> Self {
+        let [body, surface] = rules.map(|rule| QuadratureRule {
+            points: rule.points,
+            weights: rule.weights,
+            cell: rule.cell,
+            normals: rule.normals,
+        });
+        Self {
+            body,
+            surface,
+            warnings,
+        }
+    }
+}
+
+/// Returns rules for each cell's share of a closed body, and of its surface, that integrate
+/// polynomials up to the degree `order` exactly, but for rounding.
+///
+/// # Errors
+/// As [`grid`](crate::grid), and if `order` is above 40.
+///
+/// # Example
+/// ```
+/// use chainvol::{Grid, Input};
+/// let triangle = Input::bytes("plot.wkt", b"POLYGON ((0 0, 2 0, 0 2, 0 0))");
+/// let squares = Grid::new([[0.0, 1.0, 2.0]; 2])?;
+/// let rule = chainvol::quadrature(triangle, &squares, 2, &Default::default())?.body;
+/// let terms = rule.points.chunks(2).zip(&rule.weights).map(|(p, w)| w * p[0] * p[1]);
+/// assert!((terms.sum::<f64>() - 2.0 / 3.0).abs() < 1e-15);
+/// # Ok::<(), chainvol::Error>(())
+/// ```
+pub fn quadrature<'a>(
+    input: impl Into<Input<'a>>,
+    grid: &Grid,
+    order: usize,
+    options: &Options,
+) -> Result<Quadrature, Error> {
+    quadrature_input(&input.into(), grid, order, options)
+}
+
+fn quadrature_input(
+    input: &Input<'_>,
+    grid: &Grid,
+    order: usize,
+    options: &Options,
+) -> Result<Quadrature, Error> {
+    options.validate("quadrature", &[REPAIR, WELD, CLIP, UNION])?;
+    check_order(order)?;
+    grid.check_memory(2.0 * size_of::<f64>() as f64)?;
+    let (body, lattice) = (Body::<f64>::of(input, options)?, grid.lattice(options)?);
+    grid.check_dimension(body.record.dimension)?;
+    let ((is_inside_out, _), mut record) = (body.bearing(options)?, body.record.clone());
+    if is_inside_out {
+        record.warn_inside_out();
+    }
+    let mut volumes = options.clone();
+    volumes.only = Some(Only::Volume);
+    let fractions = body.shares(&lattice, is_inside_out, &volumes)?.fraction;
+    check_room(grid, &fractions, order)?;
+    let (faces, _) = body.into_unbounded();
+    let solid = chainvol_grid::Solid {
+        faces: &faces,
+        is_inside_out,
+        uncertainty: 0.0,
+    };
+    let rules = chainvol_grid::quadrature(solid, (&lattice, &fractions), order, &options.progress)?;
+    Ok(Quadrature::new(rules, record.warnings))
+}
+
+fn check_order(order: usize) -> Result<(), Error> {
+    match order {
+        ..=MAX_ORDER => Ok(()),
+        _ => Err(Error::usage(format_args!(
+            "{ORDER} must be at most {MAX_ORDER}, not {order}"
+        ))),
+    }
+}
+
+/// Refuses a rule that would not fit twice over, as it must while its parts are joined.
+fn check_room(grid: &Grid, fractions: &[f64], order: usize) -> Result<(), Error> {
+    /// About how many stretches a cut cell has along each axis but the last.
+    const STRETCHES: f64 = 5.0;
+    let n = grid.edges().len();
+    let whole = (points_for(order) as f64).powi(n as i32);
+    let cut = whole * STRETCHES.powi(n as i32 - 1);
+    let each = |&fraction: &f64| {
+        if fraction.fract() == 0.0 {
+            fraction * whole
+        } else {
+            cut
+        }
+    };
+    let points = fractions.iter().map(each).sum::<f64>() / fractions.len() as f64;
+    grid.check_memory(2.0 * points * ((n + 2) * size_of::<f64>()) as f64)
+}
