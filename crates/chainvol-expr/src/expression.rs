@@ -100,6 +100,14 @@ impl Expression {
         self.nodes.iter().map(needed).max().unwrap_or(0)
     }
 
+    /// Says whether a `<` or `>` went into it.
+    #[doc(hidden)]
+    pub fn is_strict(&self) -> bool {
+        self.nodes
+            .iter()
+            .any(|node| matches!(node.kind, Kind::Unary(Unary::Strict, _)))
+    }
+
     /// Copies out the nodes that `root` depends on, left operands first.
     pub(crate) fn extract(
         text: &Arc<str>,

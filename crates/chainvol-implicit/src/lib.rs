@@ -39,6 +39,7 @@ pub use tiles::run_tile;
 // For chainvol's other crates. These may change in any release.
 #[doc(hidden)]
 pub use {
+    measure::bounds_of,
     methods::trace::{Step, steps},
     model::cell::MAX_DIMENSION,
     model::error::Place,

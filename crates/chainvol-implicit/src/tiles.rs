@@ -1,8 +1,9 @@
 //! Running a tile that another process made: the list of every kind.
 
 use crate::methods::codec::{seal, unseal};
+use crate::methods::sampling::{lines, points, walk};
 use crate::methods::tile::{Tile, Worker};
-use crate::methods::{certify, quadrature, sampling, trace};
+use crate::methods::{certify, quadrature, trace};
 use crate::model::body::Body;
 use crate::model::error::{ImplicitError, Result};
 use crate::model::options::Options;
@@ -18,7 +19,11 @@ pub fn run_tile(body: &Body, options: &Options, tile: &[u8]) -> Result<Vec<u8>> 
         quadrature::Cells::KIND => answer::<quadrature::Cells>(worker, tile),
         trace::Blocks::KIND => answer::<trace::Blocks>(worker, tile),
         certify::Slabs::KIND => answer::<certify::Slabs>(worker, tile),
-        sampling::Lines::KIND => answer::<sampling::Lines>(worker, tile),
+        lines::Lines::KIND => answer::<lines::Lines>(worker, tile),
+        lines::Strays::KIND => answer::<lines::Strays>(worker, tile),
+        points::Batches::KIND => answer::<points::Batches>(worker, tile),
+        points::Chords::KIND => answer::<points::Chords>(worker, tile),
+        walk::Flats::KIND => answer::<walk::Flats>(worker, tile),
         _ => Err(ImplicitError::Tile),
     }
 }

@@ -110,6 +110,11 @@ impl Formula {
         self.fork.get_or_init(build).as_deref()
     }
 
+    /// Returns the work of one value. The unit is that of an expression of a few dozen steps.
+    pub(super) fn cost(&self) -> f64 {
+        self.tape().length() as f64 / 48.0
+    }
+
     /// Encloses the values in a cell by plain interval arithmetic.
     pub(crate) fn image(&self, cell: &Cell) -> Image {
         self.tape().interval(&cell.sides()[..cell.dimension])

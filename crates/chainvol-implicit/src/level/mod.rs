@@ -2,6 +2,7 @@
 //! - `function` says what one must do, and `enclosure` what it knows of a cell. `formula` is one that
 //!   was typed, `sampled` one that the caller supplied. `domain` says where one may have no value.
 //! - `shape` joins them by `logic`. Its part in one cell is a `piece`, which `creases` makes smooth.
+//! - `zeros` moves points onto a manifold.
 
 mod creases;
 mod domain;
@@ -13,6 +14,7 @@ mod logic;
 mod piece;
 mod sampled;
 mod shape;
+mod zeros;
 
 pub(crate) use creases::smooth_pieces;
 pub(crate) use enclosure::{Enclosure, Rough};
@@ -22,3 +24,4 @@ pub(crate) use integrand::Integrand;
 pub(crate) use logic::Logic;
 pub(crate) use piece::{Piece, Sheet};
 pub(crate) use shape::Shape;
+pub(crate) use zeros::{Jets, project};

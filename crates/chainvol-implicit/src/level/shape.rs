@@ -54,7 +54,7 @@ pub(crate) struct Shape<'a> {
     /// The terms of `region`, if it is a union.
     members: Vec<Formula>,
     domain: Option<Arc<Domain>>,
-    pub integrand: Option<Integrand>,
+    pub integrand: Option<Integrand<'a>>,
 }
 
 impl<'a> Shape<'a> {
@@ -67,11 +67,7 @@ impl<'a> Shape<'a> {
             region: None,
             members: Vec::new(),
             domain: None,
-            integrand: options
-                .integrate
-                .as_ref()
-                .map(|integrand| Integrand::new(integrand, n))
-                .transpose()?,
+            integrand: Integrand::of(body, options)?,
         };
         let supplied = |function| Defining::Supplied(Sampled { function, bounds });
         match &body.source {
@@ -116,6 +112,18 @@ impl<'a> Shape<'a> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Returns the work of evaluating the whole condition at a point.
+    pub(crate) fn cost(&self) -> f64 {
+        let equations = self.equations.iter().map(|equation| match equation {
+            Defining::Typed(formula) => formula.cost(),
+            Defining::Supplied(_) => 1.0,
+        });
+        equations
+            .chain(self.region.as_ref().map(Formula::cost))
+            .sum::<f64>()
+            .max(1.0)
     }
 
     /// Returns the functions that must be zero.

@@ -3,7 +3,7 @@
 use super::choice::automatic;
 use crate::methods::tile::Dispatcher;
 use crate::methods::trace;
-use crate::model::error::Result;
+use crate::model::error::{ImplicitError, Result};
 use crate::model::measurement::{Estimated, Measurement};
 use crate::model::options::MAX_ORDER;
 
@@ -24,6 +24,12 @@ const REFERENCE_SHARE: u64 = 8;
 /// Samples are all that is known of their function, so no refinement can meet a tolerance.
 pub(super) fn on_samples(dispatcher: &mut Dispatcher) -> Result<Measurement> {
     let options = dispatcher.worker.options;
+    if (dispatcher.worker.shape.integrand.as_ref())
+        .is_some_and(|integrand| integrand.degree.is_none())
+    {
+        let message = "over samples only a polynomial can be integrated; give one, or give the body as a function";
+        return Err(ImplicitError::Invalid(message.into()));
+    }
     let reference = trace::measure(dispatcher, 0, SAMPLES_ORDER)?;
     let mut result = match (
         options.cells.unwrap_or(0),
@@ -45,6 +51,7 @@ pub(super) fn by_facets(dispatcher: &mut Dispatcher) -> Result<Measurement> {
     };
     let affordable = |cells, order, work: u64| {
         trace::cost(worker, cells, order, false) + work as f64 <= options.max_work as f64
+            && !worker.is_late()
     };
     let mut order = options.order.unwrap_or(1);
     let mut cells = options
@@ -131,12 +138,17 @@ fn compared(mut result: Measurement, reference: &Measurement) -> Measurement {
         .surface
         .zip(reference.surface)
         .map(|(own, other)| number(own, other));
+    result.interface = result
+        .interface
+        .zip(reference.interface)
+        .map(|(own, other)| number(own, other));
     result.integral = result
         .integral
         .zip(reference.integral)
         .map(|(own, other)| number(own, other));
     result.centroid = array(result.centroid, &reference.centroid);
     result.inertia = array(result.inertia, &reference.inertia);
+    result.incomplete |= reference.incomplete;
     result.cut_by_box |= reference.cut_by_box;
     result.singular_point.clone_from(&reference.singular_point);
     result

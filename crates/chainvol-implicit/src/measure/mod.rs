@@ -2,10 +2,14 @@
 //! - `choice`: the method for a tolerance alone.
 //! - `facets`: a grid or an order was asked for, or the body is samples.
 //! - `certified`: a proof was asked for.
+//!
+//! `screen` comes before them all, and `ends` after.
 
 mod certified;
 mod choice;
+mod ends;
 mod facets;
+mod screen;
 
 use crate::methods::tile::{Dispatcher, Runner, Worker};
 use crate::model::body::{Body, Source};
@@ -14,6 +18,7 @@ use crate::model::measurement::Measurement;
 use crate::model::options::Options;
 use certified::certified;
 use choice::automatic;
+pub use ends::bounds_of;
 use facets::{by_facets, on_samples};
 
 /// Measures a body or manifold, on the threads of the current `rayon` pool. The result's bits do not
@@ -53,9 +58,14 @@ pub fn measure_with(body: &Body, options: &Options, runner: &mut Runner) -> Resu
 
 fn dispatch(body: &Body, options: &Options, runner: Option<&mut Runner>) -> Result<Measurement> {
     let worker = &Worker::new(body, options)?;
-    worker.shape.check_domain(&body.bounds)?;
+    screen::screen(worker)?;
     let mut found = by_options(&mut Dispatcher { worker, runner })?;
+    ends::allow_for_rounding(worker, &mut found);
+    if found.incomplete {
+        found.withdraw_estimates();
+    }
     if options.only.is_some() {
+        found.interface = None;
         (found.surface, found.centroid, found.inertia) = (None, None, None);
     }
     Ok(found)

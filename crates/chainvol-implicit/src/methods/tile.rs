@@ -1,6 +1,8 @@
 //! Work as values. A method cuts its work into rounds of [`Tile`]s, which run on threads as they
 //! are, and become bytes only on their way to another process.
 
+use std::time::Instant;
+
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -19,7 +21,7 @@ pub type Runner<'r> =
 /// A share of a method's work. Each kind is listed in [`run_tile`](crate::run_tile).
 pub(crate) trait Tile: Serialize + DeserializeOwned + Sync {
     /// The name by which another process knows this kind.
-    const KIND: &str;
+    const KIND: &'static str;
     /// It must come back from bytes with every bit as it was.
     type Output: Serialize + DeserializeOwned + Send;
 
@@ -31,6 +33,8 @@ pub(crate) struct Worker<'a> {
     pub body: &'a Body<'a>,
     pub options: &'a Options,
     pub shape: Shape<'a>,
+    /// When the work began, if it has a time limit.
+    start: Option<Instant>,
 }
 
 impl<'a> Worker<'a> {
@@ -39,8 +43,30 @@ impl<'a> Worker<'a> {
         Ok(Self {
             body,
             options,
+            start: options.max_time.map(|_| Instant::now()),
             shape: Shape::new(body, options)?,
         })
+    }
+
+    /// Returns the time taken so far. Without a time limit it is zero, so that results repeat.
+    pub(crate) fn seconds(&self) -> f64 {
+        self.start
+            .map_or(0.0, |start| start.elapsed().as_secs_f64())
+    }
+
+    pub(crate) fn is_late(&self) -> bool {
+        self.options
+            .max_time
+            .is_some_and(|limit| self.seconds() >= limit)
+    }
+
+    /// Returns the work that fits in the time that is left, if `work` took `seconds`.
+    pub(crate) fn work_in_time(&self, work: f64, seconds: f64) -> f64 {
+        match self.options.max_time.map(|limit| limit - self.seconds()) {
+            Some(..=0.0) => 0.0,
+            Some(left) if work > 0.0 && seconds > 0.0 => work * left / seconds,
+            _ => f64::INFINITY,
+        }
     }
 
     /// Returns what a tile's checksum starts from, so that one made for a body of another kind is

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use chainvol_expr::Condition;
+use chainvol_expr::{Condition, Expression, Region, Tape};
 
 use super::cell::{Cell, MAX_DIMENSION};
 use super::error::{ImplicitError, Result};
@@ -25,6 +25,9 @@ pub(crate) enum Source<'a> {
 pub struct Body<'a> {
     pub(crate) source: Source<'a>,
     pub(crate) bounds: Cell,
+    /// The ends of each side as constants, if they were written as text.
+    ends: Option<Vec<[Expression; 2]>>,
+    pub(crate) integrand: Option<Box<dyn Function + 'a>>,
 }
 
 fn invalid<T>(text: String) -> Result<T> {
@@ -65,11 +68,28 @@ fn checked(bounds: &[(f64, f64)]) -> Result<Cell> {
     Ok(Cell::new(bounds.iter().copied()))
 }
 
+/// Scales samples by a power of two if their squares, or those of their slopes, could leave the
+/// range of `f64`. That moves no zero.
+fn moderate(mut values: Cow<[f64]>) -> Cow<[f64]> {
+    let largest = values.iter().fold(0.0, |most, x| x.abs().max(most));
+    if largest > 0.0 && largest.is_finite() && !(1e-30..1e30).contains(&largest) {
+        // The whole factor may itself be out of range.
+        let half = (-0.5 * largest.log2()).round().exp2();
+        values
+            .to_mut()
+            .iter_mut()
+            .for_each(|x| *x = *x * half * half);
+    }
+    values
+}
+
 impl<'a> Body<'a> {
     fn new(source: Source<'a>, bounds: &[(f64, f64)]) -> Result<Self> {
         let body = Self {
             source,
             bounds: checked(bounds)?,
+            ends: None,
+            integrand: None,
         };
         let (k, n) = (body.equations(), body.dimension());
         if k >= n {
@@ -80,8 +100,7 @@ impl<'a> Body<'a> {
         Ok(body)
     }
 
-    /// The points of the box where a parsed condition holds. Up to four dimensions, no part of such
-    /// a body is missed.
+    /// The points of the box where a parsed condition holds.
     pub fn from_condition(condition: &Condition, bounds: &[(f64, f64)]) -> Result<Self> {
         if condition.dimension() > bounds.len() {
             return invalid(format!(
@@ -91,6 +110,32 @@ impl<'a> Body<'a> {
             ));
         }
         Self::new(Source::Condition(condition.clone()), bounds)
+    }
+
+    /// As [`Body::from_condition`], with ends that are constant expressions and count as written.
+    #[doc(hidden)]
+    pub fn from_written(condition: &Condition, ends: Vec<[Expression; 2]>) -> Result<Self> {
+        let value = |end: &Expression| Tape::new(end, 0).value(&[]);
+        let bounds = Vec::from_iter(ends.iter().map(|[lo, hi]| (value(lo), value(hi))));
+        Ok(Self {
+            ends: Some(ends),
+            ..Self::from_condition(condition, &bounds)?
+        })
+    }
+
+    /// Returns the ends of each side, if they were written as text.
+    pub(crate) fn written_ends(&self) -> Option<&[[Expression; 2]]> {
+        self.ends.as_deref()
+    }
+
+    /// Gives the body a function to integrate, in place of [`Options::integrate`](crate::Options::integrate).
+    /// It must be finite in the body. Outside it, within the box, it may be called and give NaN.
+    #[must_use]
+    pub fn integrating(self, function: impl Function + 'a) -> Self {
+        Self {
+            integrand: Some(Box::new(function)),
+            ..self
+        }
     }
 
     /// The points of the box where a closure is at most zero. It is known by samples alone, so a
@@ -163,7 +208,7 @@ impl<'a> Body<'a> {
     ) -> Result<Self> {
         Self::new(
             Source::Samples(Box::new(Samples::new(
-                values.into(),
+                moderate(values.into()),
                 shape,
                 checked(bounds)?,
             )?)),
@@ -187,6 +232,14 @@ impl<'a> Body<'a> {
             Source::Condition(condition) => condition.equations().len(),
             Source::Equations(functions) => functions.len(),
             Source::Function(_) | Source::Samples(_) => 0,
+        }
+    }
+
+    /// Returns the condition compiled for narrowing boxes, if the body has one.
+    pub(crate) fn region(&self) -> Option<Region> {
+        match &self.source {
+            Source::Condition(condition) => Some(Region::new(condition, self.dimension())),
+            _ => None,
         }
     }
 

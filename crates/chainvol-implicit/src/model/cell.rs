@@ -124,6 +124,12 @@ impl Cell {
         face
     }
 
+    /// Returns the smallest box round both.
+    pub(crate) fn hull(&self, other: &Self) -> Self {
+        let side = |at: usize| (self.lo[at].min(other.lo[at]), self.hi[at].max(other.hi[at]));
+        Self::new((0..self.dimension).map(side))
+    }
+
     /// Returns the parts below and above `at`.
     pub(crate) fn cut(&self, axis: usize, at: f64) -> [Self; 2] {
         let mut parts = [*self; 2];

@@ -39,6 +39,39 @@ pub enum ImplicitError {
         /// A point close to where this happens.
         point: Vec<f64>,
     },
+    /// The integrand has no finite value at a point that the method needs.
+    #[error(
+        "the integrand has no finite value at {}; it needs one all over the body, and for traced \
+         facets all over the box, so keep its arguments in range with max or abs",
+        Place(point)
+    )]
+    #[non_exhaustive]
+    Integrand {
+        /// The point.
+        point: Vec<f64>,
+    },
+    /// A comparison is beyond the range of `f64` on a part of the box.
+    #[error(
+        "both sides of a comparison underflow or overflow near {}, so floating point cannot \
+         decide it; rescale them, or compare their logarithms",
+        Place(point)
+    )]
+    #[non_exhaustive]
+    Range {
+        /// A point at which this happens.
+        point: Vec<f64>,
+    },
+    /// The two sides of a strict inequality are equal on a part of the manifold.
+    #[error(
+        "the sides of a strict inequality are equal on the manifold near {}, so it removes that \
+         whole part; drop the inequality, or the part",
+        Place(point)
+    )]
+    #[non_exhaustive]
+    Trimming {
+        /// A point of that part.
+        point: Vec<f64>,
+    },
     /// The caller's function, or runner of tiles, failed with this error.
     #[error(transparent)]
     Function(FunctionError),

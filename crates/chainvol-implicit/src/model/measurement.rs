@@ -58,6 +58,18 @@ pub enum Method {
         /// Roughly how many lines were cast.
         lines: u64,
     },
+    /// A weighted count of Sobol points, for a body on which the other methods are slow.
+    #[non_exhaustive]
+    Points {
+        /// How many points were tested.
+        points: u64,
+    },
+    /// A weighted sum over where a lattice of flats meets a manifold, found by walking on it.
+    #[non_exhaustive]
+    Walk {
+        /// How many points of the manifold were found.
+        points: u64,
+    },
 }
 
 impl Method {
@@ -68,6 +80,8 @@ impl Method {
             Self::Facets { .. } => "facets",
             Self::Rays { .. } => "rays",
             Self::GridLines { .. } => "grid-lines",
+            Self::Points { .. } => "points",
+            Self::Walk { .. } => "walk",
         }
     }
 }
@@ -75,6 +89,8 @@ impl Method {
 impl fmt::Display for Method {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
+            Self::Points { points } => write!(formatter, "{points} Sobol points"),
+            Self::Walk { points } => write!(formatter, "a walk through {points} lattice points"),
             Self::Rays { lines } => write!(formatter, "cones on the rays of {lines} lines"),
             Self::GridLines { lines } => write!(formatter, "weighted prisms on {lines} grid lines"),
             Self::Quadrature { cells, points } => write!(
@@ -114,6 +130,8 @@ pub struct Measurement {
     pub volume: Estimated<f64>,
     /// The measure of a body's boundary, with the faces where the box closes it.
     pub surface: Option<Estimated<f64>>,
+    /// The measure of a body's boundary without those faces.
+    pub interface: Option<Estimated<f64>>,
     /// The centroid, unless the volume is within its estimate of zero.
     pub centroid: Option<Estimated<Vec<f64>>>,
     /// The inertia tensor about the centroid, row after row, when there is a centroid.
@@ -126,6 +144,8 @@ pub struct Measurement {
     pub tolerance: Option<f64>,
     /// False if the estimate of the volume or of the integral misses the tolerance.
     pub tolerance_met: bool,
+    /// Whether components may have been missed. Every estimate is then infinite.
+    pub incomplete: bool,
     /// Whether the box closes the body, or ends the manifold. Merely touching it does not count.
     pub cut_by_box: bool,
     /// A point near which a manifold's equations have dependent gradients. The estimate allows
@@ -135,4 +155,14 @@ pub struct Measurement {
     pub enclosure: Option<[f64; 2]>,
     /// The work done, in the units of [`Options::max_work`](crate::Options::max_work).
     pub work: u64,
+}
+
+impl Measurement {
+    pub(crate) fn withdraw_estimates(&mut self) {
+        let numbers = [&mut self.surface, &mut self.interface, &mut self.integral];
+        for number in numbers.into_iter().flatten().chain([&mut self.volume]) {
+            number.estimate = f64::INFINITY;
+        }
+        (self.centroid, self.inertia, self.tolerance_met) = (None, None, false);
+    }
 }

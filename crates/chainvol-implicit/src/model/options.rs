@@ -39,12 +39,14 @@ pub struct Options {
     /// Also prove an [`enclosure`](crate::Measurement::enclosure) of the volume. The tolerance is
     /// then its relative width: by default 1e-7 in 2D, 1e-3 in 3D and 0.1 above.
     pub certify: bool,
-    /// A polynomial to integrate over the body or manifold.
+    /// An expression to integrate over the body or manifold.
     pub integrate: Option<Expression>,
     /// Find only the volume, and the integral if one is asked for.
     pub only: Option<Only>,
     /// Roughly how many evaluations of the function to spend at most; by default a billion.
     pub max_work: u64,
+    /// Roughly how many seconds to spend at most. The result may then vary from run to run.
+    pub max_time: Option<f64>,
     /// For watching and cancelling.
     pub progress: Progress,
 }
@@ -59,6 +61,7 @@ impl Default for Options {
             integrate: None,
             only: None,
             max_work: 1_000_000_000,
+            max_time: None,
             progress: Progress::default(),
         }
     }
@@ -80,6 +83,11 @@ impl Options {
         if let Some(tolerance) = self.tolerance.filter(|t| !(*t > 0.0 && *t < 1.0)) {
             return invalid(format!(
                 "the tolerance is {tolerance}; it is a relative error between 0 and 1, such as 1e-9"
+            ));
+        }
+        if let Some(seconds) = self.max_time.filter(|t| !(*t > 0.0 && t.is_finite())) {
+            return invalid(format!(
+                "the time limit is {seconds}; give a positive number of seconds"
             ));
         }
         if self.cells == Some(0) {

@@ -28,6 +28,8 @@ impl Doubt {
 pub(crate) struct Sums {
     pub moments: Moments,
     pub surface: Compensated,
+    /// The part of the surface that is on the box.
+    pub faces: Compensated,
     pub integral: Compensated,
     /// The integral of the integrand's magnitude.
     pub magnitude: f64,
@@ -51,6 +53,7 @@ impl Sums {
         Self {
             moments: Moments::about(origin),
             surface: Compensated::default(),
+            faces: Compensated::default(),
             integral: Compensated::default(),
             magnitude: 0.0,
             cut: 0.0,
@@ -61,6 +64,7 @@ impl Sums {
     pub(crate) fn merge(&mut self, other: Self) {
         self.moments.merge(other.moments);
         self.surface.add(other.surface.value());
+        self.faces.add(other.faces.value());
         self.integral.add(other.integral.value());
         self.magnitude += other.magnitude;
         self.cut += other.cut;
@@ -68,6 +72,15 @@ impl Sums {
             own.error += other.error;
             own.noise += other.noise;
         }
+    }
+
+    /// Multiplies every sum by `factor`, but not the errors.
+    pub(crate) fn scale(&mut self, factor: f64) {
+        self.moments.scale(factor);
+        for sum in [&mut self.surface, &mut self.faces, &mut self.integral] {
+            *sum = (sum.value() * factor).into();
+        }
+        self.magnitude *= factor;
     }
 
     /// Returns the sizes that the tolerances of the volume, surface and integral are relative to.
@@ -106,6 +119,12 @@ impl Sums {
             manifold_dimension: (k > 0).then_some(n - k),
             volume: Estimated::new(mass, volume),
             surface: (k == 0).then(|| Estimated::new(self.surface.value(), surface)),
+            interface: (k == 0).then(|| {
+                Estimated::new(
+                    (self.surface.value() - self.faces.value()).max(0.0),
+                    surface,
+                )
+            }),
             inertia: centroid
                 .is_some()
                 .then(|| Estimated::new(self.moments.inertia(), turning)),
@@ -114,11 +133,34 @@ impl Sums {
             method,
             tolerance: None,
             tolerance_met: true,
+            incomplete: false,
             cut_by_box: self.cut > 0.0,
             singular_point: None,
             enclosure: None,
             work: 0,
         }
+    }
+
+    /// As [`Self::finish`], where the other moments are as far off as if a mass of `misplaced` were wrong.
+    pub(crate) fn finish_misplaced(
+        &self,
+        misplaced: f64,
+        body: &Body,
+        extent: &Cell,
+        integrated: bool,
+        method: Method,
+    ) -> Measurement {
+        let (mut rougher, doubt) = (self.clone(), self.doubts[VOLUME]);
+        rougher.doubts[VOLUME].error = doubt.error.max(misplaced);
+        let mut found = rougher.finish(body, extent, integrated, method);
+        found.volume.estimate = doubt.total();
+        found
+    }
+
+    /// Returns the least tolerance that the volume and the integral are within.
+    pub(crate) fn relative_doubt(&self) -> f64 {
+        let doubts = [VOLUME, INTEGRAL].map(|at| self.doubts[at].total() / self.scales()[at]);
+        doubts.into_iter().fold(0.0, f64::max)
     }
 
     /// Says whether the volume and the integral are within a relative tolerance.

@@ -172,7 +172,7 @@ fn estimates_hold_on_each_kind_of_body() {
 /// Most of a cusp, and of a bent plate, is out of sight of any centre.
 #[test]
 fn estimates_hold_where_rays_see_little() {
-    assert_honest([19, 56].into_iter(), &[1e-1], 2_000_000);
+    assert_honest([19, 56].into_iter(), &[1e-1], 20_000_000);
 }
 
 /// A few directions of the section's lattice lose crossings at the cusp's sharp rim.
@@ -251,7 +251,7 @@ fn a_slanted_torus_is_summed_on_a_section() {
 
     // A lattice in all six dimensions needs several times this work.
     options = to_tolerance(2e-4);
-    options.max_work = 20_000_000;
+    options.max_work = 60_000_000;
     let found = measure(&torus, &options).unwrap();
     assert!(
         found.tolerance_met && found.method.name() == "grid-lines",

@@ -84,7 +84,7 @@ fn bad_boxes_samples_and_options_are_refused() {
     ];
     for options in options
         .into_iter()
-        .chain(["z", "sin(x)"].map(|text| integrating(text, Options::default())))
+        .chain(["z", "sin(z)"].map(|text| integrating(text, Options::default())))
     {
         assert!(
             matches!(

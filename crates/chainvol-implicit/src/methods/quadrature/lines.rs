@@ -95,7 +95,10 @@ impl Summing<'_> {
         let along = self
             .integral
             .integrand
-            .map(|integrand| gauss::legendre(integrand.degree / 2 + 1));
+            .map(|integrand| match integrand.degree {
+                Some(degree) => gauss::legendre(degree / 2 + 1),
+                None => self.rules.on(1.0),
+            });
         let mut spans = Spans {
             moments: [(); 3].map(|()| vec![0.0; nodes.len()]),
             boundary: vec![vec![0.0; nodes.len()]; found.len()],

@@ -43,7 +43,9 @@ impl Surveyor<'_> {
     ) -> Result<Measured> {
         let cell = &piece.cell;
         let points = match piece.sheets.is_empty() {
-            true => points.min(integrand.map_or(2, |integrand| integrand.degree / 2 + 3)),
+            true => points.min(integrand.map_or(2, |integrand| {
+                integrand.degree.map_or(points, |degree| degree / 2 + 3)
+            })),
             false => points,
         };
         let plan = plan.filter(|_| hidden.share < 1.0);
@@ -68,7 +70,8 @@ impl Surveyor<'_> {
         };
         let mass = found.sums.moments.mass();
         if mass > 0.0 {
-            found.add_stubborn(INTEGRAL, hidden.integrand * mass);
+            let most = limits.map_or(0.0, |(most, _)| 2.0 * most);
+            found.add_stubborn(INTEGRAL, hidden.integrand.min(most) * mass);
         }
         let sums = &mut found.sums;
         sums.doubts[VOLUME].noise += SUMMATION * mass;
@@ -206,8 +209,10 @@ impl Surveyor<'_> {
         let mut sums = Sums::about(centre);
         if let Some(open) = piece.simplified(Enclosure::decided_but_for_touching)? {
             let mut doubt = at_stake(&open);
+            // Planes reach outside the body, where nothing else need have a value.
+            let polynomial = integrand.filter(|integrand| integrand.degree.is_some());
             if piece.equations == 0 {
-                match self.by_planes(&open, integrand)? {
+                match self.by_planes(&open, polynomial)? {
                     Some(flat) => sums = flat,
                     None => {
                         doubt = cell.extent(free);
@@ -216,6 +221,7 @@ impl Surveyor<'_> {
                 }
             }
             sums.doubts[VOLUME].error += doubt;
+            doubt += polynomial.map_or(sums.moments.mass(), |_| 0.0);
             sums.doubts[INTEGRAL].error +=
                 integrand.map_or(0.0, |integrand| doubt * integrand.limits(cell).0);
         }
@@ -284,6 +290,7 @@ impl Surveyor<'_> {
             }
             if piece.equations == 0 && self.wants_surface() {
                 sums.surface.add(measure);
+                sums.faces.add(measure);
                 sums.doubts[SURFACE].error += doubt.error;
                 sums.doubts[SURFACE].noise += doubt.noise;
             }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::leaf::{Aim, Leaf, Task};
 use super::singular::singular_point;
 use super::survey::{Outcome, Surveyor};
+use crate::methods::pace::{Referee, Standing};
 use crate::methods::tile::{Dispatcher, Tile, Worker};
 use crate::model::cell::Cell;
 use crate::model::error::{ImplicitError, Result};
@@ -80,7 +81,7 @@ impl Tile for Cells {
         while let Some((task, depth)) = pending.pop() {
             worker.options.progress.advance(0)?;
             let mut aim = self.aim;
-            if surveyor.work >= self.allowance {
+            if surveyor.work >= self.allowance || worker.is_late() {
                 aim.thresholds = [f64::INFINITY; 3];
             }
             let halves = match surveyor.survey(task, &aim, depth > 0)? {
@@ -124,6 +125,8 @@ struct Refinement<'a> {
     worker: &'a Worker<'a>,
     tolerance: f64,
     max_work: u64,
+    /// The most work that the next round may take.
+    allowance: u64,
     /// The most Gauss points on a side that may be used, and that have been.
     most: usize,
     points: usize,
@@ -137,11 +140,12 @@ struct Refinement<'a> {
     work: u64,
 }
 
-/// Measures a body to a relative tolerance, or as well as `max_work` allows.
+/// Measures a body to a relative tolerance, or as well as the referee allows.
 pub(crate) fn measure(
     dispatcher: &mut Dispatcher,
     tolerance: f64,
     max_work: u64,
+    referee: &mut Referee,
 ) -> Result<Measurement> {
     let worker = dispatcher.worker;
     let (body, n) = (worker.body, worker.body.dimension());
@@ -149,6 +153,7 @@ pub(crate) fn measure(
         worker,
         tolerance,
         max_work,
+        allowance: max_work,
         most: most_points(
             tolerance,
             n - body.equations().saturating_sub(1),
@@ -176,20 +181,11 @@ pub(crate) fn measure(
     while let Some((tasks, aim, depth)) = round {
         let before = state.work;
         state.run_round(dispatcher, &tasks, aim, depth)?;
+        let (work, doubt) = (state.work as f64, state.total().relative_doubt());
+        state.allowance = referee(dispatcher, Standing { work, doubt })?;
         round = state.next_round((state.work - before) / tasks.len() as u64);
     }
     state.finish()
-}
-
-fn hull(extent: Option<Cell>, cell: &Cell) -> Option<Cell> {
-    let other = extent.unwrap_or(*cell);
-    let side = |axis: usize| {
-        (
-            other.lo[axis].min(cell.lo[axis]),
-            other.hi[axis].max(cell.hi[axis]),
-        )
-    };
-    Some(Cell::new((0..cell.dimension).map(side)))
 }
 
 impl Refinement<'_> {
@@ -205,7 +201,7 @@ impl Refinement<'_> {
             tasks: tasks.iter().skip(first).step_by(count).cloned().collect(),
             aim,
             depth,
-            allowance: self.max_work.saturating_sub(self.work) / count as u64,
+            allowance: self.allowance / count as u64,
         };
         for Leaves { leaves, work } in dispatcher.run(&Vec::from_iter((0..count).map(tile)))? {
             self.work += work;
@@ -222,7 +218,7 @@ impl Refinement<'_> {
 
     fn settle(&mut self, leaf: Leaf) {
         if leaf.sums.moments.mass() > 0.0 || leaf.sums.doubts[VOLUME].total() > 0.0 {
-            self.extent = hull(self.extent, &leaf.task.cell);
+            self.extent = Some(self.extent.unwrap_or(leaf.task.cell).hull(&leaf.task.cell));
         }
         self.settled_cells += u64::from(leaf.shadows > 0.0);
         self.points = self.points.max(leaf.task.points);
@@ -248,12 +244,15 @@ impl Refinement<'_> {
         })
     }
 
+    fn total(&self) -> Sums {
+        let mut total = self.settled.clone();
+        (self.leaves.iter()).for_each(|leaf| total.merge(leaf.sums.clone()));
+        total
+    }
+
     /// Returns the errors to aim for in the volume, the surface and the integral.
     fn targets(&self) -> [f64; 3] {
-        let mut total = self.settled.clone();
-        self.leaves
-            .iter()
-            .for_each(|leaf| total.merge(leaf.sums.clone()));
+        let total = self.total();
         let mut targets = total.scales().map(|scale| self.tolerance * scale);
         // The surface comes along: it is refined for while that is cheap, and less far.
         targets[SURFACE] = match self.work < self.max_work / 32 {
@@ -274,7 +273,7 @@ impl Refinement<'_> {
     /// Takes out the leaves to improve, and returns their tasks with the aim and depth for
     /// improving those further. `cost` is the work that a cell took in the last round.
     fn next_round(&mut self, cost: u64) -> Option<(Vec<Task>, Aim, usize)> {
-        let affordable = (self.max_work.saturating_sub(self.work) / (2 * cost).max(1)) as usize;
+        let affordable = self.allowance.div_ceil((2 * cost).max(1)) as usize;
         let small_singular = self
             .singular()
             .filter(|leaf| self.size(leaf) < 1e-3)

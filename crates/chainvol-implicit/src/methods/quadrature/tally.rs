@@ -39,7 +39,7 @@ pub(super) struct Rules {
 impl Rules {
     /// A short stretch is further from the nearest singularity, in its own lengths, so fewer points
     /// give it the same accuracy.
-    fn on(self, fraction: f64) -> Rule {
+    pub(super) fn on(self, fraction: f64) -> Rule {
         // The bits of a float are its logarithm to base 2, to within 0.09.
         let halvings = (1f64.to_bits() as f64 - fraction.to_bits() as f64) / (1u64 << 52) as f64;
         let points = (self.points as f64 / (1.0 + 0.2 * halvings) + 0.99) as usize;
@@ -111,7 +111,7 @@ pub(super) struct Integral<'a> {
     pub plan: &'a Plan,
     pub domain: Domain,
     pub bounds: &'a Cell,
-    pub integrand: Option<&'a Integrand>,
+    pub integrand: Option<&'a Integrand<'a>>,
     /// Whether to measure a body's boundary too.
     pub surface: bool,
 }
@@ -120,7 +120,7 @@ pub(super) struct Integral<'a> {
 pub(super) struct Summing<'a> {
     pub integral: &'a Integral<'a>,
     pub cell: &'a Cell,
-    rules: Rules,
+    pub rules: Rules,
     pub tally: Tally,
     pub work: u64,
     /// For each sheet, how much rounding changes its value at its zeros, once one has been seen.

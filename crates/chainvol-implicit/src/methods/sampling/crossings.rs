@@ -8,7 +8,8 @@ use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
 use super::brackets::{Bracket, Dip, Sample};
-use super::frame::{Frame, Random};
+use super::frame::Frame;
+use super::random::Random;
 use crate::level::Level;
 use crate::model::cell::{Cell, MAX_DIMENSION, Point};
 use crate::model::error::Result;
@@ -54,6 +55,7 @@ pub(super) struct Crossing {
     pub normal: Point,
     /// Whether the line leaves the body here as `t` grows.
     pub leaving: bool,
+    pub is_on_box: bool,
 }
 
 impl Crossing {
@@ -287,6 +289,7 @@ impl<'a> Caster<'a> {
                             point: self.point(line, t),
                             normal,
                             leaving,
+                            is_on_box: true,
                         });
                         self.ends.faces += 1.0;
                     }
@@ -378,6 +381,7 @@ impl<'a> Caster<'a> {
                         point: self.point(line, t),
                         normal,
                         leaving,
+                        is_on_box: false,
                     });
                 }
                 brackets[kept] = brackets[index];

@@ -30,7 +30,8 @@ pub(crate) fn cost(worker: &Worker, cells: usize, order: usize, kept: bool) -> f
         integrand => {
             FACET_COST
                 + 20.0 * nodes
-                + points * (nodes + integrand.map_or(0, |integrand| integrand.degree) as f64)
+                + points
+                    * (nodes + integrand.map_or(0, |integrand| integrand.rough_degree()) as f64)
         }
     };
     facets * each * (n as f64 / 3.0).powi(2)

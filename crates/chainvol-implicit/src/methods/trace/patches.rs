@@ -21,7 +21,7 @@ pub(super) fn points_for(worker: &Worker, dimension: usize, order: usize) -> usi
         .shape
         .integrand
         .as_ref()
-        .map_or(0, |integrand| integrand.degree);
+        .map_or(0, |integrand| integrand.rough_degree());
     (order + (dimension + degree.max(2) - 1) / 2).min(gauss::MOST_POINTS)
 }
 
@@ -78,7 +78,10 @@ pub(super) fn add_flat_surface(grid: &Grid, facets: &Facets, sums: &mut Sums) {
         );
         let area = spanned(n, &mut edges) / factorial(n - 1) as f64;
         sums.surface.add(area);
-        sums.cut += if zero.contains(&0) { area } else { 0.0 };
+        if zero.contains(&0) {
+            sums.cut += area;
+            sums.faces.add(area);
+        }
     }
 }
 
@@ -121,7 +124,8 @@ impl<'a> Patches<'a> {
         let (nodes, moved) = self.lagrange.place(self.worker, self.grid, facets)?;
         let (count, apex) = (self.lagrange.nodes.len(), bounds.centre());
         let integrand = self.worker.shape.integrand.as_ref();
-        let radial = integrand.map(|integrand| gauss::legendre((integrand.degree + n).div_ceil(2)));
+        let radial =
+            integrand.map(|integrand| gauss::legendre((integrand.rough_degree() + n).div_ceil(2)));
         let (mut frame, mut copy) = (vec![0.0; width * n], vec![0.0; width * n]);
         let (mut points, mut weights) = (Vec::new(), Vec::new());
         for (index, nodes) in nodes.chunks_exact(count * n).enumerate() {
@@ -171,12 +175,10 @@ impl<'a> Patches<'a> {
                 }
             }
             sums.surface.add(area);
-            sums.cut +=
-                if self.grid.margin == 1 && facets.zero[index * width..][..width].contains(&0) {
-                    area
-                } else {
-                    0.0
-                };
+            if self.grid.margin == 1 && facets.zero[index * width..][..width].contains(&0) {
+                sums.cut += area;
+                sums.faces.add(area);
+            }
             sums.doubts[VOLUME].error += area.abs()
                 * moved[index * count..][..count]
                     .iter()

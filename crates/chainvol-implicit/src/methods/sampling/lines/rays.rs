@@ -7,8 +7,9 @@
 
 use std::f64::consts::PI;
 
-use super::crossings::Line;
-use super::frame::{Frame, Matrix, Random, map};
+use crate::methods::sampling::crossings::Line;
+use crate::methods::sampling::frame::{Frame, Matrix, map};
+use crate::methods::sampling::random::Random;
 use crate::model::cell::Point;
 use crate::model::error::Result;
 

@@ -3,13 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::cones::Cones;
-use super::crossings::{Caster, Crossing, Ends, Line, Visitor};
-use super::frame::{Frame, Random};
 use super::grid::{FAMILIES, Family, Layout};
 use super::patch::Patch;
+use super::rays;
 use super::tally::Tally;
-use super::{rays, scatter};
 use crate::level::Level;
+use crate::methods::sampling::crossings::{Caster, Crossing, Ends, Line, Visitor};
+use crate::methods::sampling::frame::Frame;
+use crate::methods::sampling::random::Random;
 use crate::methods::tile::{Tile, Worker};
 use crate::model::cell::Point;
 use crate::model::error::{ImplicitError, Result};
@@ -32,7 +33,6 @@ pub(super) struct Part {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Scheme {
     Gauss,
-    Scattered,
     Lattice(Layout),
 }
 
@@ -169,13 +169,8 @@ impl Part {
                 )?;
             }
         } else {
-            let cast = if matches!(self.scheme, Scheme::Gauss) {
-                rays::cast
-            } else {
-                scatter::cast
-            };
             run(
-                &mut |emit| cast(frame, draw.lines, draw.slice, random, emit),
+                &mut |emit| rays::cast(frame, draw.lines, draw.slice, random, emit),
                 &|line, crossing| Patch::on_ray(line, crossing, frame.dimension()),
             )?;
         }

@@ -3,11 +3,11 @@
 
 use nalgebra::DVector;
 
-use super::frame::{Frame, Matrix, map};
 use super::grid::Layout;
 use super::part::{Draw, Part, Scheme};
 use super::survey::{PILOT_LINES, Survey};
 use super::symmetry::Symmetry;
+use crate::methods::sampling::frame::{Frame, Matrix, map};
 use crate::model::cell::Point;
 use crate::model::error::Result;
 

@@ -7,16 +7,16 @@
 
 use std::collections::VecDeque;
 
-use super::frame::Random;
 use super::part::level;
 use crate::level::Level;
 use crate::level::Rough;
+use crate::methods::sampling::random::Random;
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, Point, members};
 use crate::model::error::Result;
 
-/// The cells that each search may examine: about a tenth of a second's worth.
-const CELLS: usize = 20_000;
+/// The cells that each search may examine: about as much work as a first round of lines.
+const CELLS: usize = 8_000;
 /// A cell takes about as long as this many evaluations at a point.
 const WORK_PER_CELL: f64 = 100.0;
 /// The starts of Newton's method, of each kind.
@@ -31,19 +31,19 @@ const MAX_WITNESSES: usize = 256;
 pub(super) struct Census {
     /// Points, and whether each is inside the body.
     pub witnesses: Vec<(Point, bool)>,
-    /// The volume of the part of the box that may hold a component without a witness.
-    pub unsearched: f64,
+    /// Whether intervals have proved that every component has a witness.
+    pub is_complete: bool,
     pub evaluations: f64,
 }
 
 impl Census {
     pub(super) fn take(worker: &Worker, max_work: u64) -> Result<Self> {
-        let cells = ((max_work as f64 / (10.0 * WORK_PER_CELL)) as usize).clamp(CELLS / 20, CELLS);
+        let cells = ((max_work as f64 / (10.0 * WORK_PER_CELL)) as usize).clamp(CELLS / 8, CELLS);
         let (bounds, whole) = (worker.body.bounds, level(worker, None)?);
-        let (n, all) = (bounds.dimension, bounds.free_axes());
+        let n = bounds.dimension;
         let mut census = Self {
             witnesses: Vec::new(),
-            unsearched: bounds.extent(all),
+            is_complete: false,
             evaluations: 0.0,
         };
         // Each side of `&&` and `||` is searched alone too, where no other side hides its slopes.
@@ -61,10 +61,7 @@ impl Census {
                 if worker.body.has_intervals() {
                     let left = census.prune(level, &bounds, inside, cells / share, &mut found)?;
                     if index == 0 && inside {
-                        census.unsearched = left
-                            .iter()
-                            .map(|cell| cell.extent(all))
-                            .fold(0.0, |sum, part| sum + part);
+                        census.is_complete = left.is_empty() && found.len() <= MAX_WITNESSES;
                     }
                     starts.extend(
                         left.iter()
@@ -90,10 +87,6 @@ impl Census {
                     }
                 }
             }
-        }
-        if census.witnesses.iter().any(|(_, inside)| *inside) {
-            // Something is there, though it may be a sliver too thin to get a frame.
-            census.unsearched += SLIVER * bounds.extent(all);
         }
         Ok(census)
     }
@@ -122,7 +115,7 @@ impl Census {
         cells: usize,
         found: &mut Vec<Point>,
     ) -> Result<VecDeque<Cell>> {
-        let mut pending = VecDeque::from([*bounds]);
+        let (mut pending, mut slivers) = (VecDeque::from([*bounds]), Vec::new());
         'cells: for _ in 0..cells {
             let Some(cell) = pending.pop_front() else {
                 break;
@@ -156,8 +149,11 @@ impl Census {
                 pending.push_front(face);
             } else if cell.share(axis, bounds) > SLIVER {
                 pending.extend(cell.halves(axis));
+            } else {
+                slivers.push(cell);
             }
         }
+        pending.extend(slivers);
         Ok(pending)
     }
 

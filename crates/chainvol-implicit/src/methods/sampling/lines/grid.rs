@@ -18,11 +18,12 @@ use std::sync::OnceLock;
 use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
-use super::crossings::{Crossing, Line};
-use super::frame::{Frame, Matrix, Random, map};
 use super::patch::{POWERS, Patch};
 use super::rays::sphere_area;
-use super::scatter::Directions;
+use crate::methods::sampling::crossings::{Crossing, Line};
+use crate::methods::sampling::frame::{Frame, Matrix, map};
+use crate::methods::sampling::random::Random;
+use crate::methods::sampling::sobol::Sobol;
 use crate::model::cell::{MAX_DIMENSION, Point};
 use crate::model::error::Result;
 
@@ -54,7 +55,7 @@ fn directions(n: usize) -> &'static Matrix {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Layout {
     /// The axes of a cell, in the frame's coordinates, or those of the section if there are fewer.
-    #[serde(with = "super::frame::square")]
+    #[serde(with = "crate::methods::sampling::frame::square")]
     pub cell: Matrix,
     /// Which choice of `p` weights the crossings.
     pub power: usize,
@@ -164,11 +165,11 @@ impl<'a> Family<'a> {
     ) -> Result<()> {
         let (frame, last) = (self.frame, self.turn.nrows() - 1);
         let round = frame.axes.columns_range(last..).into_owned();
-        let mut spokes = Directions::new(round.ncols(), (slice.0 << 16) as u32, random);
+        let mut spokes = Sobol::new(random).directions(round.ncols(), slice.0 << 8);
         let along = self.turn.as_slice();
         let head = map(Point::default(), &frame.axes, &along[..last]);
         let emit = &mut |place: &Point, reach| {
-            let spoke = map(Point::default(), &round, &spokes.draw());
+            let spoke = map(Point::default(), &round, &spokes.next().unwrap_or_default());
             let (foot, height) = (map(frame.centre, &frame.axes, &place[..last]), place[last]);
             emit(Line {
                 origin: std::array::from_fn(|axis| foot[axis] + height * spoke[axis]),

@@ -6,7 +6,8 @@
 
 use nalgebra::DVector;
 
-use super::frame::{Frame, Matrix, Random, map};
+use crate::methods::sampling::frame::{Frame, Matrix, map};
+use crate::methods::sampling::random::Random;
 use crate::model::cell::Point;
 
 /// The crossings that are tested, for each unknown.

@@ -5,15 +5,17 @@
 use nalgebra::DVector;
 
 use super::census::Census;
-use super::crossings::{Line, Visitor};
-use super::frame::{Frame, Matrix, Random, map};
 use super::part::{Draw, Part, Scheme, level};
+use crate::methods::sampling::crossings::{Line, Visitor};
+use crate::methods::sampling::frame::{Frame, Matrix, map};
+use crate::methods::sampling::random::Random;
 use crate::methods::tile::Worker;
 use crate::model::cell::Point;
 use crate::model::error::Result;
 
-/// The most witnesses that get a frame of their own.
-const MAX_STARS: usize = 48;
+/// The most witnesses that get a frame of their own. Each takes a million evaluations or so, and
+/// points do better on a body of more components.
+const MAX_STARS: usize = 12;
 /// Work enough for a few frames, whatever the limit.
 const LEAST_ALLOWANCE: f64 = 1.5e6;
 /// The most rounds of fitting. Each removes about half of what is wrong with a round frame, and a

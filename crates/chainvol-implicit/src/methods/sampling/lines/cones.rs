@@ -8,7 +8,7 @@ use crate::model::error::Result;
 
 /// Integrates the polynomial over cones, by a Gauss rule along each that is exact for it.
 pub(super) struct Cones<'a> {
-    integrand: &'a Integrand,
+    integrand: &'a Integrand<'a>,
     centre: &'a [f64],
     rule: Vec<(f64, f64)>,
     points: Vec<f64>,
@@ -17,9 +17,9 @@ pub(super) struct Cones<'a> {
 }
 
 impl<'a> Cones<'a> {
-    pub(super) fn new(integrand: &'a Integrand, centre: &'a [f64]) -> Self {
+    pub(super) fn new(integrand: &'a Integrand<'a>, centre: &'a [f64]) -> Self {
         let n = centre.len();
-        let rule = legendre((integrand.degree + n).div_ceil(2).min(MOST_POINTS));
+        let rule = legendre((integrand.rough_degree() + n).div_ceil(2).min(MOST_POINTS));
         let rule = rule
             .iter()
             .map(|node| (node.at, node.weight * node.at.powi(n as i32 - 1)))

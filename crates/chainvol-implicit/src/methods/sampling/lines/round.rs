@@ -5,15 +5,16 @@ use super::part::{Part, Scheme};
 use super::patch::POWERS;
 use super::rays::sphere_area;
 use super::tally::Tally;
+use crate::methods::sampling::frame::Frame;
+use crate::methods::sampling::replicas::{self, MISSED_TERMS, REPLICAS};
 use crate::model::cell::Cell;
-use crate::model::sums::{Doubt, INTEGRAL, Sums, VOLUME};
+use crate::model::moments::Moments;
+use crate::model::sums::{Doubt, INTEGRAL, SURFACE, Sums, VOLUME};
 
-/// Student's t with 23 degrees of freedom exceeds this with probability 4e-6.
-const STANDARD_ERRORS: f64 = 6.0;
-/// A feature that this many lines meet on average is taken to be too large for all to miss.
-const MISSED_TERMS: f64 = 4.0;
 /// How far a component that no ray met is taken to reach, in units of the distance of its witness.
 const UNSEEN_REACH: f64 = 1.5;
+/// The body is taken to reach this much farther than the farthest of thousands of crossings.
+const BEYOND: f64 = 1.05;
 /// The relative error of a term, from finding its root and its normal.
 const ROOT_ERROR: f64 = 1e-8;
 
@@ -31,7 +32,7 @@ impl Scheme {
                 };
                 (draws * FAMILIES, draws)
             }
-            _ => (24, 24),
+            Self::Gauss => (REPLICAS, REPLICAS),
         }
     }
 }
@@ -72,16 +73,7 @@ impl Replicas {
     /// Returns how far chance may have moved the mean of a reading that has the same mean in each
     /// `size` tallies.
     fn chance(&self, size: usize, reading: impl Fn(&Tally) -> f64) -> f64 {
-        let mut length = 0.0;
-        for group in self.tallies.chunks(size) {
-            let mean = group.iter().map(&reading).sum::<f64>() / size as f64;
-            length = group
-                .iter()
-                .map(|tally| reading(tally) - mean)
-                .fold(length, f64::hypot);
-        }
-        let count = self.tallies.len();
-        STANDARD_ERRORS * length / (((count - count / size) * count) as f64).sqrt()
+        replicas::chance(self.tallies.iter().map(reading), size)
     }
 
     /// Returns how far lost crossings may have moved it. The finer comb loses some too.
@@ -183,6 +175,8 @@ impl Round {
         if on_lattice {
             spreads[VOLUME] = replicas.spread_by(weighting);
         }
+        let inner = replicas.spread(|tally| tally.sums.surface.value() - tally.sums.faces.value());
+        spreads[SURFACE] = spreads[SURFACE].max(inner);
         let doubts = [0, 1, 2].map(|which| {
             let sum = total.sizes[which][0] / count;
             // Part of the boundary is missing from a sum that leaks.
@@ -191,22 +185,13 @@ impl Round {
         });
         let [volume_spread, volume_floor] = doubts[VOLUME];
 
-        let extent = frame.extent(1.05 * total.farthest.max(witness), bounds);
-        let arm = |axis: usize| {
-            (extent.hi[axis] - frame.centre[axis])
-                .max(frame.centre[axis] - extent.lo[axis])
-                .abs()
+        let extent = frame.extent(BEYOND * total.farthest.max(witness), bounds);
+        let spread = |reading: &dyn Fn(&Moments) -> f64| {
+            replicas.spread(|tally| reading(&tally.sums.moments))
         };
-        let firsts =
-            (0..n).map(|i| replicas.spread(|tally| tally.sums.moments.first()[i]) / arm(i));
-        let pairs = (0..n)
-            .flat_map(|i| (0..=i).map(move |j| (i, j)))
-            .enumerate();
-        let seconds = pairs.map(|(at, (i, j))| {
-            replicas.spread(|tally| tally.sums.moments.second()[at]) / (arm(i) * arm(j))
-        });
         Self {
-            misplaced: firsts.chain(seconds).fold(volume_spread, f64::max) + volume_floor,
+            misplaced: replicas::misplaced(&frame.centre[..n], &extent, spread).max(volume_spread)
+                + volume_floor,
             lost: replicas.lost(readings[VOLUME]),
             part,
             lines,
@@ -219,6 +204,18 @@ impl Round {
 
     pub(super) fn doubt(&self, which: usize) -> f64 {
         self.doubts[which][0] + self.doubts[which][1]
+    }
+
+    /// Returns the ball in which the lines are dense enough for the floor to hold.
+    pub(super) fn searched(&self) -> Frame {
+        let radius = match self.part.scheme {
+            Scheme::Gauss => self.part.frame.radius.min(BEYOND * self.total.farthest),
+            Scheme::Lattice(_) => self.part.frame.radius,
+        };
+        Frame {
+            radius,
+            ..self.part.frame.clone()
+        }
     }
 
     pub(super) fn leaks(&self) -> bool {
@@ -237,14 +234,12 @@ impl Round {
             self.total.sums.clone(),
             1.0 / self.part.scheme.replicas().0 as f64,
         );
-        sums.moments.scale(share);
-        sums.surface = (sums.surface.value() * share).into();
-        sums.integral = (sums.integral.value() * share).into();
-        sums.magnitude *= share;
+        sums.scale(share);
         sums.doubts = [0, 1, 2].map(|which| Doubt {
             error: self.doubt(which),
             noise: 0.0,
         });
+        sums.doubts[VOLUME].noise = replicas::swept(sums.surface.value(), &self.extent);
         sums
     }
 }

@@ -3,9 +3,9 @@
 use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
-use super::crossings::Ends;
 use super::patch::POWERS;
 use super::patch::Patch;
+use crate::methods::sampling::crossings::Ends;
 use crate::model::sums::Sums;
 
 /// The sums over some lines.
@@ -33,11 +33,6 @@ impl Tally {
         }
     }
 
-    /// For rays: whether each leaves the body once and never enters it.
-    pub(super) fn is_star(&self) -> bool {
-        self.sums.moments.mass().abs() >= (1.0 - 1e-9) * self.sizes[0][0]
-    }
-
     /// Adds the cone over a patch, in `n` dimensions.
     pub(super) fn add(&mut self, patch: &Patch, n: usize) {
         let (point, normal) = (&patch.crossing.point[..n], &patch.crossing.normal[..n]);
@@ -49,6 +44,9 @@ impl Tally {
         };
         let area = patch.stretch * length;
         self.sums.surface.add(area);
+        if patch.crossing.is_on_box {
+            self.sums.faces.add(area);
+        }
         for (sizes, size) in self.sizes.iter_mut().zip([masses[0].abs(), area]) {
             merge_sizes(sizes, [size; 2]);
         }

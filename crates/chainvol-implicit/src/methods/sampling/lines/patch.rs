@@ -5,7 +5,7 @@
 
 use chainvol_numeric::dense::dot;
 
-use super::crossings::{Crossing, Line};
+use crate::methods::sampling::crossings::{Crossing, Line};
 
 /// How many weightings a lattice has: its power `p` is 4, 6, 8 or 12.
 pub(super) const POWERS: usize = 4;

@@ -1,0 +1,252 @@
+//! A manifold of any codimension, by walking on it, so that the cost follows its own dimension `k`.
+//!
+//! Each set `I` of `k` axes has a family of flats, on which those coordinates are on a lattice of
+//! spacing `h`. With `m_I` the minor on `I` of an orthonormal basis of the tangent space,
+//!
+//! `measure ≈ h^k Σ_I Σ_roots ψ_I / |m_I|`, where `ψ_I = m_I^6 / Σ_J m_J^6`.
+//!
+//! The weights `ψ` add up to 1 and vanish smoothly where flats graze the manifold, so the sum
+//! converges fast. A lower power converges more slowly, and a higher one starts later. Shifted at
+//! random, the sum has no bias. `flood` finds the roots by continuation, in
+//! the manner of Allgower and Schmidt, and `tangent` their weights.
+
+mod flood;
+mod tangent;
+
+use std::borrow::Cow;
+
+use super::Rival;
+use super::cover::Cover;
+use super::random::Random;
+use super::replicas::{self, MISSED_TERMS, REPLICAS, chance};
+use super::sobol::{BLOCK, Sobol};
+use crate::level::project;
+use crate::methods::pace::{Course, Standing};
+use crate::methods::tile::{Dispatcher, Tile, Worker};
+use crate::model::cell::Cell;
+use crate::model::error::{ImplicitError, Result};
+use crate::model::measurement::{Measurement, Method};
+use crate::model::moments::Moments;
+use crate::model::sums::{INTEGRAL, Sums, VOLUME};
+pub(crate) use flood::Flats;
+use flood::{Found, MAX_ROOTS, SHORT_STEP};
+use tangent::Tangent;
+
+/// The starts of the search for components, of each of two kinds.
+const STARTS: usize = 4 * BLOCK;
+/// The work of a first turn: that of the starts, and of a lattice of a few roots to each.
+const ENTRY: f64 = 2e6;
+/// A prediction is this many spacings from its root, as a rule, unless the flat grazes the manifold.
+const NEARNESS: f64 = 0.5;
+/// An audit has this share of a replica's roots. A coarser lattice confuses more of them.
+const AUDIT_SHARE: f64 = 1.0 / 32.0;
+
+/// The method, between its turns.
+pub(crate) struct Walk {
+    /// The replica that others are made from.
+    model: Option<Flats<'static>>,
+    /// The replicas that a round needs.
+    replicas: usize,
+    /// The work and the roots of one replica at the model's spacing.
+    size: (f64, usize),
+    work: f64,
+    latest: Option<Measurement>,
+}
+
+/// Returns points of the manifold, from starts spread over its cover and then from its smallest cells.
+fn seeds(worker: &Worker, cover: &Cover) -> Result<(Vec<f64>, usize)> {
+    let (n, sequence) = (worker.body.dimension(), Sobol::new(&mut Random::new(&[])));
+    let mut starts = vec![0.0; STARTS * n];
+    for (block, points) in starts.chunks_mut(BLOCK * n).enumerate() {
+        cover.place(&sequence, block, points);
+    }
+    let mut cells = Vec::from_iter(&cover.cells);
+    cells.sort_by(|a, b| a.diagonal().total_cmp(&b.diagonal()));
+    for cell in cells
+        .into_iter()
+        .take(STARTS)
+        .filter(|_| cover.cells.len() > 1)
+    {
+        starts.extend(&cell.centre()[..n]);
+    }
+    match project(&worker.shape, &cover.hull, &starts) {
+        Err(ImplicitError::NotANumber { .. }) => Ok((Vec::new(), 0)),
+        outcome => outcome,
+    }
+}
+
+/// Returns the replicas that tell the spread as surely as [`REPLICAS`] whole sums would. Each family
+/// is shifted by itself, so each that has a fair share of the measure has a spread of its own.
+fn replicas_for(found: &Found) -> usize {
+    let shares = found
+        .sums
+        .iter()
+        .map(|sums| sums.moments.mass() / found.mass());
+    let largest = shares.fold(0.0, f64::max);
+    // Two would do for many families, but are too often equal where inequalities trim the manifold.
+    ((largest * REPLICAS as f64).round() as usize + 1).clamp(3, REPLICAS)
+}
+
+impl Walk {
+    pub(crate) fn new() -> Self {
+        Self {
+            model: None,
+            replicas: 0,
+            size: (0.0, 0),
+            work: 0.0,
+            latest: None,
+        }
+    }
+
+    /// Finds seeds, and by single replicas a spacing that has about a root to each.
+    fn prepare(&mut self, worker: &Worker, work: f64) -> Result<Option<Flats<'static>>> {
+        let (n, cover) = (worker.body.dimension(), Cover::new(worker, work / 8.0)?);
+        if cover.is_empty() {
+            return Ok(None);
+        }
+        let (k, (seeds, steps)) = (n - worker.body.equations(), seeds(worker, &cover)?);
+        self.work += cover.work
+            + steps as f64 * (3.0 * worker.shape.cost() + 2.0 * Tangent::new(n, k).costs()[0]);
+        let cells = seeds
+            .chunks(n)
+            .map(|seed| Cell::new(seed.iter().map(|&x| (x, x))));
+        let Some(span) = cells.reduce(|a, b| a.hull(&b)).map(|hull| hull.diagonal()) else {
+            return Ok(None);
+        };
+        let (seeds, extent) = (Cow::Owned(seeds), cover.hull);
+        let mut model = Flats {
+            seeds,
+            extent,
+            spacing: 0.5 * span,
+            replica: REPLICAS,
+            nearness: NEARNESS,
+        };
+        // Past this, rounding is larger than a last step of Newton's method.
+        let finest = replicas::swept(1.0, &extent) / SHORT_STEP;
+        while model.spacing > finest {
+            let Some(found) = model.run(worker)? else {
+                break;
+            };
+            self.work += found.work;
+            (self.size, self.replicas) = ((found.work, found.roots), replicas_for(&found));
+            if found.roots > STARTS {
+                return Ok(Some(model));
+            }
+            model.spacing *= 0.25f64.powf(1.0 / k as f64);
+        }
+        Ok(None)
+    }
+
+    /// Returns the answer of a round and its relative doubt. `lost` is what a replica lacked of one
+    /// that took no root for another.
+    fn answer(worker: &Worker, found: &[Found], lost: f64, extent: &Cell) -> (f64, Measurement) {
+        let mean =
+            |part: fn(&Found) -> f64| found.iter().map(part).sum::<f64>() / found.len() as f64;
+        let families = found[0].sums.len();
+        let of_family = |family: usize| found.iter().map(move |one| one.sums[family].clone());
+        let all = Vec::from_iter((0..families).flat_map(of_family));
+        let mut sums: Sums = replicas::mean(&all, found.len(), families as f64);
+        let (mass, roots) = (
+            sums.moments.mass(),
+            found.iter().map(|one| one.roots).sum::<usize>(),
+        );
+        let unresolved = mean(|one| one.unresolved);
+        // A root that is trimmed away counts as one that is missed.
+        let share = MISSED_TERMS / roots as f64;
+        let floor = share * mean(|one| one.whole)
+            + lost
+            + mass * unresolved / (1.0 - unresolved)
+            + mass * SHORT_STEP;
+        let largest = found.iter().map(|one| one.largest).fold(0.0, f64::max);
+        sums.doubts[VOLUME].error += floor;
+        sums.doubts[INTEGRAL].error += floor * largest;
+        let spread = |reading: &dyn Fn(&Moments) -> f64| {
+            families as f64 * chance(all.iter().map(|sums| reading(&sums.moments)), found.len())
+        };
+        let misplaced = replicas::misplaced(all[0].moments.origin(), extent, spread) + floor;
+        let (method, integrated) = (
+            Method::Walk {
+                points: roots as u64,
+            },
+            worker.shape.integrand.is_some(),
+        );
+        let mut answer = sums.finish_misplaced(misplaced, worker.body, extent, integrated, method);
+        // A component that only one seed in hundreds leads to suggests others that none does.
+        answer.incomplete = mean(|one| one.late) > sums.doubts[VOLUME].error;
+        (
+            if mass > 0.0 {
+                sums.relative_doubt()
+            } else {
+                f64::INFINITY
+            },
+            answer,
+        )
+    }
+}
+
+impl Rival for Walk {
+    /// The error falls as the spacing to the power 8 or so, and the floor as the work grows.
+    fn course(&self) -> Course {
+        Course::new(ENTRY, [0.5, 4.0], true)
+    }
+
+    fn spent(&self) -> f64 {
+        self.work
+    }
+
+    fn advance(&mut self, dispatcher: &mut Dispatcher, work: f64) -> Result<Option<Standing>> {
+        let worker = dispatcher.worker;
+        if self.model.is_none() {
+            self.model = self.prepare(worker, work)?;
+        }
+        let Some(model) = &mut self.model else {
+            return Ok(None);
+        };
+        let scaling = |growth: f64| {
+            growth.powf(-1.0 / (worker.body.dimension() - worker.body.equations()) as f64)
+        };
+        // Work that would make a replica too large to hold goes into more of them.
+        let whole = work / self.size.0;
+        let growth = (whole / self.replicas as f64)
+            .min(0.5 * MAX_ROOTS as f64 / self.size.1 as f64)
+            .max(1.0);
+        let count = self.replicas.max((whole / growth) as usize);
+        model.spacing *= scaling(growth);
+        let replica = |replica| Flats {
+            seeds: Cow::Borrowed(&model.seeds),
+            replica,
+            ..*model
+        };
+        let audit = |nearness| Flats {
+            spacing: model.spacing * scaling(AUDIT_SHARE),
+            nearness,
+            ..replica(0)
+        };
+        let tiles = [SHORT_STEP, model.nearness]
+            .map(audit)
+            .into_iter()
+            .chain((0..count).map(replica));
+        let results = dispatcher.run(&Vec::from_iter(tiles))?;
+        let Some(found) = results.into_iter().collect::<Option<Vec<_>>>() else {
+            self.work += work;
+            return Ok(None);
+        };
+        let spent: f64 = found.iter().map(|one| one.work).sum();
+        let (audits, found) = found.split_at(2);
+        let roots = found.iter().map(|one| one.roots).sum::<usize>();
+        self.size = (spent / count as f64, roots.div_ceil(count).max(1));
+        (self.work, self.replicas) = (self.work + spent, replicas_for(&found[0]));
+        let lost = (audits[0].mass() - audits[1].mass()).abs();
+        let (doubt, answer) = Self::answer(worker, found, lost, &model.extent);
+        if lost > 0.5 * answer.volume.estimate {
+            self.size.0 *= audits[0].work / audits[1].work;
+            model.nearness = SHORT_STEP;
+        }
+        self.latest = Some(answer);
+        Ok(Some(Standing { work: spent, doubt }))
+    }
+
+    fn finish(&mut self, _: &mut Dispatcher) -> Result<Option<Measurement>> {
+        Ok(self.latest.take())
+    }
+}
