@@ -76,8 +76,7 @@ fn every_command_keeps_its_flags() {
     let output = "-o --output --force";
     let measure =
         "--mass --only --max-work --csv --urdf --scale --density --about --method --determinants";
-    let implicit =
-        "--box --dim --integrate --tolerance --certify --max-work --cells --order --format";
+    let implicit = "--box --dim --integrate --tolerance --certify --digits --only --max-work --cells --order --format";
     for (command, wanted) in [
         ("measure", &["--join", measure, read, body, arithmetic][..]),
         (
@@ -255,10 +254,12 @@ fn implicit_keeps_its_keys() {
             implicit("x^2+y^2<=5 --certify --integrate x^2"),
             implicit("x^2+y^2<=1 --cells 4 --order 1"),
             implicit("x^2+y^2=1"),
+            implicit("x^2+y^2<=1 --digits 5 --integrate x^2"),
         ],
         &[
             "dimension:i manifold_dimension:i volume:n surface:n centroid[]:n inertia[][]:n
              principal.moments[]:n principal.axes[][]:n integral:n enclosure[]:n
+             surface_enclosure[]:n integral_enclosure[]:n digits.volume:s digits.surface:s digits.integral:s
              estimate.volume:n estimate.surface:n estimate.centroid:n estimate.inertia:n
              estimate.principal:n estimate.integral:n tolerance:n method:s refinement:s facets:i
              work.factorizations:i work.updates:i cut_by_box:b",

@@ -69,11 +69,30 @@ fn a_cut_an_empty_body_and_a_missed_tolerance_are_said() {
     assert!(empty.json()["volume"] == 0.0 && empty.json()["centroid"].is_null());
     let rough = report(
         DISC,
-        "--box=-2:2 --certify --tolerance 1e-12 --max-work 1e5",
+        "--box=-2:2 --certify --tolerance 1e-12 --max-work 1e4",
     );
     assert_eq!(warnings(&rough), ["tolerance-not-met"]);
     let limits = entries(&rough["enclosure"]);
     assert!(limits[0] < PI && PI < limits[1]);
+}
+
+#[test]
+fn digits_are_proven_for_the_box_as_written() {
+    // The half disc, and the area under one arch of the sine.
+    let half = report(DISC, "--box=0:2,-2:2 --digits 30");
+    assert_eq!(half["digits"]["volume"], "1.57079632679489661923132169164");
+    assert_eq!(half["digits"]["surface"], "5.14159265358979323846264338328");
+    let arch = report(
+        "y <= 0.1 + sin(x)",
+        "--box=0:pi,0:2 --digits 30 --only volume",
+    );
+    assert_eq!(arch["digits"]["volume"], "2.31415926535897932384626433833");
+    assert!(arch["surface"].is_null() && warnings(&arch).is_empty());
+    let cusp = implicit("y^2 <= (x - 1)^3", "--box=-2:2 --digits 70 --only volume");
+    assert!(
+        cusp.stdout.contains("0.80000000000000") && cusp.stderr.contains("near (1, "),
+        "{cusp:?}"
+    );
 }
 
 #[test]
@@ -108,12 +127,7 @@ fn refusals_have_a_code_a_place_and_a_remedy() {
         (DISC, "--box=0:1 --tolerance -1", 2, "between 0 and 1"),
         (DISC, "--box=0:1 --integrate sin(x)", 2, "not a polynomial"),
         (DISC, "--box=-2:2 --dim 4 --cells 100000", 2, "--max-work"),
-        (
-            "x^2 + y^2 = 1",
-            "--box=-2:2 --certify",
-            2,
-            "cannot be certified",
-        ),
+        (DISC, "--box=-2:2 --digits 50000", 2, "lower --digits"),
     ] {
         let refused = implicit(condition, flags);
         assert!(

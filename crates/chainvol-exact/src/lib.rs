@@ -14,6 +14,10 @@ mod coefficient;
 mod integers;
 mod sum;
 
+mod float;
+#[doc(hidden)]
+pub use float::Multiprecision;
+
 mod measure;
 pub use measure::{ExactMeasures, measure, volume};
 

@@ -3,6 +3,7 @@
 //! Unlike a [`Tape`](crate::Tape), a program keeps its numbers as they were written, and its
 //! derivatives are steps like any other. So an arithmetic need only give the values of steps.
 //! - `functions`: the derivative of each operation, and its bound at complex arguments.
+//! - `boxes`: quick intervals over a real box.
 //! - `complex`: enclosures on a complex neighbourhood of a box, and bounds on rounding.
 //! - `lanes`: zeros along many parallel lines at once, in `f64`.
 //! - `real`: values in any number type.
@@ -11,9 +12,10 @@ use std::collections::HashMap;
 
 use crate::expression::Kind;
 use crate::operation::{Binary, Unary};
-use crate::tape::{Step, boxes, points};
+use crate::tape::{self, Step, points};
 use crate::{Expression, Interval, Literal};
 
+mod boxes;
 mod complex;
 mod functions;
 mod lanes;
@@ -42,6 +44,8 @@ pub struct Program {
     /// For each register that depends on none, its value in `f64` and where its exact value lies.
     values: Vec<f64>,
     ranges: Vec<Interval>,
+    /// The steps that depend on a variable, with their registers.
+    varying: Vec<(usize, Step)>,
     outputs: Vec<usize>,
     /// Whether the program is right: no step has a crease, and every constant has a value.
     smooth: bool,
@@ -66,6 +70,7 @@ impl Builder {
             reads: (0..dimension).map(|axis| 1 << axis).collect(),
             values: vec![f64::NAN; dimension],
             ranges: vec![Interval::ENTIRE; dimension],
+            varying: Vec::new(),
             outputs: Vec::new(),
             smooth: true,
             lines: Vec::new(),
@@ -87,12 +92,15 @@ impl Builder {
                 Number::Pi => (std::f64::consts::PI, Interval::PI),
             },
             _ if reads == 0 => {
-                let image = boxes::apply(step, &program.ranges);
+                let image = tape::boxes::apply(step, &program.ranges);
                 program.smooth &= image.defined;
                 (points::apply(step, &program.values), image.values)
             }
             _ => (f64::NAN, Interval::ENTIRE),
         };
+        program
+            .varying
+            .extend((reads != 0).then_some((program.steps.len(), step)));
         program.steps.push(step);
         program.reads.push(reads);
         program.values.push(value);
@@ -121,9 +129,12 @@ impl Builder {
 
     fn binary(&mut self, operation: Binary, a: usize, b: usize) -> usize {
         let is_one = |register: usize| self.program.ranges[register] == Interval::point(1.0);
+        let is_minus_one = |register: usize| self.program.ranges[register] == Interval::point(-1.0);
         match operation {
             Binary::Mul | Binary::Div if is_one(b) => a,
             Binary::Mul if is_one(a) => b,
+            Binary::Mul if is_minus_one(a) => self.unary(Unary::Neg, b),
+            Binary::Mul if is_minus_one(b) => self.unary(Unary::Neg, a),
             Binary::Mul if a == b => self.power(a, 2),
             _ => self.emit(Step::Binary(operation, a, b)),
         }
@@ -272,6 +283,22 @@ impl Program {
         }
         let density = builder.unary(Unary::Sqrt, squares);
         builder.finish([Some(density)])
+    }
+
+    /// Returns the time that the first output takes in many digits, counted in multiplications.
+    pub fn cost(&self) -> f64 {
+        /// MPFR's elementary functions take 30 to 100, and more with more digits.
+        const FUNCTION: f64 = 60.0;
+        let steps = self.steps[..=self.outputs[0]].iter().zip(&self.reads);
+        let each = steps.map(|(step, &reads)| match *step {
+            Step::Variable(_) => 0.0,
+            _ if reads == 0 => 0.0,
+            Step::Power(_, power) => f64::from(power.unsigned_abs()).log2().max(1.0),
+            Step::Binary(Binary::Div, ..) | Step::Unary(Unary::Sqrt, _) => 2.0,
+            _ if real::roundings(*step, 0.0) > 0.0 => FUNCTION,
+            _ => 1.0,
+        });
+        each.sum()
     }
 
     /// Returns the degree of the first output as it is written, if that is as a polynomial.

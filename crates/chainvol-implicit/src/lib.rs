@@ -32,7 +32,7 @@ pub use methods::trace::{Trace, chain};
 pub use model::body::Body;
 pub use model::error::{FunctionError, ImplicitError};
 pub use model::function::Function;
-pub use model::measurement::{Estimated, Measurement, Method};
+pub use model::measurement::{Estimated, Measurement, Method, Proven};
 pub use model::options::Options;
 pub use tiles::run_tile;
 

@@ -18,6 +18,8 @@ pub fn run_tile(body: &Body, options: &Options, tile: &[u8]) -> Result<Vec<u8>> 
     match unseal(tile, &worker.stamp())? {
         quadrature::Cells::KIND => answer::<quadrature::Cells>(worker, tile),
         trace::Blocks::KIND => answer::<trace::Blocks>(worker, tile),
+        certify::Plots::KIND => answer::<certify::Plots>(worker, tile),
+        certify::Sweeps::KIND => answer::<certify::Sweeps>(worker, tile),
         certify::Slabs::KIND => answer::<certify::Slabs>(worker, tile),
         lines::Lines::KIND => answer::<lines::Lines>(worker, tile),
         lines::Strays::KIND => answer::<lines::Strays>(worker, tile),

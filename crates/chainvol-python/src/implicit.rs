@@ -79,6 +79,8 @@ fn options(keywords: &Bound<'_, PyDict>) -> PyResult<(ImplicitOptions, usize)> {
             "cells" => options.cells = Some(keyword.count()?),
             "order" => options.order = Some(keyword.count()?),
             "certify" => options.certify = keyword.flag()?,
+            "digits" => options.digits = Some(keyword.count()?),
+            "only" => options.only = Some(keyword.one_of(&[("volume", chainvol::Only::Volume)])?),
             "integrate" => options.integrate = Some(keyword.text()?),
             "max_work" => options.max_work = Some(keyword.count()? as u64),
             _ => return Err(keyword.unknown()),

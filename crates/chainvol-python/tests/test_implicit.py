@@ -184,3 +184,13 @@ def test_dask_gives_the_same_bits_though_a_worker_stops(client, condition):
     assert len(sabotaged.futures) > 5
     assert sabotaged.stopped not in client.nthreads()
     assert bits(spread) == bits(chainvol.implicit(condition, **options))
+
+
+def test_digits_are_proven_here_and_on_an_executor() -> None:
+    disc = chainvol.implicit("x^2+y^2<=1", box=(-2, 2), digits=30, only="volume")
+    assert disc.digits is not None
+    assert (disc.digits.volume, disc.surface) == ("3.14159265358979323846264338328", None)
+    with ThreadPoolExecutor(2) as pool:
+        spread = chainvol.implicit("x^2+y^2<=1", box=(-2, 2), digits=30, executor=pool)
+    assert spread.digits is not None
+    assert spread.digits.surface == "6.28318530717958647692528676656"

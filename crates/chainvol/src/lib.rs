@@ -43,7 +43,9 @@ pub use jobs::check::{CheckReport, Finding, Findings, check};
 pub use jobs::explain::{Explanation, explain};
 pub use jobs::grid::grid;
 pub use jobs::grid::report::{GridReport, GridWritten};
-pub use jobs::implicit::{Estimates, Implicit, ImplicitOptions, ImplicitReport, implicit};
+pub use jobs::implicit::{
+    Estimates, Implicit, ImplicitOptions, ImplicitReport, ProvenDigits, implicit,
+};
 pub use jobs::integrate::cells::Cells;
 pub use jobs::integrate::integrate;
 pub use jobs::integrate::many::{IntegralsReport, integrate_many};

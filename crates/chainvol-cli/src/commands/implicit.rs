@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use chainvol::io;
-use chainvol::{Error, ErrorCode, Format, Implicit, ImplicitOptions, ImplicitReport, Warning};
+use chainvol::{
+    Error, ErrorCode, Format, Implicit, ImplicitOptions, ImplicitReport, Only, Warning,
+};
 
 use super::measure::text::{MOST_COLUMNS, shown_inertia};
 use crate::session::{Answer, Session};
@@ -28,6 +30,10 @@ pub(crate) struct Args {
     /// Also integrate this polynomial over the body or manifold
     #[arg(long, value_name = "POLY", allow_hyphen_values = true)]
     integrate: Option<String>,
+    /// Find only this, and leave the other quantities out
+    #[arg(long, value_name = "WHAT", value_parser = flags::one_of([("volume", Only::Volume)]))]
+    #[arg(ignore_case = true)]
+    only: Option<Only>,
 
     /// The relative error to reach [default: 1e-9 up to 3D, looser above and with --certify]
     #[arg(
@@ -37,10 +43,13 @@ pub(crate) struct Args {
         help_heading = "Accuracy"
     )]
     tolerance: Option<f64>,
-    /// Prove lower and upper limits on the volume; --tolerance is then their relative gap
+    /// Prove lower and upper limits on the measures; --tolerance is then their relative gap
     #[arg(long, help_heading = "Accuracy")]
     certify: bool,
-    /// Stop after about this many evaluations of the condition [default: 1e9]
+    /// Prove N significant digits of the volume, the surface and the integral
+    #[arg(long, value_name = "N", help_heading = "Accuracy")]
+    digits: Option<usize>,
+    /// Stop after about this many evaluations of the condition [default: 1e9; 1e10 with --digits]
     #[arg(long, value_name = "N", value_parser = flags::count, help_heading = "Accuracy")]
     max_work: Option<u64>,
 
@@ -69,6 +78,8 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     options.cells = args.cells;
     options.order = args.order;
     options.certify = args.certify;
+    options.digits = args.digits;
+    options.only = args.only;
     options.integrate = args.integrate;
     options.max_work = args.max_work;
     options.progress = session.progress();
@@ -81,7 +92,8 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
 
     let format = args.format.or(Format::of_path(path)).unwrap_or(Format::Off);
     let to_stdout = path == Path::new("-");
-    if to_stdout && (session.is_json() || args.certify || options.integrate.is_some()) {
+    let proves = args.certify || args.digits.is_some();
+    if to_stdout && (session.is_json() || proves || options.integrate.is_some()) {
         let message = "the facets and a report cannot share standard output; give -o FILE";
         return Err(Error::new(ErrorCode::Usage, message));
     }
@@ -113,10 +125,10 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
 fn outward([lower, upper]: [f64; 2]) -> String {
     let place = (upper - lower).log10().floor() - 1.0;
     let unit = 10f64.powf(place);
-    if !(unit.is_normal() && unit > 1e-14 * upper) {
+    if !(unit.is_normal() && unit > 1e-14 * upper.max(-lower)) {
         // The shortest decimal of a float is nearer to it than its neighbours are.
         let widen = |end: f64, step: fn(f64) -> f64| {
-            if end.fract() == 0.0 && end < 1e15 {
+            if end.fract() == 0.0 && end.abs() < 1e15 {
                 end
             } else {
                 step(end)
@@ -128,7 +140,8 @@ fn outward([lower, upper]: [f64; 2]) -> String {
             widen(upper, f64::next_up)
         );
     }
-    let ends = [(lower - 0.6 * unit).max(0.0), upper + 0.6 * unit];
+    let floor = if lower < 0.0 { f64::NEG_INFINITY } else { 0.0 };
+    let ends = [(lower - 0.6 * unit).max(floor), upper + 0.6 * unit];
     let [lower, upper] = ends.map(|end| figures::rounded(end, place as i32));
     format!("[{lower}, {upper}]")
 }
@@ -176,23 +189,39 @@ impl Answer for ImplicitReport {
             &format!("implicit {kind} in {n}D; each ± is an estimate"),
         );
         let (traced, columns) = (self.facets.is_some(), n.min(MOST_COLUMNS));
-        add(
-            &mut table,
-            measure,
-            &[self.volume],
-            1,
-            estimate.volume,
-            traced,
-        );
-        if let Some(enclosure) = self.enclosure {
-            table.row("enclosure", format_args!("{}, proven", outward(enclosure)));
-        }
-        if let Some((surface, estimate)) = self.surface.zip(estimate.surface) {
-            let label = if n == 2 { "perimeter" } else { "surface" };
-            add(&mut table, label, &[surface], 1, estimate, traced);
-        }
-        if let Some((integral, estimate)) = self.integral.zip(estimate.integral) {
-            add(&mut table, "integral", &[integral], 1, estimate, traced);
+        let digits = self.digits.as_ref();
+        let scalars = [
+            (
+                measure,
+                Some((self.volume, estimate.volume)),
+                self.enclosure,
+                digits.map(|all| &all.volume),
+            ),
+            (
+                if n == 2 { "perimeter" } else { "surface" },
+                self.surface.zip(estimate.surface),
+                self.surface_enclosure,
+                digits.map(|all| &all.surface),
+            ),
+            (
+                "integral",
+                self.integral.zip(estimate.integral),
+                self.integral_enclosure,
+                digits.map(|all| &all.integral),
+            ),
+        ];
+        for (label, found, enclosure, digits) in scalars {
+            let Some((value, estimate)) = found else {
+                continue;
+            };
+            if let Some(Some(digits)) = digits {
+                table.row(label, format_args!("{digits}, proven"));
+                continue;
+            }
+            add(&mut table, label, &[value], 1, estimate, traced);
+            if let Some(enclosure) = enclosure {
+                table.row("enclosure", format_args!("{}, proven", outward(enclosure)));
+            }
         }
         if let Some((centroid, estimate)) = self.centroid.as_ref().zip(estimate.centroid) {
             add(&mut table, "centroid", centroid, columns, estimate, traced);

@@ -6,6 +6,7 @@ use chainvol_numeric::elementary::{self, Direction, LARGEST_ANGLE, LARGEST_EXPON
 use super::Interval;
 
 /// The bounds are derived by hand, so they are taken four times over.
+#[inline(always)]
 fn around(ball: Ball) -> Interval {
     Interval::point(ball.middle).widened(4.0 * ball.bound())
 }
@@ -21,10 +22,16 @@ fn exp(x: f64) -> Interval {
 
 /// Encloses the sine of `x` plus `shift` quarter turns, where `shift` is 0 or 1.
 fn sin(x: f64, shift: i32) -> Interval {
+    sine_of(x, Direction::of_radians(Ball::exact(x)), shift)
+}
+
+/// As [`sin`], given the direction of `x`.
+#[inline(always)]
+fn sine_of(x: f64, direction: Direction, shift: i32) -> Interval {
     if x == 0.0 {
         return Interval::point(shift.into());
     }
-    let (sin, cos) = Direction::of_radians(Ball::exact(x)).sin_cos();
+    let (sin, cos) = direction.sin_cos();
     around(if shift == 0 { sin } else { cos })
 }
 
@@ -147,11 +154,11 @@ impl Interval {
         if self.magnitude() > LARGEST_ANGLE || self.width() > 7.0 {
             return Self::new(-1.0, 1.0);
         }
-        let mut values = sin(self.lo, shift);
-        if self.lo < self.hi {
-            values = values.hull(sin(self.hi, shift));
-        }
         let [low, high] = [self.lo, self.hi].map(|x| Direction::of_radians(Ball::exact(x)));
+        let mut values = sine_of(self.lo, low, shift);
+        if self.lo < self.hi {
+            values = values.hull(sine_of(self.hi, high, shift));
+        }
         let first = low.quarters + i32::from(low.rest.middle > low.rest.bound());
         let last = high.quarters - i32::from(high.rest.middle < -high.rest.bound());
         for quarters in first..=last {

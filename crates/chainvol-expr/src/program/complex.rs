@@ -12,7 +12,7 @@ use super::functions::drift;
 use super::real::roundings;
 use crate::Interval;
 use crate::operation::{Binary, Unary};
-use crate::tape::{Step, boxes};
+use crate::tape::Step;
 
 /// A step is moderate while it drifts by at most this many times its largest real value. That allows
 /// `exp` and the waves a drift of about 1 in their argument.
@@ -59,11 +59,7 @@ impl Program {
 
     /// Encloses every step over the box whose sides are `sides`, an interval for each variable.
     pub fn near(&self, sides: &[Interval]) -> Neighbourhood<'_> {
-        let mut ranges = self.ranges.clone();
-        ranges[..self.dimension].copy_from_slice(sides);
-        for register in (self.dimension..ranges.len()).filter(|&at| self.reads[at] != 0) {
-            ranges[register] = boxes::apply(self.steps[register], &ranges).values;
-        }
+        let ranges = self.ranges_over(sides);
         Neighbourhood {
             program: self,
             drifts: vec![0.0; ranges.len()],

@@ -99,8 +99,7 @@ impl Program {
     /// # Panics
     /// Unless the program was compiled [with its gradient](Self::with_gradient).
     pub fn gradients(&self, columns: &[&[f64]], count: usize) -> Vec<Vec<f64>> {
-        let steps =
-            Vec::from_iter((self.dimension..self.steps.len()).filter(|&at| self.reads[at] != 0));
+        let steps = Vec::from_iter(self.varying.iter().map(|&(register, _)| register));
         let mut found = Vec::from_iter((0..self.dimension).map(|_| Vec::with_capacity(count)));
         self.with_lanes(|registers| {
             dispatch!(Level::new(), _ => {
@@ -161,7 +160,7 @@ impl Program {
                 match round {
                     0 => continue,
                     1 => {
-                        low = *f;
+                        (low, slopes) = (*f, *g);
                         continue;
                     }
                     2 => {
@@ -171,8 +170,17 @@ impl Program {
                         }
                         for i in 0..LANES {
                             let crosses = (low[i] <= 0.0) != (high[i] <= 0.0);
-                            let secant = lo + low[i] / (low[i] - high[i]) * (hi - lo);
-                            x[i] = if crosses { secant } else { lo };
+                            // The cubic that has the inverse function's slopes at both ends, if it is tame.
+                            let (t, chord) =
+                                (low[i] / (low[i] - high[i]), (high[i] - low[i]) / (hi - lo));
+                            let (a, b) = (chord / slopes[i] - 1.0, chord / g[i] - 1.0);
+                            let bend = t * (1.0 - t) * (a * (1.0 - t) - b * t);
+                            let t = if (a.abs() < 1.0) & (b.abs() < 1.0) {
+                                t + bend
+                            } else {
+                                t
+                            };
+                            x[i] = if crosses { lo + t * (hi - lo) } else { lo };
                             last[i] = if crosses { 0.0 } else { -1.0 };
                         }
                     }

@@ -3,6 +3,7 @@
 mod grammar;
 mod intervals;
 mod polynomials;
+mod programs;
 mod regions;
 mod tapes;
 

@@ -1,7 +1,8 @@
 //! Splitting a piece at the creases of `abs`, `min` and `max`, until its sheets are smooth.
 
-use super::enclosure::Enclosure;
-use super::enclosure::Rough;
+use chainvol_expr::Interval;
+
+use super::enclosure::{Enclosure, Rough};
 use super::formula::{Fork, Formula};
 use super::function::Level;
 use super::piece::{Piece, Sheet};
@@ -11,8 +12,9 @@ use crate::model::error::Result;
 /// The most forks taken both ways in one cell. A smaller cell meets fewer creases.
 const MAX_FORKS: usize = 64;
 
-/// Returns pieces with smooth sheets that together make up `whole`, unless they are too many.
-pub(crate) fn smooth_pieces<'a>(whole: &Piece<'a>) -> Result<Option<Vec<Piece<'a>>>> {
+/// Returns pieces with smooth sheets that together make up `whole`, unless they are too many. If
+/// they are to be `proven`, nothing that is within rounding counts as zero.
+pub(crate) fn smooth_pieces<'a>(whole: &Piece<'a>, proven: bool) -> Result<Option<Vec<Piece<'a>>>> {
     let (mut pending, mut smooth, mut forks) = (vec![whole.clone()], Vec::new(), 0);
     while let Some(piece) = pending.pop() {
         let creased = |(index, sheet): (usize, &Sheet<'a>)| Some((index, sheet.branch?.fork()?));
@@ -22,9 +24,9 @@ pub(crate) fn smooth_pieces<'a>(whole: &Piece<'a>) -> Result<Option<Vec<Piece<'a
         };
         let switch = fork.seams[0].enclose(&piece.cell)?;
         let mut sides = Vec::new();
-        if let Some(side) = known_side(&piece, &switch) {
+        if let Some(side) = known_side(&piece, fork, &switch, proven) {
             sides.push((side, piece, !switch.crosses()));
-        } else if let Some(cells) = cut_at_plane(&fork.seams[0], &switch, &piece.cell)? {
+        } else if let Some(cells) = cut_at_plane(&fork.seams[0], &switch, &piece.cell, proven)? {
             for (side, cell) in cells.into_iter().enumerate() {
                 sides.push((side, piece.within(cell)?, true));
             }
@@ -52,13 +54,37 @@ pub(crate) fn smooth_pieces<'a>(whole: &Piece<'a>) -> Result<Option<Vec<Piece<'a
     Ok(Some(smooth))
 }
 
+/// Returns the branch that surely holds where a switch has this range, if one does.
+fn side_of(range: Interval) -> Option<usize> {
+    (range.hi <= 0.0 || range.lo >= 0.0).then_some(usize::from(range.hi > 0.0))
+}
+
+/// Returns the smoothest branch of a formula that surely holds in all of a cell.
+pub(crate) fn branch_in<'a>(mut formula: &'a Formula, cell: &Cell) -> &'a Formula {
+    while let Some(fork) = formula.fork() {
+        let image = fork.seams[0].image(cell);
+        match side_of(image.values).filter(|_| image.defined) {
+            Some(side) => formula = &fork.branches[side],
+            None => break,
+        }
+    }
+    formula
+}
+
 /// Returns the side of a switch on which a piece lies, if the switch does not cross the cell or is
 /// one of the piece's seams already.
-fn known_side(piece: &Piece, switch: &Enclosure) -> Option<usize> {
+fn known_side(piece: &Piece, fork: &Fork, switch: &Enclosure, proven: bool) -> Option<usize> {
+    let seams = &piece.sheets[piece.sheets.len() - piece.seams..];
+    if proven {
+        let is_seam = |own: &Formula| {
+            let mut known = seams.iter().filter_map(|seam| seam.level.formula());
+            known.any(|seam| seam.expression() == own.expression())
+        };
+        return side_of(switch.range).or_else(|| fork.seams.iter().position(is_seam));
+    }
     if let Some(negative) = switch.decided_but_for_touching() {
         return Some(usize::from(!negative));
     }
-    let seams = &piece.sheets[piece.sheets.len() - piece.seams..];
     let same = |seam: &Enclosure, sign: f64| {
         let slopes = seam.slope.iter().zip(&switch.slope);
         seam.value == sign * switch.value
@@ -75,7 +101,12 @@ fn known_side(piece: &Piece, switch: &Enclosure) -> Option<usize> {
 
 /// If a switch is zero on a plane across one axis, cuts the cell there: the part where the switch is
 /// negative comes first. A singularity such as that of `sqrt(abs(x))` then lies on a face.
-fn cut_at_plane(level: &Formula, switch: &Enclosure, cell: &Cell) -> Result<Option<[Cell; 2]>> {
+fn cut_at_plane(
+    level: &Formula,
+    switch: &Enclosure,
+    cell: &Cell,
+    proven: bool,
+) -> Result<Option<[Cell; 2]>> {
     let mut varying = members(cell.free_axes()).filter(|&axis| !switch.slope[axis].is_zero());
     let (Some(axis), None) = (varying.next(), varying.next()) else {
         return Ok(None);
@@ -92,8 +123,11 @@ fn cut_at_plane(level: &Formula, switch: &Enclosure, cell: &Cell) -> Result<Opti
             .min(cell.hi[axis]);
     }
     let [below, above] = cell.cut(axis, point[axis]);
-    let sound =
-        value[0].abs() <= switch.noise && below.width(axis) > 0.0 && above.width(axis) > 0.0;
+    let is_zero = match proven {
+        true => level.range(&above.face(1 << axis, 0)).magnitude() == 0.0,
+        false => value[0].abs() <= switch.noise,
+    };
+    let sound = is_zero && below.width(axis) > 0.0 && above.width(axis) > 0.0;
     Ok(sound.then_some(if gradient[axis] > 0.0 {
         [below, above]
     } else {

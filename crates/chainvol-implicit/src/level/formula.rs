@@ -7,7 +7,7 @@ use chainvol_expr::{Expression, Image, Interval, Program, Tape};
 use super::domain::{Domain, not_a_number};
 use super::enclosure::{Enclosure, Rough};
 use super::function::Level;
-use crate::model::cell::{Cell, MAX_DIMENSION, members};
+use crate::model::cell::{Cell, MAX_DIMENSION};
 use crate::model::error::Result;
 
 /// An expression, compiled when and as far as it is needed.
@@ -120,6 +120,16 @@ impl Formula {
         self.tape().interval(&cell.sides()[..cell.dimension])
     }
 
+    /// Says whether the function is surely negative in all of a cell, or surely positive, if a glance
+    /// shows it.
+    pub(super) fn plain_sign(&self, cell: &Cell) -> Option<bool> {
+        let (sides, mut range) = (cell.sides(), [Interval::ENTIRE]);
+        let bounded = self
+            .program()?
+            .with_boxes(|boxes| boxes(&sides[..cell.dimension], &mut range));
+        (bounded && !range[0].contains(0.0)).then_some(range[0].hi < 0.0)
+    }
+
     /// Returns the range of that image.
     pub(crate) fn range(&self, cell: &Cell) -> Interval {
         self.image(cell).values
@@ -141,15 +151,6 @@ impl Formula {
         }
         Ok(())
     }
-}
-
-fn range_at(tape: &Tape, point: &[f64]) -> Interval {
-    let mut sides = [Interval::default(); MAX_DIMENSION];
-    sides
-        .iter_mut()
-        .zip(point)
-        .for_each(|(side, &x)| *side = Interval::point(x));
-    tape.interval(&sides[..point.len()]).values
 }
 
 impl Level for Formula {
@@ -174,58 +175,105 @@ impl Level for Formula {
     }
 
     fn blur(&self, point: &[f64]) -> f64 {
-        Some(range_at(self.tape(), point).half_width())
+        let cell = Cell::new(point.iter().map(|&x| (x, x)));
+        Some(self.range(&cell).half_width())
             .filter(|blur| blur.is_finite())
             .unwrap_or(0.0)
     }
 
-    /// Intersects three ranges: the plain one, the mean value form, and that between the two faces
-    /// where the function is least and greatest along the axes in which it is monotone. The range and
-    /// the slopes are proven; where the function has no value, they are those of its continuation.
+    /// The range and the slopes are proven. Where the function has no value, they are those of its
+    /// continuation.
     fn enclose(&self, cell: &Cell) -> Result<Enclosure> {
-        let (n, sides) = (cell.dimension, cell.sides());
-        let (mut tape, mut slope) = (self.tape(), [Interval::default(); MAX_DIMENSION]);
-        let mut image = tape.interval_gradient(&sides[..n], &mut slope[..n]);
-        let defined = image.defined;
-        if !defined {
-            tape = self.own.continued();
-            image = tape.interval_gradient(&sides[..n], &mut slope[..n]);
+        let quick = |program: &Program| program.with_boxes(|boxes| enclosure(cell, boxes));
+        if let Some(found) = self.program().and_then(quick).filter(is_clear_cut) {
+            return Ok(found);
         }
-        let centre = range_at(tape, &cell.centre()[..n]);
-        let rounding = Enclosure::rounding(&slope, cell);
-        let blur = if centre.half_width().is_finite() {
-            2.0 * (centre.half_width() + rounding)
+        let defined = self.image(cell).defined;
+        let tape = if defined {
+            self.tape()
         } else {
-            f64::INFINITY
+            self.own.continued()
         };
-        let mut enclosure = Enclosure {
-            range: image.values,
-            value: centre.mid(),
-            blur,
-            // The centre may be far from the zeros, where values and their errors are much larger.
-            noise: blur.min(64.0 * rounding),
-            defined,
-            slope,
-        };
-
-        if enclosure.range.least() == 0.0 {
-            let reach = enclosure.rise(cell, Interval::magnitude) + enclosure.leeway(cell);
-            enclosure.narrow(Interval::around(enclosure.value, reach));
-        }
-        let axes = |test: fn(Interval) -> bool| {
-            members(cell.free_axes())
-                .filter(|&axis| test(slope[axis]))
-                .map(|axis| 1 << axis)
-                .sum::<u32>()
-        };
-        let (rising, falling) = (axes(|slope| slope.lo > 0.0), axes(|slope| slope.hi < 0.0));
-        if enclosure.range.least() == 0.0 && rising | falling != 0 {
-            let end = |upper| {
-                tape.interval(&cell.face(rising | falling, upper).sides()[..n])
-                    .values
+        let found = enclosure(cell, &mut |sides, outputs| {
+            outputs[0] = match &mut outputs[1..] {
+                [] => tape.interval(sides).values,
+                slopes => tape.interval_gradient(sides, slopes).values,
             };
-            enclosure.narrow(Interval::new(end(falling).lo, end(rising).hi));
-        }
-        Ok(enclosure)
+            true
+        });
+        Ok(Enclosure {
+            defined,
+            ..found.expect("a tape always gives intervals")
+        })
     }
+}
+
+/// Says whether intervals that keep their exact ends would tell no more: they would if the function may
+/// just touch zero, or a slope may be exactly zero.
+fn is_clear_cut(found: &Enclosure) -> bool {
+    let Interval { lo, hi } = found.range;
+    let margin = 1e-13 * (hi - lo) + 4.0 * found.blur;
+    lo.abs() > margin
+        && hi.abs() > margin
+        && !(found.slope.iter()).any(|slope| slope.lo < slope.hi && slope.is_zero())
+}
+
+/// Intersects three ranges: the plain one, the mean value form, and that between the two faces where the
+/// function is least and greatest along the axes in which it is monotone. `boxes` encloses the value and
+/// the slopes over a box, as far as it is given room, and says whether it could.
+fn enclosure(
+    cell: &Cell,
+    boxes: &mut dyn FnMut(&[Interval], &mut [Interval]) -> bool,
+) -> Option<Enclosure> {
+    let (n, mut sides) = (cell.dimension, cell.sides());
+    let mut outputs = [Interval::default(); 1 + MAX_DIMENSION];
+    boxes(&sides[..n], &mut outputs[..=n]).then_some(())?;
+    let [range, slope @ ..] = outputs;
+    let mut range_over = |side: &dyn Fn(usize) -> [f64; 2]| {
+        (0..n).for_each(|axis| [sides[axis].lo, sides[axis].hi] = side(axis));
+        let mut range = [Interval::ENTIRE];
+        boxes(&sides[..n], &mut range).then_some(range[0])
+    };
+    let centre = range_over(&|axis| [cell.along(axis, 0.5); 2])?;
+    let rounding = Enclosure::rounding(&slope, cell);
+    let blur = match centre.half_width().is_finite() {
+        true => 2.0 * (centre.half_width() + rounding),
+        false => f64::INFINITY,
+    };
+    let mut found = Enclosure {
+        range,
+        value: centre.mid(),
+        blur,
+        // The centre may be far from the zeros, where values and their errors are much larger.
+        noise: blur.min(64.0 * rounding),
+        defined: true,
+        slope,
+    };
+    if found.range.contains(0.0) {
+        let reach = found.rise(cell, Interval::magnitude) + found.leeway(cell);
+        found.narrow(Interval::around(found.value, reach));
+    }
+    let is_monotone = |axis: usize| !slope[axis].contains(0.0);
+    if found.range.contains(0.0) && (0..n).any(|axis| is_monotone(axis) && cell.width(axis) > 0.0) {
+        let mut extreme = |greatest: bool| {
+            range_over(&|axis| match is_monotone(axis) {
+                true if (slope[axis].lo > 0.0) == greatest => [cell.hi[axis]; 2],
+                true => [cell.lo[axis]; 2],
+                false => [cell.lo[axis], cell.hi[axis]],
+            })
+        };
+        // The centre's own sign already shows that one end of the range is past zero.
+        let lo = if centre.hi < -blur - 1e-3 * range.half_width() {
+            range.lo
+        } else {
+            extreme(false)?.lo
+        };
+        let hi = if centre.lo > blur + 1e-3 * range.half_width() {
+            range.hi
+        } else {
+            extreme(true)?.hi
+        };
+        found.narrow(Interval::new(lo, hi));
+    }
+    Some(found)
 }

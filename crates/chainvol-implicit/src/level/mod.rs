@@ -16,7 +16,7 @@ mod sampled;
 mod shape;
 mod zeros;
 
-pub(crate) use creases::smooth_pieces;
+pub(crate) use creases::{branch_in, smooth_pieces};
 pub(crate) use enclosure::{Enclosure, Rough};
 pub(crate) use formula::Formula;
 pub(crate) use function::Level;

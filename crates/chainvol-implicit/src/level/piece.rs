@@ -77,7 +77,7 @@ impl Piece<'_> {
     }
 
     /// Returns the same piece, enclosed afresh in a part of its cell.
-    pub(super) fn within(&self, cell: Cell) -> Result<Self> {
+    pub(crate) fn within(&self, cell: Cell) -> Result<Self> {
         let mut piece = Self {
             cell,
             ..self.clone()

@@ -162,10 +162,10 @@ impl<'a> Shape<'a> {
         let mut open = Vec::new();
         *logic = logic.substitute(&mut |index| {
             let side = self.sides.get(index).ok_or(ImplicitError::Tile)?;
-            let plain = side.level().formula().map(|formula| formula.image(cell));
-            if let Some(image) = plain.filter(|image| image.defined && !image.values.contains(0.0))
-            {
-                return Ok(Logic::Always(image.values.hi < 0.0));
+            // With many sides, most are far from the cell.
+            let formula = side.level().formula().filter(|_| self.sides.len() > 2);
+            if let Some(negative) = formula.and_then(|formula| formula.plain_sign(cell)) {
+                return Ok(Logic::Always(negative));
             }
             let sheet = side.sheet(cell)?;
             let decided = sheet.enclosure.decided();

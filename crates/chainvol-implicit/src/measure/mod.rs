@@ -73,7 +73,7 @@ fn dispatch(body: &Body, options: &Options, runner: Option<&mut Runner>) -> Resu
 
 fn by_options(dispatcher: &mut Dispatcher) -> Result<Measurement> {
     let Worker { body, options, .. } = *dispatcher.worker;
-    if options.certify {
+    if options.certify || options.digits.is_some() {
         return certified(dispatcher);
     }
     if let Source::Samples(_) = body.source {

@@ -13,6 +13,9 @@ use crate::model::body::Body;
 use crate::model::error::{FunctionError, ImplicitError, Result};
 use crate::model::options::Options;
 
+/// The most tiles in a round: enough to share out, and few enough to be worth sending.
+pub(crate) const MAX_TILES: usize = 256;
+
 /// Runs a round of tiles, each by [`run_tile`](crate::run_tile), anywhere and in any order, and returns their
 /// results in the order of the tiles.
 pub type Runner<'r> =

@@ -54,10 +54,15 @@ impl Cell {
 
     /// Returns the axes along which the cell has a width.
     pub(crate) fn free_axes(&self) -> Set {
-        (0..self.dimension)
-            .filter(|&axis| self.width(axis) > 0.0)
-            .map(|axis| 1 << axis)
-            .sum()
+        let sides = self
+            .lo
+            .iter()
+            .zip(&self.hi)
+            .take(self.dimension)
+            .enumerate();
+        sides.fold(0, |axes, (axis, (lo, hi))| {
+            axes | Set::from(lo < hi) << axis
+        })
     }
 
     /// Returns the product of the widths along `axes`.
@@ -73,9 +78,8 @@ impl Cell {
     }
 
     pub(crate) fn diagonal(&self) -> f64 {
-        (0..self.dimension)
-            .map(|axis| self.width(axis))
-            .fold(0.0, f64::hypot)
+        let squares = (0..self.dimension).map(|axis| self.width(axis).powi(2));
+        squares.sum::<f64>().sqrt()
     }
 
     /// Returns the largest magnitude of a coordinate along `axis`.

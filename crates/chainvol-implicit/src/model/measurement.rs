@@ -153,6 +153,8 @@ pub struct Measurement {
     pub singular_point: Option<Vec<f64>>,
     /// Proven lower and upper limits on the volume, if they were asked for.
     pub enclosure: Option<[f64; 2]>,
+    /// What else is proven, if a proof or digits were asked for.
+    pub proven: Option<Proven>,
     /// The work done, in the units of [`Options::max_work`](crate::Options::max_work).
     pub work: u64,
 }
@@ -165,4 +167,25 @@ impl Measurement {
         }
         (self.centroid, self.inertia, self.tolerance_met) = (None, None, false);
     }
+}
+
+/// What is proven beside the [`enclosure`](Measurement::enclosure) of the volume. A quantity of which
+/// nothing could be proven is absent.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Proven {
+    /// Lower and upper limits on the surface.
+    pub surface_enclosure: Option<[f64; 2]>,
+    /// Lower and upper limits on the integral.
+    pub integral_enclosure: Option<[f64; 2]>,
+    /// The volume, to [`Options::digits`](crate::Options::digits) significant digits or as many as are
+    /// proven. Where a tie cannot be ruled out, the last may be one off.
+    pub volume_digits: Option<String>,
+    /// The surface, likewise.
+    pub surface_digits: Option<String>,
+    /// The integral, likewise.
+    pub integral_digits: Option<String>,
+    /// A point near which the boundary could not be shown to be smooth, if that is why the proof
+    /// falls short.
+    pub obstacle: Option<Vec<f64>>,
 }

@@ -9,6 +9,9 @@ use super::error::{ImplicitError, Result};
 /// than the degree gains.
 pub(crate) const MAX_ORDER: usize = 10;
 
+/// The most digits that may be asked for. The work limit is met long before.
+const MAX_DIGITS: usize = 100_000;
+
 /// Choices for [`measure`](crate::measure) and [`chain`](crate::chain).
 ///
 /// With neither `cells` nor `order`, the method and its refinement follow from the tolerance.
@@ -36,11 +39,14 @@ pub struct Options {
     pub cells: Option<usize>,
     /// Trace with facets of this degree, from 1 (flat) to 10.
     pub order: Option<usize>,
-    /// Also prove an [`enclosure`](crate::Measurement::enclosure) of the volume. The tolerance is
-    /// then its relative width: by default 1e-7 in 2D, 1e-3 in 3D and 0.1 above.
+    /// Also prove an [`enclosure`](crate::Measurement::enclosure) of the volume, the surface and the
+    /// integral. The tolerance is then its relative width: by default 1e-7 in 2D, 1e-3 in 3D and 0.1 above.
     pub certify: bool,
     /// An expression to integrate over the body or manifold.
     pub integrate: Option<Expression>,
+    /// Prove this many significant digits of the volume, the surface and the integral. It needs the
+    /// feature `exact`. The tolerance is then only that of the other quantities' estimates.
+    pub digits: Option<usize>,
     /// Find only the volume, and the integral if one is asked for.
     pub only: Option<Only>,
     /// Roughly how many evaluations of the function to spend at most; by default a billion.
@@ -59,6 +65,7 @@ impl Default for Options {
             order: None,
             certify: false,
             integrate: None,
+            digits: None,
             only: None,
             max_work: 1_000_000_000,
             max_time: None,
@@ -88,6 +95,14 @@ impl Options {
         if let Some(seconds) = self.max_time.filter(|t| !(*t > 0.0 && t.is_finite())) {
             return invalid(format!(
                 "the time limit is {seconds}; give a positive number of seconds"
+            ));
+        }
+        if let Some(digits) = self
+            .digits
+            .filter(|digits| !(1..=MAX_DIGITS).contains(digits))
+        {
+            return invalid(format!(
+                "{digits} digits were asked for; give from 1 to {MAX_DIGITS}"
             ));
         }
         if self.cells == Some(0) {

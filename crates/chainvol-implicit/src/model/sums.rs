@@ -46,7 +46,7 @@ pub(crate) const INTEGRAL: usize = 2;
 
 /// The integral's tolerance is relative to at least this share of the integral of its magnitude,
 /// so that an integral that is zero by symmetry has a tolerance that can be met.
-const CANCELLATION: f64 = 0.1;
+pub(crate) const CANCELLATION: f64 = 0.1;
 
 impl Sums {
     pub(crate) fn about(origin: &[f64]) -> Self {
@@ -137,6 +137,7 @@ impl Sums {
             cut_by_box: self.cut > 0.0,
             singular_point: None,
             enclosure: None,
+            proven: None,
             work: 0,
         }
     }

@@ -8,7 +8,7 @@ use chainvol_implicit::{
 };
 
 use crate::seeded::{KINDS, case};
-use crate::support::{CLOSED_FORM_ERROR, assert_covers, body, to_tolerance};
+use crate::support::{CLOSED_FORM_ERROR, assert_covers, body, integrating, to_tolerance};
 
 fn certifying(tolerance: f64, max_work: u64) -> Options {
     let mut options = to_tolerance(tolerance);
@@ -78,14 +78,71 @@ fn the_widths_asked_for_are_reached() {
 }
 
 #[test]
-fn the_work_grows_as_the_root_of_the_accuracy_on_a_curve() {
-    let disc = body("x^2 + 3y^2 <= 1", &[(-2.0, 2.0); 2]);
-    let work = |tolerance| {
-        measure(&disc, &certifying(tolerance, u64::MAX))
-            .unwrap()
-            .work
-    };
-    assert!(work(1e-7) < 25 * work(1e-5));
+fn smooth_cut_and_creased_bodies_are_enclosed_at_high_order() {
+    let lens = "(x - 0.3)^2 + (y - 0.4)^2 + z^2 <= 1 && (x + 0.3)^2 + (y + 0.4)^2 + z^2 <= 1";
+    for (text, bounds, tolerance, volume, surface) in [
+        ("x^2 + y^2 <= 1", &[(-1.5, 1.5); 2][..], 1e-13, PI, 2.0 * PI),
+        (
+            "abs(x) + abs(y - 0.1) <= 1",
+            &[(-1.5, 1.5); 2],
+            1e-13,
+            2.0,
+            32f64.sqrt(),
+        ),
+        (
+            "x^2 + y^2 + z^2 <= 1",
+            &[(0.0, 1.5); 3],
+            1e-11,
+            PI / 6.0,
+            1.25 * PI,
+        ),
+        (
+            lens,
+            &[(-1.5, 1.5), (-1.5, 1.5), (0.0, 1.5)],
+            1e-8,
+            5.0 * PI / 24.0,
+            PI + (2.0 * PI / 3.0 - 0.75f64.sqrt()),
+        ),
+    ] {
+        let found = assert_encloses(
+            &body(text, bounds),
+            &certifying(tolerance, u64::MAX),
+            volume,
+        );
+        let [lower, upper] = found.proven.as_ref().unwrap().surface_enclosure.unwrap();
+        assert!(
+            found.tolerance_met && upper - lower < 100.0 * tolerance * surface,
+            "{text}: {found:?}"
+        );
+        assert!(lower <= surface && surface <= upper, "{text}: {found:?}");
+    }
+}
+
+#[test]
+fn manifolds_and_integrals_are_enclosed() {
+    let sphere = "x^2 + y^2 + z^2 = 1";
+    for (text, measure, integral) in [
+        (format!("{sphere} && z >= 0.25"), 1.5 * PI, 0.9375 * PI),
+        (format!("{sphere} && 3x + 4z = 3"), 1.6 * PI, 0.768 * PI),
+    ] {
+        let options = integrating("z", certifying(1e-9, u64::MAX));
+        let found = assert_encloses(&body(&text, &[(-1.5, 1.5); 3]), &options, measure);
+        let [lower, upper] = found.proven.as_ref().unwrap().integral_enclosure.unwrap();
+        assert!(
+            found.tolerance_met && lower <= integral && integral <= upper,
+            "{text}: {found:?}"
+        );
+    }
+    // Where it crosses itself, only its degree limits its length.
+    let lemniscate = body("(x^2 + y^2)^2 = x^2 - y^2", &[(-1.5, 1.5); 2]);
+    assert!(
+        assert_encloses(
+            &lemniscate,
+            &certifying(1e-7, u64::MAX),
+            5.244_115_108_584_24
+        )
+        .tolerance_met
+    );
 }
 
 #[test]

@@ -1,8 +1,12 @@
 //! Implicit bodies and manifolds against closed forms.
 
 mod accuracy;
+#[cfg(feature = "exact")]
+mod digits;
 mod enclosures;
 mod facets;
+mod families;
+mod hidden;
 mod high_dimensions;
 mod honesty;
 mod inputs;

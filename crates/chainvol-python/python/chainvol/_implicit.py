@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,8 @@ def implicit(
     cells: int | None = None,
     order: int | None = None,
     certify: bool = False,
+    digits: int | None = None,
+    only: Literal["volume"] | None = None,
     integrate: object = None,
     gradient: Function | None = None,
     spacing: ArrayLike | None = None,
@@ -50,7 +52,10 @@ def implicit(
         tolerance: The relative error to reach; with `certify`, the enclosure's relative width.
         cells: Trace facets on a grid with this many cells along each axis.
         order: Trace facets of this degree; 1 is flat.
-        certify: Also prove lower and upper limits on the volume of a condition given as text.
+        certify: Also prove lower and upper limits on the volume, the surface and the integral, for
+            a condition given as text.
+        digits: Prove this many significant digits of those three, as `ImplicitReport.digits`.
+        only: With "volume", leave the surface, centroid and inertia out, as None.
         integrate: A polynomial to integrate over the body.
         gradient: For a function, its (m, n) gradients. Otherwise differences stand in.
         spacing: For samples, in place of `box`: the grid's step, or one for each axis.

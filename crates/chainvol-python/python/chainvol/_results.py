@@ -178,7 +178,16 @@ class AreaReport(Answer):
 class ImplicitReport(Answer):
     """The measures of an implicit body or manifold, with estimates that are tested, not proven."""
 
-    _shown = ("volume", "surface", "centroid", "integral", "estimate", "enclosure", "warnings")
+    _shown = (
+        "volume",
+        "surface",
+        "centroid",
+        "integral",
+        "estimate",
+        "enclosure",
+        "digits",
+        "warnings",
+    )
 
     dimension: int
     manifold_dimension: int | None = None
@@ -190,6 +199,9 @@ class ImplicitReport(Answer):
     integral: float | None = None
     estimate: Bounds
     enclosure: tuple[float, float] | None = None
+    surface_enclosure: tuple[float, float] | None = None
+    integral_enclosure: tuple[float, float] | None = None
+    digits: Written | None = None
     tolerance: float | None
     method: str
     refinement: str

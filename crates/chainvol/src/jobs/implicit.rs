@@ -4,15 +4,19 @@ mod report;
 
 use std::io::Write;
 
-use chainvol_core::Progress;
 use chainvol_core::flags::{DIM, MAX_WORK};
+use chainvol_core::{Only, Progress};
 use chainvol_expr::{Condition, Expression, MAX_TERMS, Tape, Variables};
 use chainvol_implicit::{self as library, Body, ImplicitError, Place, Runner, Trace};
 use chainvol_io::internal::write_simplices;
 use chainvol_io::{Format, WriteError};
 
 use crate::{Error, ErrorCode};
-pub use report::{Estimates, ImplicitReport};
+pub use report::{Estimates, ImplicitReport, ProvenDigits};
+
+/// How many times the usual work limit is allowed for digits. Their work is known beforehand, and minutes
+/// are what people expect of it.
+const PATIENCE_FOR_DIGITS: u64 = 10;
 
 /// The options of [`implicit`](fn@implicit), named as the flags are. Start from the default and set
 /// fields.
@@ -28,11 +32,16 @@ pub struct ImplicitOptions {
     pub cells: Option<usize>,
     /// Trace facets of this degree; 1 is flat.
     pub order: Option<usize>,
-    /// Also prove lower and upper limits on the volume.
+    /// Also prove lower and upper limits on the volume, the surface and the integral.
     pub certify: bool,
+    /// Prove this many significant digits of those three. It needs the feature `exact`.
+    pub digits: Option<usize>,
+    /// Find only the volume, and the integral if one is asked for.
+    pub only: Option<Only>,
     /// A polynomial to integrate over the body or manifold.
     pub integrate: Option<String>,
-    /// Roughly how many evaluations of the condition to spend at most; by default a billion.
+    /// Roughly how many evaluations of the condition to spend at most; by default a billion, or ten
+    /// with `digits`.
     pub max_work: Option<u64>,
     /// Lets another thread watch the work, or stop it.
     pub progress: Progress,
@@ -146,7 +155,10 @@ impl<'a> Implicit<'a> {
         settings.cells = options.cells;
         settings.order = options.order;
         settings.certify = options.certify;
-        settings.max_work = options.max_work.unwrap_or(settings.max_work);
+        settings.digits = options.digits;
+        settings.only = options.only;
+        let patience = options.digits.map_or(1, |_| PATIENCE_FOR_DIGITS);
+        settings.max_work = options.max_work.unwrap_or(patience * settings.max_work);
         settings.progress = options.progress.clone();
         Ok(Self {
             body,
@@ -196,7 +208,7 @@ impl<'a> Implicit<'a> {
         outcome: Result<library::Measurement, ImplicitError>,
     ) -> Result<ImplicitReport, Error> {
         let measurement = outcome.map_err(|error| self.refusal(error))?;
-        Ok(ImplicitReport::new(measurement, self.options.max_work))
+        Ok(ImplicitReport::new(measurement, &self.options))
     }
 
     /// Converts an error; for a NaN in a condition, with the operation marked and its own remedy.

@@ -1,43 +1,109 @@
-//! Proven lower and upper limits on the volume of a body given by an expression.
+//! Proven limits on the measures of a body or manifold that is given by expressions.
 //!
-//! In each cell two parallel planes enclose the boundary, so the body's volume there lies between
-//! those of two half-spaces. A cell is halved for as long as the gap between them exceeds a
-//! threshold, which refines where the gap is largest and needs no queue. Passes lower the
-//! threshold until the total gap meets the tolerance. Each half is first trimmed to its parent's
-//! planes, so that cells hug the boundary.
-//!
-//! Every number that a limit depends on is an
-//! outward-rounded [`Interval`]; plain floats only choose where to refine.
+//! The quadrature's own plan and sweep are used, with a proven remainder, after F. Johansson's
+//! integrator in Arb (2018). `docs/enclosures.md` has the argument.
+//! - `survey` cuts up the box, whose `ends` count as written. A cell holds some `job`s, for each of
+//!   which `analytic` bounds the integrands in the complex plane, `rule` counts the points, and `cost`
+//!   the work.
+//! - `total` has each job swept by a `pass`, in `f64` or MPFR. `zeros` and `inverse` prove its
+//!   vertices, and `sum` adds up.
+//! - `slabs` and `half_space` enclose the volume in the cells where that fails.
 
-mod slab;
+mod analytic;
+mod cost;
+mod ends;
+mod half_space;
+mod inverse;
+mod job;
+mod pass;
+mod rule;
+mod slabs;
+mod sum;
+mod survey;
+mod total;
+mod zeros;
 
-use std::collections::VecDeque;
+use std::f64::consts::LN_2;
 
-use chainvol_expr::{Interval, Tape};
+use chainvol_expr::{Interval, Real};
 use serde::{Deserialize, Serialize};
 
-use crate::methods::tile::{Dispatcher, Tile, Worker};
-use crate::model::body::{Body, Source};
-use crate::model::cell::{Cell, Point};
-use crate::model::error::{ImplicitError, Result};
-use slab::Sides;
+pub(crate) use {slabs::Slabs, survey::Plots, total::Sweeps};
 
-/// How many cells of the boundary are handed out as tiles.
-const TILES: usize = 256;
-/// A pass does at most about this many times the work of the one before.
-const MAX_GROWTH: f64 = 24.0;
-/// A cell takes about as long as this many evaluations at a point.
-const WORK_PER_CELL: f64 = 40.0;
-/// The cells of the two trial passes that choose the shape of cells.
-const TRIAL_CELLS: f64 = 4096.0;
+use crate::methods::quadrature::singular::plainest_point;
+use crate::methods::tile::{Dispatcher, Worker};
+use crate::model::error::Result;
+use crate::model::sums::{CANCELLATION, INTEGRAL, SURFACE, VOLUME};
+use survey::{Part, Plot, Survey, survey};
+use total::{Total, totals};
 
-/// What [`enclose`] found.
+/// From this dimension on a body's sweeps cost more than slabs do, at any tolerance that both can reach.
+const SLABS_ALONE: usize = 5;
+
+/// The share of the tolerance that the rules' remainders get.
+const REMAINDER_SHARE: f64 = 0.25;
+
+/// The bits beyond those of the tolerance, which pay for the bounds on rounding.
+const GUARD_BITS: f64 = 40.0;
+
+/// What a survey is for.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Goal {
+    /// The relative error to reach is `e^-nats`.
+    nats: f64,
+    bits: u32,
+    /// Which of the volume, the surface and the integral to enclose.
+    wanted: [bool; 3],
+    /// Whether to try sweeps at all.
+    sweeps: bool,
+    /// Into how many boxes to cut a sheet in a cell, to bound it.
+    patches: usize,
+}
+
+/// Returns the precision for a relative error of `e^-nats`, in whole words.
+fn bits_for(nats: f64) -> u32 {
+    ((nats / LN_2 + GUARD_BITS) as u32).next_multiple_of(64)
+}
+
+impl Goal {
+    fn new(worker: &Worker, nats: f64, bits: u32) -> Self {
+        let Worker { body, options, .. } = worker;
+        let is_body = body.equations() == 0;
+        let sweeps = !is_body || body.dimension() < SLABS_ALONE || options.digits.is_some();
+        // Bounds may cost a small part of the sums that they shorten, which have about this many nodes.
+        let nodes = nats.powi(outer_axes(worker)) * cost::step_cost(bits);
+        Self {
+            nats,
+            bits,
+            wanted: [
+                true,
+                is_body && sweeps && options.only.is_none(),
+                options.integrate.is_some(),
+            ],
+            sweeps,
+            patches: (nodes / 16.0).clamp(8.0, 400.0) as usize,
+        }
+    }
+}
+
+/// Returns how many rules are nested in a sweep.
+fn outer_axes(worker: &Worker) -> i32 {
+    (worker.body.dimension() - worker.body.equations().max(1)) as i32
+}
+
+/// What is proven of the volume, the surface and the integral.
 pub(crate) struct Proof {
-    pub limits: Interval,
+    /// Absent for one that was not asked for, or has no finite limits.
+    pub limits: [Option<Interval>; 3],
+    /// Its significant digits, if they were asked for and any is proven.
+    pub digits: [Option<String>; 3],
+    pub is_within: bool,
+    /// Where the sweeps fail, if that is why the proof falls short.
+    pub obstacle: Option<Vec<f64>>,
     pub work: u64,
 }
 
-/// Returns the relative width of an enclosure when none is asked for: about a second's work.
+/// Returns the relative width of an enclosure when none is asked for: about a second's work for slabs.
 pub(crate) fn default_tolerance(dimension: usize) -> f64 {
     match dimension {
         ..=2 => 1e-7,
@@ -46,354 +112,191 @@ pub(crate) fn default_tolerance(dimension: usize) -> f64 {
     }
 }
 
-pub(crate) fn is_within(limits: Interval, tolerance: f64) -> bool {
-    limits.width() <= tolerance * limits.lo
+/// Encloses a quantity in the cells that have no proven sweep for it.
+fn rough(plots: &[Plot], quantity: usize) -> Interval {
+    let parts = plots.iter().map(|plot| plot.parts[quantity].rough());
+    parts.fold(Interval::default(), |sum, part| sum + part)
 }
 
-/// Compiles the body, or says why nothing can be proven about it.
-fn compile(body: &Body) -> Result<Tape> {
-    let reason = match &body.source {
-        Source::Condition(condition) => match condition.level() {
-            Some(level) if condition.equations().is_empty() => {
-                return Ok(Tape::new(&level, body.dimension()));
-            }
-            _ => {
-                "a manifold's measure cannot be certified; write an inequality, or do without the proof"
-            }
-        },
-        _ => {
-            "only a body given by an expression can be certified; give one, or do without the proof"
-        }
-    };
-    Err(ImplicitError::Invalid(reason.into()))
+/// Returns a point of the cell with the largest gap, for the first quantity whose gaps are too large.
+fn obstacle(plots: &[Plot], targets: [f64; 3]) -> Option<Vec<f64>> {
+    let quantity =
+        (0..3).find(|&quantity| rough(plots, quantity).width() > 0.5 * targets[quantity])?;
+    let worst = plots
+        .iter()
+        .max_by(|a, b| a.gap(quantity).total_cmp(&b.gap(quantity)))?;
+    Some(plainest_point(&worst.cell))
 }
 
-/// Encloses what an end of the box was before a few roundings, such as `0.1` or `2pi/3`. A number of
-/// few bits is taken as exact: a decimal that only rounds to one has 17 digits or more.
-fn as_written(end: f64) -> Interval {
-    let few_bits = (end * 256.0).fract() == 0.0 && end.abs() < 1e7;
-    let doubt = if few_bits { 0.0 } else { 4.0 * f64::EPSILON };
-    Interval::new(1.0 - doubt, 1.0 + doubt) * end
+fn finite(limits: Interval) -> Option<Interval> {
+    limits.width().is_finite().then_some(limits)
 }
 
-/// The limits for some cells, and what they cost.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    volume: Interval,
-    cells: f64,
-}
-
-/// What is known of one cell.
-enum Verdict {
-    Outside,
-    Inside,
-    /// The level function is `slopes . (x - centre)` plus something in `offset`.
-    Crossed {
-        slopes: Point,
-        offset: Interval,
-        defined: bool,
-    },
-}
-
-struct Refiner<'a> {
-    worker: &'a Worker<'a>,
-    tape: Tape,
-    /// The box's ends, as the decimals that they may have been.
-    ends: Vec<[Interval; 2]>,
-    /// A cell is halved along the axis where its width times this is greatest.
-    weights: Point,
-}
-
-impl<'a> Refiner<'a> {
-    /// With `cubic`, cells tend to cubes; without it, to the shape of the box.
-    fn new(worker: &'a Worker<'a>, cubic: bool) -> Result<Self> {
-        let (bounds, tape) = (&worker.body.bounds, compile(worker.body)?);
-        let n = bounds.dimension;
-        let mut slopes = vec![Interval::ENTIRE; n];
-        tape.interval_gradient(&sides(bounds)[..n], &mut slopes);
-        let mut weights = Point::default();
-        for axis in (0..n).filter(|&axis| slopes[axis].magnitude() > 0.0) {
-            weights[axis] = if cubic { 1.0 } else { 1.0 / bounds.width(axis) };
-        }
-        let ends = (0..n)
-            .map(|axis| [bounds.lo[axis], bounds.hi[axis]].map(as_written))
-            .collect();
-        Ok(Self {
-            worker,
-            tape,
-            ends,
-            weights,
-        })
-    }
-
-    fn judge(&self, sides: &[Interval]) -> Verdict {
-        let mut slopes = Point::default();
-        let (image, offset) = self.tape.linearize(sides, &mut slopes[..sides.len()]);
-        match image.defined {
-            _ if image.values.lo > 0.0 => Verdict::Outside,
-            true if image.values.hi <= 0.0 => Verdict::Inside,
-            defined => Verdict::Crossed {
-                slopes,
-                offset,
-                defined,
-            },
-        }
-    }
-
-    /// Returns the axis to halve a cell along and its two parts, unless floats are too coarse.
-    fn halves(&self, sides: &[Interval]) -> Option<(usize, [Interval; 2])> {
-        let length = |axis: &usize| (sides[*axis].hi - sides[*axis].lo) * self.weights[*axis];
-        let axis = (0..sides.len()).max_by(|a, b| length(a).total_cmp(&length(b)))?;
-        let (Interval { lo, hi }, mid) = (sides[axis], sides[axis].mid());
-        let parts = [Interval { lo, hi: mid }, Interval { lo: mid, hi }];
-        (lo < mid && mid < hi && length(&axis) > 0.0).then_some((axis, parts))
-    }
-
-    /// Encloses the body's volume in a cell that is not refined further.
-    fn settle(&self, sides: &[Interval], verdict: &Verdict) -> Interval {
-        let share = match verdict {
-            Verdict::Outside => return Interval::default(),
-            Verdict::Inside => Interval::point(1.0),
-            Verdict::Crossed {
-                slopes,
-                offset,
-                defined,
-            } => {
-                let share = slab::share_below(sides, slopes, *offset);
-                if *defined {
-                    share
-                } else {
-                    Interval::new(0.0, share.hi)
-                }
-            }
-        };
-        // The box as written may stop a hair short of the cell, which then counts for less.
-        let (mut volume, mut sure) = (Interval::point(1.0), Interval::point(1.0));
-        for (side, [lo, hi]) in sides.iter().zip(&self.ends) {
-            volume = volume * (Interval::point(side.hi) - side.lo);
-            sure =
-                sure * (Interval::point(side.hi.min(hi.lo)) - side.lo.max(lo.hi)).max(0.0.into());
-        }
-        let lower = sure - volume * (Interval::point(1.0) - share.lo);
-        Interval::new(lower.lo.max(0.0), (volume * share).hi)
-    }
-
-    /// Encloses the body's volume in a cell. Once `cells` reaches `allowance`, nothing is halved.
-    fn refine(&self, whole: &Sides, pass: Pass, cells: &mut u64) -> Result<Interval> {
-        let n = self.ends.len();
-        let sides = &whole[..n];
-        *cells += 1;
-        if cells.is_multiple_of(4096) {
-            self.worker.options.progress.advance(0)?;
-        }
-        let verdict = self.judge(sides);
-        let halves = match &verdict {
-            Verdict::Crossed {
-                slopes,
-                offset,
-                defined,
-            } if (*cells as f64) < pass.allowance => {
-                let volume: f64 = sides.iter().map(|side| side.hi - side.lo).product();
-                let doubt = if *defined {
-                    slab::rough_gap(sides, slopes, *offset)
-                } else {
-                    1.0
-                };
-                (volume * doubt > pass.threshold)
-                    .then(|| self.halves(sides))
-                    .flatten()
-            }
-            _ => None,
-        };
-        let Some((axis, parts)) = halves else {
-            return Ok(self.settle(sides, &verdict));
-        };
-        let mut sum = Interval::default();
-        for part in parts {
-            let mut half = *whole;
-            half[axis] = part;
-            if let Verdict::Crossed {
-                slopes,
-                offset,
-                defined: true,
-            } = &verdict
-            {
-                let [inside, crossed] = slab::trim(sides, slopes, *offset, &half);
-                if let Some(inside) = inside {
-                    sum = sum + self.settle(&inside[..n], &Verdict::Inside);
-                }
-                let Some(crossed) = crossed else { continue };
-                half = crossed;
-            }
-            sum = sum + self.refine(&half, pass, cells)?;
-        }
-        Ok(sum)
+/// No volume or surface is negative.
+fn signed(limits: Interval, quantity: usize) -> Interval {
+    if quantity == INTEGRAL {
+        limits
+    } else {
+        limits.max(Interval::default())
     }
 }
 
-fn sides(cell: &Cell) -> Sides {
-    std::array::from_fn(|axis| Interval::new(cell.lo[axis], cell.hi[axis]))
-}
+/// Encloses each quantity to a relative width, or as narrowly as the work limit allows. `scales` are
+/// their rough sizes.
+pub(crate) fn enclose(
+    dispatcher: &mut Dispatcher,
+    scales: [f64; 3],
+    tolerance: f64,
+    max_work: u64,
+) -> Result<Proof> {
+    const DOUBLE: u32 = f64::MANTISSA_DIGITS;
+    let worker = dispatcher.worker;
+    let goal = Goal::new(worker, -tolerance.ln(), DOUBLE);
+    let targets = scales.map(|scale| tolerance * scale);
+    let Survey { plots, mut work } = survey(dispatcher, &goal, targets, max_work / 2)?;
+    let cost: f64 = plots.iter().map(|plot| plot.cost).sum();
+    let share = (max_work as f64 / 2.0 / cost).min(1.0);
+    let nats = goal.nats * share.powf(1.0 / f64::from(outer_axes(worker)));
+    let allowed = scales.map(|scale| (REMAINDER_SHARE * scale).ln() - nats);
+    work += (share * cost) as u64;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Pass {
-    threshold: f64,
-    allowance: f64,
-}
-
-/// One tile of a pass.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Slabs {
-    cell: Cell,
-    cubic: bool,
-    pass: Pass,
-}
-
-impl Tile for Slabs {
-    const KIND: &str = "slabs";
-    /// The limits on the volume, and the number of cells judged.
-    type Output = ([f64; 2], u64);
-
-    fn run(&self, worker: &Worker) -> Result<Self::Output> {
-        let (refiner, mut cells) = (Refiner::new(worker, self.cubic)?, 0);
-        let volume = refiner.refine(&sides(&self.cell), self.pass, &mut cells)?;
-        Ok(([volume.lo, volume.hi], cells))
+    fn narrowed<N: Real>(totals: &[Total<N>; 3], bits: u32) -> [Interval; 3] {
+        totals
+            .each_ref()
+            .map(|total| sum::outward(&total.sum.limits(total.lost), bits))
     }
-}
-
-/// The box cut into tiles that the boundary crosses, and the best that is known of each.
-struct Partition {
-    cubic: bool,
-    /// The volume of the body outside the tiles.
-    settled: Interval,
-    tiles: Vec<(Cell, Tally)>,
-    threshold: f64,
-    spent: f64,
-}
-
-impl Partition {
-    fn new(worker: &Worker, cubic: bool) -> Result<Self> {
-        let refiner = Refiner::new(worker, cubic)?;
-        let mut pending = VecDeque::from([Vec::from_iter(
-            refiner.ends.iter().map(|[lo, hi]| lo.hull(*hi)),
-        )]);
-        let (mut settled, mut spent) = (Interval::default(), 0.0);
-        // The second limit is for a boundary that closes in on a few points.
-        while pending.len() < TILES && spent < TRIAL_CELLS {
-            let Some(mut sides) = pending.pop_front() else {
-                break;
-            };
-            spent += 1.0;
-            match (refiner.judge(&sides), refiner.halves(&sides)) {
-                (Verdict::Crossed { .. }, Some((axis, parts))) => {
-                    pending.extend(parts.map(|part| {
-                        sides[axis] = part;
-                        sides.clone()
-                    }))
-                }
-                (verdict, _) => settled = settled + refiner.settle(&sides, &verdict),
-            }
+    let found = totals::<f64>(dispatcher, &plots, allowed, DOUBLE)?;
+    let (mut limits, magnitude) = (narrowed(&found, DOUBLE), found[INTEGRAL].sum.magnitude);
+    // Where the rounding of `f64` is in the way, more bits mend it.
+    let in_the_way =
+        |at: usize| found[at].mendable(DOUBLE) + found[at].sum.doubt > 0.45 * targets[at];
+    let dearer = cost * cost::step_cost(bits_for(nats)) / cost::step_cost(DOUBLE);
+    if (in_the_way(VOLUME) || in_the_way(INTEGRAL))
+        && work as f64 + dearer <= max_work as f64
+        && !worker.is_late()
+    {
+        #[cfg(feature = "exact")]
+        {
+            let bits = bits_for(nats);
+            let found =
+                totals::<chainvol_exact::Multiprecision>(dispatcher, &plots, allowed, bits)?;
+            (limits, work) = (narrowed(&found, bits), work + dearer as u64);
         }
-        let tile = |sides: &Vec<Interval>| {
-            let volume = refiner.settle(sides, &refiner.judge(sides));
-            (
-                Cell::new(sides.iter().map(|side| (side.lo, side.hi))),
-                Tally { volume, cells: 1.0 },
-            )
-        };
-        let tiles: Vec<_> = pending.iter().map(tile).collect();
-        let threshold = tiles
+    }
+    let swept = limits[VOLUME];
+    (0..3).for_each(|at| limits[at] = signed(limits[at] + rough(&plots, at), at));
+    let is_narrow = |limits: Interval| limits.width() <= tolerance * limits.least();
+    if worker.body.equations() == 0
+        && !is_narrow(limits[VOLUME])
+        && rough(&plots, VOLUME).width() > 0.1 * swept.width()
+    {
+        let failed = plots
             .iter()
-            .map(|(_, tally)| tally.volume.width())
-            .fold(0.0, f64::max);
-        Ok(Self {
-            cubic,
-            settled,
-            tiles,
-            threshold,
-            spent,
-        })
-    }
-
-    fn limits(&self) -> Interval {
-        self.tiles
-            .iter()
-            .fold(self.settled, |sum, (_, tally)| sum + tally.volume)
-    }
-
-    /// Returns the cells of the last pass.
-    fn cells(&self) -> f64 {
-        self.tiles.iter().map(|(_, tally)| tally.cells).sum()
-    }
-
-    /// Runs a pass that should take `growth` times the cells of the last. A smooth cell of size `h`
-    /// has a gap that goes as `h^(n+1)`, and there are `h^(1-n)` of them.
-    fn refine(&mut self, dispatcher: &mut Dispatcher, growth: f64) -> Result<()> {
-        let n = dispatcher.worker.body.dimension() as f64;
-        self.threshold /= growth.powf((n + 1.0) / (n - 1.0));
-        let mean = self.cells() / self.tiles.len() as f64;
-        let tile = |&(cell, tally): &(Cell, Tally)| Slabs {
-            cell,
-            cubic: self.cubic,
-            pass: Pass {
-                threshold: self.threshold,
-                allowance: growth * (2.0 * tally.cells + mean) + 64.0,
-            },
-        };
-        let results = dispatcher.run(&Vec::from_iter(self.tiles.iter().map(tile)))?;
-        for ((_, tally), ([lo, hi], cells)) in self.tiles.iter_mut().zip(results) {
-            let cells = cells as f64;
-            let volume = tally
-                .volume
-                .intersection(Interval::new(lo, hi))
-                .ok_or(ImplicitError::Tile)?;
-            *tally = Tally { volume, cells };
+            .filter(|plot| matches!(plot.parts[VOLUME], Part::Rough(_)));
+        let cells = Vec::from_iter(failed.map(|plot| plot.cell));
+        let (narrower, spent) = slabs::enclose(
+            dispatcher,
+            &cells,
+            swept,
+            tolerance,
+            max_work.saturating_sub(work),
+        )?;
+        limits[VOLUME] = limits[VOLUME].intersection(narrower).unwrap_or(narrower);
+        work += spent;
+        if !goal.sweeps && goal.wanted[INTEGRAL] {
+            let values = worker
+                .shape
+                .integrand
+                .as_ref()
+                .and_then(|integrand| integrand.formula());
+            let image = values
+                .map(|values| values.image(&cells[0]))
+                .filter(|image| image.defined);
+            limits[INTEGRAL] =
+                image.map_or(Interval::ENTIRE, |image| image.values * limits[VOLUME]);
         }
-        self.spent += self.cells();
-        Ok(())
     }
-}
-
-/// Encloses the body's volume to a relative width, or as narrowly as the work limit allows.
-pub(crate) fn enclose(dispatcher: &mut Dispatcher, tolerance: f64, max_work: u64) -> Result<Proof> {
-    let (worker, bounds) = (dispatcher.worker, dispatcher.worker.body.bounds);
-    let n = bounds.dimension;
-    // The volume of a half-space in a cell is a sum over the cell's corners.
-    let work_per_cell = WORK_PER_CELL + f64::from(2 << n);
-    let budget = max_work as f64 / work_per_cell;
-    let mut best = Partition::new(worker, false)?;
-    if (1..n).any(|axis| bounds.width(axis) != bounds.width(0)) && budget > 16.0 * TRIAL_CELLS {
-        let mut other = Partition::new(worker, true)?;
-        let mut merits = Vec::new();
-        for trial in [&mut best, &mut other] {
-            trial.refine(dispatcher, TRIAL_CELLS / TILES as f64)?;
-            merits.push(trial.limits().width() * trial.spent.powf(2.0 / (n - 1) as f64));
-        }
-        let spent = best.spent + other.spent;
-        best = Partition {
-            spent,
-            ..if merits[1] < merits[0] { other } else { best }
-        };
-    }
-    while !is_within(best.limits(), tolerance) && best.threshold > f64::MIN_POSITIVE {
-        let limits = best.limits();
-        // The width falls as `h^2`. Aim a little below the target, to need no further pass.
-        let needed = (limits.width() / (0.8 * tolerance * limits.mid())).powf((n - 1) as f64 / 2.0);
-        let affordable = (budget - best.spent) / best.cells();
-        if affordable < 1.5 {
-            break;
-        }
-        // The last pass but one is kept small, since the last repeats its work.
-        let wanted = needed.max(1.5).min(affordable);
-        let growth = if wanted > MAX_GROWTH {
-            (wanted / 12.0).min(MAX_GROWTH)
-        } else {
-            wanted
-        };
-        best.refine(dispatcher, growth)?;
-    }
+    let integral_is_narrow = !goal.sweeps
+        || is_narrow(limits[INTEGRAL])
+        || limits[INTEGRAL].width() <= tolerance * CANCELLATION * magnitude;
+    let is_within = is_narrow(limits[VOLUME]) && integral_is_narrow;
+    let mut targets = targets;
+    targets[SURFACE] = f64::INFINITY;
     Ok(Proof {
-        limits: best.limits(),
-        work: (best.spent * work_per_cell) as u64,
+        limits: std::array::from_fn(|at| finite(limits[at]).filter(|_| goal.wanted[at])),
+        digits: Default::default(),
+        is_within,
+        obstacle: obstacle(&plots, targets).filter(|_| !is_within && goal.sweeps),
+        work,
     })
+}
+
+/// Proves `count` digits of each quantity, or as many as its singular points allow. `scales` are their
+/// rough sizes.
+#[cfg(feature = "exact")]
+pub(crate) fn digits(
+    dispatcher: &mut Dispatcher,
+    scales: [f64; 3],
+    count: usize,
+    max_work: u64,
+) -> Result<Proof> {
+    use chainvol_core::flags::{DIGITS, MAX_WORK};
+    use chainvol_exact::Multiprecision;
+
+    /// Digits beyond those asked for, so that the last of them is rounded rightly but at a tie.
+    const SPARE_DIGITS: f64 = 2.5;
+    /// The most work spent on closing in on singular points: some seconds'.
+    const SURVEY_WORK: u64 = 500_000_000;
+
+    let worker = dispatcher.worker;
+    let nats = (count as f64 + SPARE_DIGITS) * std::f64::consts::LN_10;
+    let goal = Goal::new(worker, nats, bits_for(nats));
+    let afford = |work: f64| match work <= max_work as f64 {
+        true => Ok(work as u64),
+        false => Err(crate::ImplicitError::Limit(format!(
+            "{count} digits would take work of {work:.0e} or more, past the limit of {:.0e}; \
+             lower {DIGITS}, or raise {MAX_WORK}",
+            max_work as f64
+        ))),
+    };
+    // Finding the rules takes a few steps for each pair of their points.
+    let rules = |bits: u32| 8.0 * (rule::longest(bits) as f64).powi(2) * cost::step_cost(bits);
+    afford(rules(goal.bits))?;
+    let targets = scales.map(|scale| scale * (-nats).exp());
+    let Survey { plots, work } =
+        survey(dispatcher, &goal, targets, (max_work / 2).min(SURVEY_WORK))?;
+    // The sums need be no better than the gaps that are left.
+    let possible = |at: usize| {
+        ((scales[at] / rough(&plots, at).width().abs()).ln() + 3.0)
+            .max(3.0)
+            .min(nats)
+    };
+    let most = (0..3)
+        .filter(|&at| goal.wanted[at])
+        .map(possible)
+        .fold(0.0, f64::max);
+    let bits = bits_for(most);
+    let saving =
+        (most / nats).powi(outer_axes(worker)) * cost::step_cost(bits) / cost::step_cost(goal.bits);
+    let work = afford(
+        work as f64 + rules(bits) + saving * plots.iter().map(|plot| plot.cost).sum::<f64>(),
+    )?;
+    let allowed = std::array::from_fn(|at| (REMAINDER_SHARE * scales[at]).ln() - possible(at));
+    let found = totals::<Multiprecision>(dispatcher, &plots, allowed, bits)?;
+    let mut proof = Proof {
+        limits: [None; 3],
+        digits: Default::default(),
+        is_within: true,
+        obstacle: None,
+        work,
+    };
+    for at in (0..3).filter(|&at| goal.wanted[at]) {
+        let limits = found[at].sum.limits(found[at].lost + rough(&plots, at));
+        let digits = Multiprecision::common_digits(&limits[0], &limits[1], count);
+        proof.is_within &= digits.as_ref().is_some_and(|digits| digits.1 == count);
+        proof.limits[at] = finite(signed(sum::outward(&limits, bits), at));
+        proof.digits[at] = digits.map(|digits| digits.0);
+    }
+    proof.obstacle = obstacle(&plots, targets).filter(|_| !proof.is_within);
+    Ok(proof)
 }

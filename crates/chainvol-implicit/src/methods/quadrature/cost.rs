@@ -6,4 +6,4 @@ pub(super) const ZERO_COST: u64 = 2;
 pub(crate) const ENCLOSURE_COST: u64 = 200;
 
 /// The cost of keeping a cell. It is set high, so that the work limit bounds memory too.
-pub(super) const CELL_COST: u64 = 2000;
+pub(crate) const CELL_COST: u64 = 2000;

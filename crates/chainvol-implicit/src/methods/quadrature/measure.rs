@@ -233,6 +233,10 @@ impl Surveyor<'_> {
     }
 
     fn by_planes(&mut self, piece: &Piece, integrand: Option<&Integrand>) -> Result<Option<Sums>> {
+        // Half of the cell, give or take as much, is then nearly as good.
+        if doubtful_share(piece) > 0.25 {
+            return Ok(None);
+        }
         let planes: Option<Vec<Plane>> = piece
             .sheets
             .iter()

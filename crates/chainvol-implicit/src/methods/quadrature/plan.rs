@@ -8,6 +8,7 @@
 use chainvol_expr::Interval;
 use chainvol_numeric::dense::{dot, eliminate, spanned};
 
+use super::cost::ENCLOSURE_COST;
 use crate::level::{Enclosure, Piece, Rough};
 use crate::model::cell::{Cell, Point, Set, members, size, subsets};
 use crate::model::error::Result;
@@ -86,10 +87,34 @@ enum Verdict {
 
 /// Plans the integral over the zeros of the sheets in `equations`, or over a body if there are none.
 pub(crate) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Planned> {
+    search(piece, equations, None, work)
+}
+
+/// As [`plan`], but takes nothing on trust that is within rounding or seen only at points. `thicken`
+/// gives a box that contains what a face stands for.
+pub(crate) fn proven_plan(
+    piece: &Piece,
+    equations: Set,
+    thicken: Thicken,
+    work: &mut u64,
+) -> Result<Planned> {
+    search(piece, equations, Some(thicken), work)
+}
+
+type Thicken<'a> = &'a dyn Fn(&Cell) -> Cell;
+
+fn search(
+    piece: &Piece,
+    equations: Set,
+    proof: Option<Thicken>,
+    work: &mut u64,
+) -> Result<Planned> {
     let mut planner = Planner {
         piece,
+        proof,
         equations,
         faces: Vec::new(),
+        enclosures: Vec::new(),
         trials: 0,
         patience: 0,
         work,
@@ -146,7 +171,7 @@ pub(crate) fn may_meet(piece: &Piece) -> bool {
 
 /// Looks for a combination of the functions that keeps away from zero, by taking from each its
 /// part along the gradients of those before.
-fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
+pub(crate) fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
     if rows.len() < 2 {
         return true;
     }
@@ -185,8 +210,10 @@ fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
 struct Planner<'a> {
     piece: &'a Piece<'a>,
     equations: Set,
-    /// The enclosures found so far, by sheet, fixed axes and upper ends.
-    faces: Vec<((usize, Set, Set), Enclosure)>,
+    proof: Option<Thicken<'a>>,
+    /// The faces enclosed so far, by sheet, fixed axes and upper ends, and their enclosures.
+    faces: Vec<(usize, Set, Set)>,
+    enclosures: Vec<Enclosure>,
     trials: usize,
     /// How many more parts of faces may be enclosed, to settle what whole faces leave open.
     patience: usize,
@@ -194,6 +221,10 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
+    fn thickened(&self, face: &Cell) -> Cell {
+        self.proof.map_or(*face, |thicken| thicken(face))
+    }
+
     /// Orders the axes that are not `done`, outermost first.
     fn extend(&mut self, done: Set) -> Result<Option<Vec<Stage>>> {
         let open = self.piece.cell.free_axes() & !done;
@@ -247,37 +278,52 @@ impl Planner<'_> {
     }
 
     fn may_occur(&mut self, sheets: Set, fixed: Set, upper: Set) -> Result<bool> {
-        let mut rows = Vec::new();
-        for sheet in members(sheets) {
-            let enclosure = self.enclosure(sheet, fixed, upper)?;
+        for sheet in members(sheets).filter(|_| fixed != 0) {
+            let (own, proof) = (&self.piece.sheets[sheet].enclosure, self.proof.is_some());
+            let is_equation = self.equations >> sheet & 1 == 1;
+            let on_face = self.enclosure(sheet, fixed, upper)?;
             // A manifold that lies in a face of the cell never does more than touch zero.
-            let lies_in_face = self.equations >> sheet & 1 == 1
-                && !self.piece.sheets[sheet].enclosure.crosses()
-                && enclosure.range.least() <= enclosure.noise;
-            if fixed != 0 && !enclosure.crosses() && !lies_in_face {
+            let lies_in_face =
+                is_equation && !own.crosses() && on_face.range.least() <= on_face.noise;
+            let crosses = match proof {
+                true => on_face.range.lo < 0.0 && on_face.range.hi > 0.0,
+                false => on_face.crosses() || lies_in_face,
+            };
+            if !crosses {
                 return Ok(false);
             }
-            rows.push(enclosure);
         }
-        Ok(may_vanish_together(
-            rows,
-            &self.piece.cell.face(fixed, upper),
-        ))
+        if size(sheets) == 1 {
+            return Ok(true);
+        }
+        let face = self.thickened(&self.piece.cell.face(fixed, upper));
+        Ok(may_vanish_together(self.rows(sheets, fixed, upper)?, &face))
     }
 
-    fn enclosure(&mut self, sheet: usize, fixed: Set, upper: Set) -> Result<Enclosure> {
+    fn rows(&mut self, sheets: Set, fixed: Set, upper: Set) -> Result<Vec<Enclosure>> {
+        members(sheets)
+            .map(|sheet| self.enclosure(sheet, fixed, upper).copied())
+            .collect()
+    }
+
+    fn enclosure(&mut self, sheet: usize, fixed: Set, upper: Set) -> Result<&Enclosure> {
         let (key, own) = ((sheet, fixed, upper), &self.piece.sheets[sheet]);
         if fixed == 0 {
-            return Ok(own.enclosure);
+            return Ok(&own.enclosure);
         }
-        if let Some((_, known)) = self.faces.iter().find(|(other, _)| *other == key) {
-            return Ok(*known);
+        if let Some(known) = self.faces.iter().position(|other| *other == key) {
+            return Ok(&self.enclosures[known]);
         }
-        *self.work += super::cost::ENCLOSURE_COST;
-        let mut enclosure = own.level.enclose(&self.piece.cell.face(fixed, upper))?;
+        *self.work += ENCLOSURE_COST;
+        let mut face = self.piece.cell.face(fixed, upper);
+        if let Some(thicken) = self.proof {
+            face = thicken(&face);
+        }
+        let mut enclosure = own.level.enclose(&face)?;
         enclosure.noise = enclosure.noise.max(own.enclosure.noise);
-        self.faces.push((key, enclosure));
-        Ok(enclosure)
+        self.faces.push(key);
+        self.enclosures.push(enclosure);
+        Ok(&self.enclosures[self.faces.len() - 1])
     }
 
     /// Rates `axis` as the next one by its worst event, or returns `None` if one may be tangent.
@@ -312,20 +358,26 @@ impl Planner<'_> {
     }
 
     fn judge(&mut self, vertex: Vertex) -> Result<Verdict> {
-        let face = self.piece.cell.face(vertex.fixed, vertex.upper);
-        let rows = members(vertex.sheets)
-            .map(|sheet| self.enclosure(sheet, vertex.fixed, vertex.upper))
-            .collect::<Result<Vec<_>>>()?;
-        let order = rows.len();
-        if let [row] = &rows[..] {
+        let (cell, order, proof) = (&self.piece.cell, size(vertex.sheets), self.proof.is_some());
+        if order == 1 {
+            let row = self.enclosure(
+                vertex.sheets.trailing_zeros() as usize,
+                vertex.fixed,
+                vertex.upper,
+            )?;
             let axis = vertex.solved.trailing_zeros() as usize;
-            let rise = row.slope[axis].least() * 0.5 * face.width(axis);
+            let rise = |axis: usize| row.slope[axis].least() * cell.width(axis);
+            let rises = members(cell.free_axes() & !vertex.fixed).map(rise);
             return Ok(match row.slope[axis] {
-                slope if slope.is_zero() => Verdict::Parallel,
-                _ if rise > 0.0 => Verdict::Regular(rise / row.rise(&face, Interval::least)),
+                slope if slope.is_zero() && (!proof || slope.magnitude() == 0.0) => {
+                    Verdict::Parallel
+                }
+                _ if rise(axis) > 0.0 => Verdict::Regular(rise(axis) / rises.sum::<f64>()),
                 _ => Verdict::Unknown,
             });
         }
+        let face = cell.face(vertex.fixed, vertex.upper);
+        let rows = self.rows(vertex.sheets, vertex.fixed, vertex.upper)?;
         *self.work += (order * order) as u64;
         let axes = members(vertex.solved);
         let jacobian: Vec<Interval> = rows
@@ -350,7 +402,11 @@ impl Planner<'_> {
                 return Ok(Verdict::Regular(share * (1.0 - radius)));
             }
         }
-        Ok(if self.always_singular(vertex, &face)? {
+        let singular = match self.proof {
+            Some(_) => determinant(&jacobian, order, (1 << order) - 1).magnitude() == 0.0,
+            None => self.always_singular(vertex, &face)?,
+        };
+        Ok(if singular {
             Verdict::Parallel
         } else {
             Verdict::Unknown
@@ -360,6 +416,9 @@ impl Planner<'_> {
     /// Divides a face to show that the sheets do not meet on it after all, or that a lone sheet slopes
     /// the same way wherever it is zero. That too leaves at most one zero on a line.
     fn look_closer(&mut self, vertex: Vertex) -> Result<Verdict> {
+        if self.patience == 0 {
+            return Ok(Verdict::Unknown);
+        }
         let face = self.piece.cell.face(vertex.fixed, vertex.upper);
         let (mut parts, mut rising) = (vec![face], None);
         let mut left = PARTS_OF_A_FACE;
@@ -368,18 +427,19 @@ impl Planner<'_> {
                 return Ok(Verdict::Unknown);
             }
             (self.patience, left) = (self.patience - 1, left - 1);
-            *self.work += super::cost::ENCLOSURE_COST * size(vertex.sheets) as u64;
-            let enclose = |sheet: usize| self.piece.sheets[sheet].level.enclose(&part);
+            *self.work += ENCLOSURE_COST * size(vertex.sheets) as u64;
+            let thick = self.thickened(&part);
+            let enclose = |sheet: usize| self.piece.sheets[sheet].level.enclose(&thick);
             let rows = members(vertex.sheets)
                 .map(enclose)
                 .collect::<Result<Vec<_>>>()?;
             if rows.iter().any(|row| row.range.least() > 0.0)
-                || !may_vanish_together(rows.clone(), &part)
+                || (rows.len() > 1 && !may_vanish_together(rows.clone(), &thick))
             {
                 continue;
             }
             let slope = rows[0].slope[vertex.solved.trailing_zeros() as usize];
-            if rows.len() == 1 && slope.least() > 0.0 {
+            if rows.len() == 1 && slope.least() > 0.0 && self.proof.is_none() {
                 if *rising.get_or_insert(slope.lo > 0.0) != (slope.lo > 0.0) {
                     return Ok(Verdict::Unknown);
                 }
@@ -420,6 +480,24 @@ impl Planner<'_> {
         }
         Ok(true)
     }
+}
+
+/// Encloses the determinant of the columns in a set, of some rows that are `width` long.
+fn determinant(rows: &[Interval], width: usize, columns: Set) -> Interval {
+    let Some((first, rest)) = rows.split_at_checked(width) else {
+        return Interval::point(1.0);
+    };
+    let entries = members(columns)
+        .enumerate()
+        .filter(|&(_, column)| first[column].magnitude() > 0.0);
+    entries.fold(Interval::default(), |sum, (place, column)| {
+        let term = first[column] * determinant(rest, width, columns ^ 1 << column);
+        if place % 2 == 0 {
+            sum + term
+        } else {
+            sum - term
+        }
+    })
 }
 
 /// Bounds the spectral radius of `|I - C J|` from above, by a few steps of the power method.

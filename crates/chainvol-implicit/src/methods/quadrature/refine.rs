@@ -9,7 +9,7 @@ use super::leaf::{Aim, Leaf, Task};
 use super::singular::singular_point;
 use super::survey::{Outcome, Surveyor};
 use crate::methods::pace::{Referee, Standing};
-use crate::methods::tile::{Dispatcher, Tile, Worker};
+use crate::methods::tile::{Dispatcher, MAX_TILES, Tile, Worker};
 use crate::model::cell::Cell;
 use crate::model::error::{ImplicitError, Result};
 use crate::model::measurement::{Measurement, Method};
@@ -19,17 +19,14 @@ use crate::model::sums::{INTEGRAL, SURFACE, Sums, VOLUME};
 const UNSPLIT_SHARE: f64 = 0.3;
 
 /// Cells that get more points aim at this share of the tolerance between them.
-const GOAL_SHARE: f64 = 0.5;
+const GOAL_SHARE: f64 = 0.8;
 
 /// A round leaves alone the cells that are this much better than the worst, so that the best answer
 /// so far is always a balanced one.
 const ROUND_RANGE: f64 = 1e-3;
 
-/// The most tiles in a round: enough to share out, and few enough to be worth sending.
-const MAX_TILES: usize = 256;
-
 /// How many times a cell is split in one round, at most.
-const MAX_DEPTH: usize = 4;
+const MAX_DEPTH: usize = 6;
 
 /// More small singular cells than this are not points, but a set that refining will not isolate.
 const MAX_SINGULAR: usize = 20_000;
@@ -43,7 +40,7 @@ fn most_points(tolerance: f64, dimension: usize, typed: bool) -> usize {
     let digits = (-tolerance.log10()).clamp(3.0, 14.0);
     let for_a_digit = match (dimension, typed) {
         (..=2, true) => 3.0,
-        (3, true) => 1.5,
+        (3, true) => 1.8,
         (..=2, false) | (4, true) => 1.0,
         (3, false) => 0.75,
         (4, false) => 0.55,

@@ -83,7 +83,7 @@ impl Search {
 }
 
 /// Returns the coordinate along `axis` of a vertex in the slice through each node.
-pub(super) fn locate(
+pub(crate) fn locate(
     piece: &Piece,
     vertex: &Vertex,
     axis: usize,

@@ -15,7 +15,7 @@ use crate::model::sums::{Sums, VOLUME};
 
 /// Before two numbers of points have been tried in a cell, its error is taken to have fallen
 /// geometrically from this share of the most that it could hold, at two points.
-const FIRST_ERROR: f64 = 0.02;
+const FIRST_ERROR: f64 = 0.1;
 
 pub(super) enum Outcome {
     Outside,
@@ -45,7 +45,7 @@ impl<'a> Surveyor<'a> {
         let Some(whole) = self.worker.shape.piece(cell, logic)? else {
             return Ok(Vec::new());
         };
-        let Some(pieces) = smooth_pieces(&whole)? else {
+        let Some(pieces) = smooth_pieces(&whole, false)? else {
             return Ok(vec![(whole, Err(Obstacle::Tangency))]);
         };
         let planned = |piece: Piece<'a>| self.plan(&piece).map(|plan| (piece, plan));

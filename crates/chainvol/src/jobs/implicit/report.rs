@@ -1,8 +1,8 @@
 //! What [`implicit`](fn@crate::implicit) finds.
 
 use chainvol_core::Bounded;
-use chainvol_core::flags::{MAX_WORK, ORDER, TOLERANCE};
-use chainvol_implicit::{Estimated, Measurement, Method, Place, Trace};
+use chainvol_core::flags::{DIGITS, MAX_WORK, ONLY, ORDER, TOLERANCE};
+use chainvol_implicit::{Estimated, Measurement, Method, Options, Place, Trace};
 use serde::Serialize;
 
 use crate::jobs::measure::report::rows;
@@ -36,6 +36,15 @@ pub struct ImplicitReport {
     /// Proven lower and upper limits on the volume, with [`certify`](crate::ImplicitOptions::certify).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub enclosure: Option<[f64; 2]>,
+    /// Those on the surface, if any could be proven.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surface_enclosure: Option<[f64; 2]>,
+    /// Those on the integral.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub integral_enclosure: Option<[f64; 2]>,
+    /// Proven decimals, with [`digits`](crate::ImplicitOptions::digits).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub digits: Option<ProvenDigits>,
     /// The relative tolerance that was aimed at, if any.
     pub tolerance: Option<f64>,
     /// The method in a word: `quadrature`, `facets`, `rays` or `grid-lines`.
@@ -79,6 +88,71 @@ pub struct Estimates {
     pub integral: Option<f64>,
 }
 
+/// Significant digits, as many as were asked for or could be proven. Where a tie cannot be ruled out,
+/// the last may be one off. A quantity of which none is proven is absent.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ProvenDigits {
+    /// The volume.
+    pub volume: Option<String>,
+    /// The surface.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surface: Option<String>,
+    /// The integral.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub integral: Option<String>,
+}
+
+/// Says where a proof fails, if that is known.
+fn obstacle(found: &Measurement) -> Option<String> {
+    let point = found.proven.as_ref()?.obstacle.as_ref()?;
+    Some(format!(
+        "the boundary could not be shown to be smooth near {}",
+        Place(point)
+    ))
+}
+
+fn too_few_digits(
+    found: &Measurement,
+    digits: &ProvenDigits,
+    wanted: usize,
+    max_work: u64,
+) -> String {
+    let count = |text: &Option<String>| match text.as_deref() {
+        None => 0,
+        Some("0") => wanted,
+        Some(text) => {
+            let significand = text
+                .bytes()
+                .take_while(|&byte| byte != b'e')
+                .filter(u8::is_ascii_digit);
+            significand.skip_while(|&digit| digit == b'0').count()
+        }
+    };
+    let quantities = [
+        ("volume", true, &digits.volume),
+        ("surface", found.surface.is_some(), &digits.surface),
+        ("integral", found.integral.is_some(), &digits.integral),
+    ];
+    let short = quantities
+        .iter()
+        .filter(|(_, asked, text)| *asked && count(text) < wanted);
+    let short =
+        Vec::from_iter(short.map(|(name, _, text)| format!("{} for the {name}", count(text))));
+    let cause = obstacle(found).unwrap_or_else(|| {
+        "a value is zero, two parts of the boundary coincide, or the time ran out".to_owned()
+    });
+    let remedy = match count(&digits.volume) == wanted && found.surface.is_some() {
+        true => format!("lower {DIGITS}, or give {ONLY} volume"),
+        false if found.work >= max_work / 4 => format!("lower {DIGITS}, or raise {MAX_WORK}"),
+        false => format!("lower {DIGITS}"),
+    };
+    format!(
+        "of {wanted} digits, {} are proven: {cause}; {remedy}",
+        short.join(" and ")
+    )
+}
+
 fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
     let Estimated {
         value, estimate, ..
@@ -87,6 +161,19 @@ fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
         (Some([lower, upper]), _) if upper - lower > tolerance * lower => {
             ("the enclosure's width", upper - lower, lower)
         }
+        (Some(_), Some(integral)) => {
+            let limits = found
+                .proven
+                .as_ref()
+                .and_then(|proven| proven.integral_enclosure);
+            let width = limits.map_or(f64::INFINITY, |[lower, upper]| upper - lower);
+            (
+                "the width of the integral's enclosure",
+                width,
+                integral.value,
+            )
+        }
+        (None, _) if found.proven.is_some() => ("the enclosure's width", f64::INFINITY, value),
         (_, Some(integral)) if estimate <= tolerance * value => {
             ("the integral's estimate", integral.estimate, integral.value)
         }
@@ -104,7 +191,8 @@ fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
         _ if found.work >= max_work / 8 => format!("raise {MAX_WORK}, or loosen {TOLERANCE}"),
         _ => format!("more work would not help, so loosen {TOLERANCE}"),
     };
-    format!("{reached}, above the tolerance of {tolerance:e}; {remedy}")
+    let cause = obstacle(found).map_or(String::new(), |cause| format!(": {cause}"));
+    format!("{reached}, above the tolerance of {tolerance:e}{cause}; {remedy}")
 }
 
 impl ImplicitReport {
@@ -114,14 +202,27 @@ impl ImplicitReport {
             if cells == trace.cells && facets == (trace.indices.len() / trace.width) as u64)
     }
 
-    pub(super) fn new(found: Measurement, max_work: u64) -> Self {
+    pub(super) fn new(found: Measurement, options: &Options) -> Self {
         let (n, mut warnings, mut notes) = (found.dimension, Vec::new(), Vec::new());
         if let Some(tolerance) = found.tolerance.filter(|_| !found.tolerance_met) {
             warnings.push(Warning::new(
                 WarningCode::ToleranceNotMet,
-                shortfall(&found, tolerance, max_work),
+                shortfall(&found, tolerance, options.max_work),
             ));
         }
+        let proven = found.proven.as_ref();
+        let digits = proven.zip(options.digits).map(|(proven, wanted)| {
+            let digits = ProvenDigits {
+                volume: proven.volume_digits.clone(),
+                surface: proven.surface_digits.clone(),
+                integral: proven.integral_digits.clone(),
+            };
+            if !found.tolerance_met {
+                let message = too_few_digits(&found, &digits, wanted, options.max_work);
+                warnings.push(Warning::new(WarningCode::ToleranceNotMet, message));
+            }
+            digits
+        });
         if let Some(point) = &found.singular_point {
             let message = format!(
                 "the equations' gradients vanish or are dependent near {}; the estimate allows for it",
@@ -182,6 +283,9 @@ impl ImplicitReport {
             }),
             centroid: found.centroid.map(|centroid| centroid.value),
             enclosure: found.enclosure,
+            surface_enclosure: proven.and_then(|proven| proven.surface_enclosure),
+            integral_enclosure: proven.and_then(|proven| proven.integral_enclosure),
+            digits,
             tolerance: found.tolerance,
             method: found.method.name(),
             refinement: found.method.to_string(),

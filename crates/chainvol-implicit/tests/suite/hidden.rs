@@ -1,0 +1,165 @@
+//! Estimates and enclosures hold on the wide families, for every quantity and at every tolerance.
+
+use std::ops::Range;
+
+use chainvol_core::Only;
+use chainvol_implicit::{ImplicitError, Measurement, Options, measure};
+use rayon::prelude::*;
+
+use crate::families::{FORM_ERROR, KINDS, Known, draw};
+use crate::support::{assert_covers, assert_reaches, body, integrating, to_tolerance};
+
+/// Returns each known quantity's name, error and estimate, with the closed form's own error taken off.
+fn errors(known: &Known, found: &Measurement) -> Vec<(&'static str, f64, f64)> {
+    let mut errors = Vec::new();
+    let mut compare = |name, values: &[f64], truths: &[f64], estimate: f64| {
+        let size = truths.iter().fold(0.0, |most, x| x.abs().max(most));
+        let gaps = values
+            .iter()
+            .zip(truths)
+            .map(|(value, truth)| (value - truth).abs());
+        let error = gaps.max_by(f64::total_cmp).expect("there is a value");
+        errors.push((name, error - FORM_ERROR * size, estimate));
+    };
+    let integral = known.integral.as_ref().map(|integral| integral.1);
+    let scalars = [
+        ("volume", Some(found.volume), Some(known.volume)),
+        ("surface", found.surface, known.surface),
+        ("integral", found.integral, integral),
+    ];
+    for (name, found, truth) in scalars {
+        (found.zip(truth))
+            .inspect(|(found, truth)| compare(name, &[found.value], &[*truth], found.estimate));
+    }
+    for (name, found, truth) in [
+        ("centroid", &found.centroid, &known.centroid),
+        ("inertia", &found.inertia, &known.inertia),
+    ] {
+        (found.as_ref().zip(truth.as_ref()))
+            .inspect(|(found, truth)| compare(name, &found.value, truth, found.estimate));
+    }
+    if let Some(proven) = &found.proven {
+        let enclosures = [
+            ("enclosure", found.enclosure, Some(known.volume)),
+            (
+                "surface's enclosure",
+                proven.surface_enclosure,
+                known.surface,
+            ),
+            ("integral's enclosure", proven.integral_enclosure, integral),
+        ];
+        for (name, limits, truth) in enclosures {
+            (limits.zip(truth)).inspect(|([lo, hi], truth)| {
+                compare(name, &[truth.clamp(*lo, *hi)], &[*truth], 0.0)
+            });
+        }
+    }
+    errors
+}
+
+/// Measures each body, and prints every miss before it fails.
+fn assert_all_hold(seeds: Range<u64>, certify: bool, max_work: u64) {
+    let run = |seed: u64| {
+        let (known, tolerance) = draw(seed);
+        let mut options = to_tolerance(tolerance);
+        if let Some((polynomial, _)) = &known.integral {
+            options = integrating(polynomial, options);
+        }
+        (options.certify, options.max_work) = (certify, max_work);
+        options.only = (seed / KINDS % 4 == 3).then_some(Only::Volume);
+        let found = measure(&body(&known.text, &known.bounds), &options);
+        let found = found.unwrap_or_else(|error| panic!("seed {seed}, {known:?}: {error}"));
+        let mut worst = 0.0f64;
+        for (name, error, estimate) in errors(&known, &found) {
+            let ratio = if error <= 0.0 {
+                0.0
+            } else {
+                (error / estimate).min(f64::INFINITY)
+            };
+            if ratio > 1.0 {
+                println!(
+                    "seed {seed} at {tolerance:.1e}: the {name} is off by {error:.1e}, not {estimate:.1e}: {known:?}"
+                );
+            }
+            worst = worst.max(ratio);
+        }
+        (worst, seed, found.tolerance_met)
+    };
+    let results: Vec<_> = seeds.clone().into_par_iter().map(run).collect();
+    let (worst, seed, _) = results.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let met = results.iter().filter(|result| result.2).count();
+    println!(
+        "{} bodies, {met} within tolerance; worst ratio {worst:.3}, at seed {seed}",
+        results.len()
+    );
+    assert!(*worst <= 1.0, "estimates or enclosures missed");
+    assert!(
+        3 * met > 2 * results.len(),
+        "a figure that is never small is no use"
+    );
+}
+
+fn many() -> u64 {
+    std::env::var("CHAINVOL_BODIES")
+        .map_or(2000, |count| count.parse().expect("a number of bodies"))
+}
+
+#[test]
+fn estimates_hold_on_each_family() {
+    assert_all_hold(0..8 * KINDS, false, 3_000_000);
+}
+
+#[test]
+fn enclosures_hold_on_each_family() {
+    assert_all_hold(0..3 * KINDS, true, 10_000_000);
+}
+
+#[test]
+#[ignore = "takes minutes: scripts/accuracy"]
+fn estimates_hold_on_thousands_of_bodies() {
+    assert_all_hold(1000..1000 + many(), false, 10_000_000);
+}
+
+#[test]
+#[ignore = "takes minutes: scripts/accuracy"]
+fn enclosures_hold_on_many_bodies() {
+    assert_all_hold(1000..1000 + many() / 10, true, 30_000_000);
+}
+
+#[test]
+fn a_part_may_be_undefined_where_the_rest_decides() {
+    let square = [(-1.0, 1.0); 2];
+    assert_reaches(&body("x >= 0 && y <= sqrt(x)", &square), 1e-9, 5.0 / 3.0);
+    assert_reaches(&body("y <= sqrt(x) || x < 0", &square), 1e-9, 11.0 / 3.0);
+    let cone = body(
+        "z/sqrt(x^2 + y^2 + z^2) >= 0.5 && x^2 + y^2 + z^2 <= 1",
+        &[(0.0, 1.0); 3],
+    );
+    assert_reaches(&cone, 1e-5, std::f64::consts::PI / 12.0);
+    for text in ["x >= -0.5 && y <= sqrt(x)", "y <= sqrt(x) || x < -0.001"] {
+        let refusal = measure(&body(text, &square), &Options::default());
+        assert!(
+            matches!(refusal, Err(ImplicitError::NotANumber { .. })),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_union_costs_in_proportion_to_its_members() {
+    let work = |side: usize| {
+        let disc = |at: usize| format!("(x - {})^2 + (y - {})^2 <= 0.16", at / side, at % side);
+        let text = Vec::from_iter((0..side * side).map(disc)).join(" || ");
+        let found = assert_reaches(
+            &body(&text, &[(-0.5, side as f64); 2]),
+            1e-6,
+            0.16 * std::f64::consts::PI * (side * side) as f64,
+        );
+        assert_covers(
+            found.surface.unwrap(),
+            0.8 * std::f64::consts::PI * (side * side) as f64,
+        );
+        found.work
+    };
+    assert!(work(12) < 2 * 9 * work(4));
+}
