@@ -78,15 +78,32 @@ fn every_command_keeps_its_flags() {
         "--mass --only --max-work --csv --urdf --scale --density --about --method --determinants";
     let implicit = "--box --dim --integrate --tolerance --certify --digits --only --max-work --cells --order --format";
     for (command, wanted) in [
-        ("measure", &["--join", measure, read, body, arithmetic][..]),
+        (
+            "measure",
+            &["--join", measure, frame, read, body, arithmetic][..],
+        ),
         (
             "integrate",
-            &["--max-terms --max-work", frame, read, body, arithmetic],
+            &[
+                "--surface --tolerance --max-terms --max-work",
+                frame,
+                read,
+                body,
+                arithmetic,
+            ],
         ),
         ("area", &["--faces", frame, read, arithmetic]),
         (
             "polytope",
-            &["--integrate", output, measure, read, body, arithmetic],
+            &[
+                "--integrate",
+                output,
+                measure,
+                frame,
+                read,
+                body,
+                arithmetic,
+            ],
         ),
         ("check", &["--exact --join", crossings, read]),
         ("repair", &["--weld --exact", crossings, output, read]),
@@ -176,7 +193,9 @@ fn area_keeps_its_keys() {
         ],
         &[
             "file:s dimension:i facets:i surface:n bound.surface:n estimate.surface:n
-             exact.surface:s digits.surface:s
+             exact.surface:s digits.surface:s manifold_dimension:i centroid[]:n inertia[][]:n
+             bound.centroid:n bound.inertia:n exact.centroid[]:s exact.inertia[][]:s
+             digits.centroid[]:s digits.inertia[][]:s
              faces[].area:n faces[].normal[]:n faces[].projected[]:n faces[].estimate.area:n
              faces[].bound.area:n faces[].bound.normal:n faces[].bound.projected:n
              faces[].exact.area:s faces[].exact.projected[]:s

@@ -5,6 +5,8 @@ use std::fmt;
 use crate::figures::{self, ALL_DIGITS, ENTRY_DIGITS};
 use crate::text;
 
+pub(crate) const ESTIMATED: &str = "the margin is an estimate, not a proven bound";
+
 /// The most characters of exact values that a row shows.
 const ROW_WIDTH: usize = 72;
 
@@ -33,6 +35,22 @@ impl Table {
     }
 
     /// Starts a table under a line that counts an input's facets.
+    pub(crate) fn of_simplices(
+        name: &str,
+        count: usize,
+        k: Option<usize>,
+        dimension: usize,
+    ) -> Self {
+        match k.filter(|k| k + 1 < dimension) {
+            Some(k) if count == 1 => Self::new(name, &format!("a {k}-simplex in {dimension}D")),
+            Some(k) => Self::new(
+                name,
+                &format!("{count} simplices of dimension {k} in {dimension}D"),
+            ),
+            None => Self::of_facets(name, count, dimension),
+        }
+    }
+
     pub(crate) fn of_facets(name: &str, facets: usize, dimension: usize) -> Self {
         let facets = text::counted(facets, if dimension == 2 { "edge" } else { "facet" });
         Self::new(name, &format!("{facets} in {dimension}D"))

@@ -11,12 +11,18 @@
 pub mod curvilinear;
 
 mod coefficient;
+mod enclosure;
 mod integers;
 mod sum;
 
 mod float;
 #[doc(hidden)]
 pub use float::Multiprecision;
+
+mod form;
+mod sheet;
+#[doc(hidden)]
+pub use {form::Form, sheet::sheet_integrals};
 
 mod measure;
 pub use measure::{ExactMeasures, measure, volume};

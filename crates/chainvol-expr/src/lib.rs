@@ -15,6 +15,7 @@
 //! ```
 
 mod condition;
+mod constants;
 mod creases;
 mod error;
 mod expression;
@@ -40,6 +41,7 @@ pub use tape::{Image, Tape};
 // For chainvol's other crates. These may change in any release.
 #[doc(hidden)]
 pub use {
+    constants::Family,
     creases::{Extremum, Split},
     literal::Literal,
     operation::{Binary, Unary},

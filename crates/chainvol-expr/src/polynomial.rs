@@ -197,6 +197,39 @@ impl Expression {
     /// take more than `max_terms` terms or work out of proportion to that many.
     #[doc(hidden)]
     pub fn polynomial<C: Coefficient>(&self, max_terms: usize) -> Result<Polynomial<C>, ExprError> {
+        self.expanded(max_terms, |_| None)
+    }
+
+    /// As [`Expression::polynomial`], with any constant as a coefficient, such as `exp(1)`.
+    #[doc(hidden)]
+    pub fn enclosed_polynomial(&self, max_terms: usize) -> Result<Polynomial<Interval>, ExprError> {
+        let constants = self.constants();
+        let mut is_needed = vec![false; constants.len()];
+        is_needed[constants.len() - 1] = true;
+        for (node, _) in self.nodes.iter().zip(&constants).filter(|it| !it.1) {
+            node.kind
+                .operands()
+                .for_each(|operand| is_needed[operand] = true);
+        }
+        // A constant inside another is never looked at.
+        self.expanded(max_terms, |node| {
+            let value = || {
+                if is_needed[node] {
+                    self.constant(node)
+                } else {
+                    Some(Interval::PI)
+                }
+            };
+            constants[node].then(value)
+        })
+    }
+
+    /// `given` has the value of each node that is not to be multiplied out, if it has one.
+    fn expanded<C: Coefficient>(
+        &self,
+        max_terms: usize,
+        given: impl Fn(usize) -> Option<Option<C>>,
+    ) -> Result<Polynomial<C>, ExprError> {
         let integers = self.integers();
         let mut expansion = Expansion {
             expression: self,
@@ -211,6 +244,18 @@ impl Expression {
         let mut sums: Vec<Option<Sum<C>>> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             expansion.span = node.span;
+            if let Some(value) = given(sums.len()) {
+                let kind = ExprErrorKind::NotPolynomial;
+                let value = value
+                    .ok_or_else(|| expansion.error(kind, "has no finite value", "change it"))?;
+                sums.push(Some(Sum::single(
+                    vec![0; self.variables.count()],
+                    0,
+                    value,
+                    0.0,
+                )));
+                continue;
+            }
             let take = |operand: usize| {
                 uses[operand] -= 1;
                 let slot = &mut sums[operand];

@@ -1,6 +1,8 @@
 //! The jobs that take a body and give a report.
 
-use chainvol::{Cells, Chain, Error, Input, Options};
+use std::sync::Arc;
+
+use chainvol::{Cells, Chain, Coords, Error, Input, Options};
 use numpy::{
     IntoPyArray, PyArrayMethods, PyReadonlyArray3, PyReadonlyArrayDyn, PyUntypedArrayMethods,
 };
@@ -34,8 +36,11 @@ pub(crate) fn measure<'py>(body: &Bound<'py, PyAny>, keywords: &Bound<'py, PyDic
             chainvol::measure(input, &options)
         })
     };
-    let is_plain =
-        !options.exact && options.digits.is_none() && options.clip.is_none() && !options.hull;
+    let is_plain = options.coords == Coords::Cartesian
+        && !options.exact
+        && options.digits.is_none()
+        && options.clip.is_none()
+        && !options.hull;
     let report = if held.is_small() && is_plain && *work::IMPORTER == std::process::id() {
         job().map_err(|error| raised(py, &error))?
     } else {
@@ -70,6 +75,32 @@ pub(crate) fn integrate<'py>(
         chainvol::integrate(input, polynomial, options)
     })?;
     Ok(pythonize(body.py(), &report)?)
+}
+
+/// `function` maps an (m, n) array to m contiguous floats.
+#[pyfunction]
+pub(crate) fn integrate_function<'py>(
+    body: &Bound<'py, PyAny>,
+    function: Py<PyAny>,
+    keywords: &Bound<'py, PyDict>,
+) -> Answer<'py> {
+    let (py, held, function) = (body.py(), Held::new(body)?, Arc::new(function));
+    let (body, (options, threads)) = (held.view()?, options(keywords)?);
+    let report = work::run(py, threads, &options.progress, |caller| {
+        // If it raises, the work is cancelled, and the exception takes the place of the outcome.
+        let values = |points: &[f64], values: &mut [f64]| match caller.values(
+            &function,
+            points,
+            points.len() / values.len(),
+        ) {
+            Some(found) => values.copy_from_slice(&found),
+            None => values.fill(f64::NAN),
+        };
+        body.lend(&options.progress, |input| {
+            chainvol::integrate_function(input, values, &options)
+        })
+    })?;
+    Ok(pythonize(py, &report)?)
 }
 
 /// With `vertices`, `cells` is one item: cells of so many vertices each, which share their facets

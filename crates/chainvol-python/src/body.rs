@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use chainvol::chains::{NumberError, RawIndices, fan};
-use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Progress, Rational};
+use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Number, Progress, Rational};
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyList, PyTuple};
+use pyo3::types::{PyInt, PyList, PyTuple};
 
 /// Keeps the Python objects of a body alive.
 pub(crate) enum Held<'py> {
@@ -18,6 +18,9 @@ pub(crate) enum Held<'py> {
     Condition(String),
     Hull(Box<Self>),
     Joined(Vec<Held<'py>>),
+    Several(Vec<Self>),
+    /// A mask, and the numerals of its spacing and its origin.
+    Voxels(PyReadonlyArrayDyn<'py, bool>, Vec<String>, Vec<String>),
 }
 
 pub(crate) struct HeldArrays<'py> {
@@ -34,6 +37,8 @@ enum Groups {
     Starts(Vec<usize>),
     /// They are the corners of polygons, of these sizes.
     Polygons(Vec<usize>),
+    /// They are simplices of this dimension, taken for themselves.
+    Simplices(usize),
 }
 
 /// What the library takes as it is, or what must first be converted.
@@ -51,6 +56,8 @@ pub(crate) enum Body<'a> {
     Condition(&'a str),
     Hull(Box<Self>),
     Joined(Vec<Body<'a>>),
+    Several(Vec<Self>),
+    Voxels(&'a [usize], &'a [bool], [&'a [String]; 2]),
 }
 
 pub(crate) struct Arrays<'a> {
@@ -77,9 +84,16 @@ impl<'py> Held<'py> {
             Ok(parts) if parts.len() == 2 && parts.get_item(1)?.is_none() => {
                 parts.get_item(0)?.extract().map(Self::Condition)
             }
+            Ok(parts) if parts.len() == 2 && parts.get_item(0)?.is_none() => {
+                let bodies = parts.get_item(1)?.try_iter()?.map(|body| Self::new(&body?));
+                bodies.collect::<PyResult<_>>().map(Self::Several)
+            }
             Ok(parts) if parts.len() == 2 => parts
                 .extract()
                 .map(|(name, content)| Self::Content(name, content)),
+            Ok(parts) if parts.len() == 3 => parts
+                .extract()
+                .map(|(mask, spacing, origin)| Self::Voxels(mask, spacing, origin)),
             Ok(_) => HeldArrays::new(body).map(Self::Arrays),
             Err(_) => body.extract().map(Self::Path),
         }
@@ -94,6 +108,12 @@ impl<'py> Held<'py> {
             Self::Hull(inner) => Body::Hull(inner.view()?.into()),
             Self::Joined(parts) => {
                 Body::Joined(parts.iter().map(Self::view).collect::<PyResult<_>>()?)
+            }
+            Self::Several(all) => {
+                Body::Several(all.iter().map(Self::view).collect::<PyResult<_>>()?)
+            }
+            Self::Voxels(mask, spacing, origin) => {
+                Body::Voxels(mask.shape(), mask.as_slice()?, [spacing, origin])
             }
         })
     }
@@ -134,6 +154,7 @@ impl<'py> HeldArrays<'py> {
             },
             groups: match groups.cast::<PyArrayDyn<usize>>() {
                 Ok(sizes) => Groups::Polygons(sizes.to_vec()?),
+                Err(_) if groups.is_instance_of::<PyInt>() => Groups::Simplices(groups.extract()?),
                 Err(_) => Groups::Starts(groups.extract::<Option<_>>()?.unwrap_or_default()),
             },
             oriented,
@@ -164,12 +185,7 @@ impl Body<'_> {
         progress: &Progress,
         job: impl FnOnce(Input<'_>) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let (mut body, mut is_hull) = (self, false);
-        while let Self::Hull(inner) = body {
-            (body, is_hull) = (inner, true);
-        }
-        let job = |input: Input<'_>| job(if is_hull { Input::hull(input) } else { input });
-        if let Self::Arrays(arrays) = body
+        if let Self::Arrays(arrays) = self
             && let (Either::Lent(floats), Groups::Starts(starts)) =
                 (arrays.coordinates, arrays.groups)
         {
@@ -181,20 +197,27 @@ impl Body<'_> {
                 |chain| job(arrays.marked(Faces::from_groups(chain, starts.clone()).into())),
             )?;
         }
-        job(body.input()?)
+        job(self.input()?)
     }
 
-    /// Returns the body with a copy of any indices.
     fn input(&self) -> Result<Input<'_>, Error> {
         Ok(match self {
-            Self::Hull(inner) => Input::hull(inner.input()?),
-            Self::Condition(text) => Input::polytope(text)?,
             Self::Path(path) => (*path).into(),
             Self::Content(name, content) => Input::bytes(name, *content),
-            Self::Arrays(arrays) => arrays.marked(match arrays.faces()? {
-                AnyFaces::Floats(faces) => faces.into(),
-                AnyFaces::Exact(faces) => faces.into(),
-            }),
+            Self::Arrays(arrays) => arrays.marked(arrays.input()?),
+            Self::Condition(text) => Input::polytope(text)?,
+            Self::Hull(inner) => Input::hull(inner.input()?),
+            Self::Several(all) => {
+                Input::several(all.iter().map(Self::input).collect::<Result<Vec<_>, _>>()?)
+            }
+            Self::Voxels(shape, inside, grid) => {
+                let numbers = |all: &[String]| {
+                    all.iter()
+                        .map(|it| it.parse())
+                        .collect::<Result<Vec<Number>, _>>()
+                };
+                Input::voxels(shape, inside, &numbers(grid[0])?, &numbers(grid[1])?)?
+            }
             Self::Joined(parts) => Input::joined(
                 parts
                     .iter()
@@ -211,6 +234,21 @@ impl<'a> Arrays<'a> {
             input
         } else {
             input.unoriented()
+        }
+    }
+
+    fn input(&self) -> Result<Input<'a>, Error> {
+        let (n, &Groups::Simplices(k)) = (self.dimension, self.groups) else {
+            return Ok(match self.faces()? {
+                AnyFaces::Floats(faces) => faces.into(),
+                AnyFaces::Exact(faces) => faces.into(),
+            });
+        };
+        match self.coordinates {
+            Either::Lent(floats) => Input::simplices(n, floats.to_vec(), k, self.facets()?.0),
+            Either::Converted(all) => {
+                Input::exact_simplices(n, self.rationals(all)?, k, self.facets()?.0)
+            }
         }
     }
 
@@ -240,6 +278,7 @@ impl<'a> Arrays<'a> {
         let mut rest = &indices[..];
         Ok(match self.groups {
             Groups::Starts(starts) => (indices, starts.clone()),
+            Groups::Simplices(_) => (indices, Vec::new()),
             Groups::Polygons(sizes) => fan(sizes.iter().map_while(|&n| rest.split_off(..n))),
         })
     }
@@ -256,6 +295,7 @@ impl<'a> Arrays<'a> {
                 .ok_or_else(|| {
                     let facet = match self.groups {
                         Groups::Starts(_) => at / self.dimension.max(1),
+                        Groups::Simplices(k) => at / (k + 1),
                         Groups::Polygons(sizes) => {
                             let ends = sizes.iter().scan(0, |end, size| {
                                 *end += size;

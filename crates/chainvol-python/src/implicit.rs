@@ -43,14 +43,7 @@ impl InPython<'_> {
         if out.is_empty() {
             return Ok(());
         }
-        let (function, points) = (function.clone(), points.to_vec());
-        let shape = [points.len() / self.dimension, self.dimension];
-        let found = self.caller.run(move |py| {
-            let found = function
-                .bind(py)
-                .call1((points.into_pyarray(py).reshape(shape)?,))?;
-            Ok(found.extract::<PyReadonlyArrayDyn<f64>>()?.to_vec()?)
-        });
+        let found = self.caller.values(function, points, self.dimension);
         out.copy_from_slice(&found.ok_or(RAISED)?);
         Ok(())
     }
@@ -136,7 +129,7 @@ pub(crate) fn implicit<'py>(
     runner: Option<Py<PyAny>>,
 ) -> Answer<'py> {
     let runner = runner.map(Arc::new);
-    let report = on_problem(problem, |implicit, caller| {
+    let mut report = on_problem(problem, |implicit, caller| {
         let Some(runner) = &runner else {
             return implicit.measure();
         };
@@ -149,6 +142,11 @@ pub(crate) fn implicit<'py>(
             Ok(results.ok_or(RAISED)?)
         })
     })?;
+    if let Ok(samples) = problem.get_item(0)?.extract::<PyReadonlyArrayDyn<f64>>() {
+        report
+            .warnings
+            .extend(chainvol::Warning::of_mask(samples.as_slice()?));
+    }
     Ok(pythonize(problem.py(), &report)?)
 }
 

@@ -35,7 +35,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::answers::{area, check, integrate, integrate_many, measure};
+    use crate::answers::{area, check, integrate, integrate_function, integrate_many, measure};
     #[pymodule_export]
     use crate::boundaries::{clip, repair, save, shape};
     #[pymodule_export]

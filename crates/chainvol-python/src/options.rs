@@ -119,6 +119,8 @@ impl Keyword<'_, '_> {
             "max_facets" => options.max_facets = Some(self.count()? as u64),
             "on" => options.on = Some(self.text()?),
             "faces" => options.faces = self.flag()?,
+            "surface" => options.surface = self.flag()?,
+            "tolerance" => options.tolerance = Some(self.float()?),
             "max_terms" => options.max_terms = Some(self.count()? as u64),
             "max_work" => options.max_work = Some(self.count()? as u64),
             "max_expansion" => options.max_expansion = Some(self.count()? as u64),

@@ -7,10 +7,11 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
 use chainvol::{Error, ErrorCode, Progress};
+use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -41,6 +42,23 @@ impl Caller {
         let errand = move |py: Python<'_>| errand(py).map(|value| drop(reply.send(value)));
         self.0.send(Box::new(errand)).ok()?;
         result.recv().ok()
+    }
+
+    /// Calls a function on an array with a row for each point, as [`Caller::run`] would.
+    pub(crate) fn values(
+        &self,
+        function: &Arc<Py<PyAny>>,
+        points: &[f64],
+        dimension: usize,
+    ) -> Option<Vec<f64>> {
+        let (function, points) = (function.clone(), points.to_vec());
+        let shape = [points.len() / dimension, dimension];
+        self.run(move |py| {
+            let found = function
+                .bind(py)
+                .call1((points.into_pyarray(py).reshape(shape)?,))?;
+            Ok(found.extract::<PyReadonlyArrayDyn<f64>>()?.to_vec()?)
+        })
     }
 }
 

@@ -10,8 +10,8 @@
 //! - [`measure`] takes an [`Input`] (a path, bytes or arrays) and [`Options`], checks that the
 //!   surface bounds a body, and gives a [`Report`] or an [`Error`]. Start here.
 //! - [`check`] says what is wrong with a surface, [`repair`] mends it, and [`clip`] cuts a body.
-//! - [`integrate`] and [`integrate_many`] integrate polynomials, also in cylindrical and spherical
-//!   coordinates, and [`area`] measures surfaces that need not close.
+//! - [`integrate`] and [`integrate_many`] integrate, also in cylindrical and spherical
+//!   coordinates, and [`area`] measures surfaces and simplices that need not close.
 //! - [`implicit`](fn@implicit) measures a body or manifold given by inequalities and equations.
 //! - [`grid`] gives each cell of a [`Grid`] its share of a body, [`quadrature`] a rule on that share, and
 //!   [`remap`] its share of a density.
@@ -37,7 +37,7 @@ pub use pipeline::warning::{Warning, WarningCode};
 
 pub use jobs::area::area;
 pub use jobs::area::faces::{FaceBounds, FaceEstimate, FaceReport, FaceWritten};
-pub use jobs::area::report::{AreaReport, OfSurface};
+pub use jobs::area::report::{AreaReport, OfShell, OfSurface};
 pub use jobs::check::{CheckReport, Finding, Findings, check};
 #[cfg(feature = "exact")]
 pub use jobs::explain::{Explanation, explain};
@@ -47,9 +47,9 @@ pub use jobs::implicit::{
     Estimates, Implicit, ImplicitOptions, ImplicitReport, ProvenDigits, implicit,
 };
 pub use jobs::integrate::cells::Cells;
-pub use jobs::integrate::integrate;
 pub use jobs::integrate::many::{IntegralsReport, integrate_many};
 pub use jobs::integrate::report::{IntegralReport, OfIntegral};
+pub use jobs::integrate::{integrate, integrate_function};
 pub use jobs::measure::measure;
 pub use jobs::measure::report::{Bounds, Principal, Report, Work, Written};
 pub use jobs::quadrature::{Quadrature, QuadratureRule, quadrature};

@@ -76,7 +76,16 @@ fn mistakes_get_a_cause_and_a_remedy() {
         (&cube, "1", "--on z=1", 2, "usage", &["2 free"]),
         (&cube, "r^2", "", 2, "usage", &["--coords"]),
         (&cube, "1", "--angle deg", 2, "usage", &["--coords"]),
-        (&cube, "sin(x)", "", 2, "usage", &["not a polynomial"]),
+        (
+            &cube,
+            "sin(x)",
+            "--exact",
+            2,
+            "usage",
+            &["only a polynomial"],
+        ),
+        (&cube, "sqrt(x - 2)", "", 1, "domain", &["no finite value"]),
+        (&cube, "x", "--surface --repair", 2, "usage", &["--repair"]),
         (&cube, "x/0", "", 2, "usage", &["zero"]),
         (&cube, "x^257", "", 2, "limit", &["256"]),
         (

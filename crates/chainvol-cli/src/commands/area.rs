@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use chainvol::{AreaReport, Error, FaceReport, Options, Warning};
 use serde::Serialize;
 
+use super::measure::text::{MOST_COLUMNS, shown_inertia};
 use crate::figures::{ENTRY_DIGITS, supported};
 use crate::flags;
 use crate::session::{Answer, Session};
-use crate::table::Table;
+use crate::table::{ESTIMATED, Table};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Surfaces, open or closed; - is standard input
+    /// Surfaces or simplices of any dimension, open or closed; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// List each face's area, unit normal and projected areas
@@ -53,9 +54,16 @@ struct Area {
 impl Answer for Area {
     fn text(&self, name: &str) -> String {
         let report = &self.report;
-        let mut table = Table::of_facets(name, report.facets, report.dimension);
+        let mut table = Table::of_simplices(
+            name,
+            report.facets,
+            Some(report.manifold_dimension),
+            report.dimension,
+        );
         let label = if self.is_length {
             "perimeter"
+        } else if report.manifold_dimension == 1 {
+            "length"
         } else {
             "surface"
         };
@@ -70,9 +78,10 @@ impl Answer for Area {
         if let Some(exact) = &report.exact {
             table.exact("exact", std::slice::from_ref(&exact.surface), 1);
         }
+        add_shell(&mut table, report);
         table.notes(&report.notes);
         if report.estimate.is_some() {
-            table.notes(&["the margin is an estimate, not a proven bound".to_owned()]);
+            table.notes(&[ESTIMATED.to_owned()]);
         }
         match &report.faces {
             Some(faces) => format!("{table}\n{}", face_table(faces, report.dimension)),
@@ -82,6 +91,22 @@ impl Answer for Area {
 
     fn warnings(&self) -> &[Warning] {
         &self.report.warnings
+    }
+}
+
+/// Adds the centroid and inertia of the surface as a thin shell.
+fn add_shell(table: &mut Table, report: &AreaReport) {
+    let columns = report.dimension.min(MOST_COLUMNS);
+    if let Some(digits) = &report.shell_digits {
+        let (label, entries) = shown_inertia(&digits.inertia);
+        table.digits("centroid", &digits.centroid, columns);
+        table.digits(label, &entries, columns);
+    } else if let (Some(centroid), Some(inertia), Some(bound)) =
+        (&report.centroid, &report.inertia, &report.shell_bound)
+    {
+        let (label, entries) = shown_inertia(inertia);
+        table.numbers("centroid", centroid, columns, bound.centroid);
+        table.numbers(label, &entries, columns, bound.inertia);
     }
 }
 

@@ -46,6 +46,10 @@ impl Answer for CheckReport {
             name,
             &format!("{}, {facets} in {}D", self.status, self.dimension),
         );
+        if let Some((k, is_orientable)) = self.manifold_dimension.zip(self.orientable) {
+            table.row("own dimension", k);
+            table.row("orientable", if is_orientable { "yes" } else { "no" });
+        }
         // Shells are told apart while orienting them.
         if self.shells.count > 0 {
             add_list(&mut table, "shells", &self.shells);

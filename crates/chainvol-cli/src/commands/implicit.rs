@@ -14,7 +14,7 @@ use crate::{figures, flags, sides};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Inequalities for a body, such as "x^2+y^2 <= 1 && y >= 0"; equations for a manifold
+    /// Inequalities for a body, such as "x^2+y^2 <= 1 && y >= 0"; equations for a manifold; or a .npy file of samples
     #[arg(allow_hyphen_values = true)]
     condition: String,
     /// The box to look in: one side for every axis, or a side for each
@@ -71,6 +71,25 @@ pub(crate) struct Args {
     force: bool,
 }
 
+/// Takes a condition, or the name of a `.npy` file of samples, which may deserve a warning.
+fn body_of(
+    condition: &str,
+    sides: &[(f64, f64)],
+    options: &ImplicitOptions,
+) -> Result<(Implicit<'static>, Option<Warning>), Error> {
+    if Format::of_path(condition) != Some(Format::Npy) {
+        return Ok((Implicit::new(condition, sides, options)?, None));
+    }
+    let (shape, values) =
+        io::internal::read_samples(&io::Source::file(condition)?, &Default::default())?;
+    let (caveat, sides) = (
+        Warning::of_mask(&values),
+        sides.repeat(if sides.len() == 1 { shape.len() } else { 1 }),
+    );
+    let body = chainvol::implicit::Body::from_samples(values, &shape, &sides)?;
+    Ok((Implicit::of(body, options)?, caveat))
+}
+
 pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     let mut options = ImplicitOptions::default();
     options.dim = args.dim;
@@ -83,9 +102,10 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     options.integrate = args.integrate;
     options.max_work = args.max_work;
     options.progress = session.progress();
-    let body = Implicit::new(&args.condition, &sides::parse(&args.sides)?, &options)?;
+    let (body, caveat) = body_of(&args.condition, &sides::parse(&args.sides)?, &options)?;
     let Some(path) = &args.output else {
-        let report = session.watch("measuring", || body.measure())?;
+        let mut report = session.watch("measuring", || body.measure())?;
+        report.warnings.extend(caveat);
         session.answer(None, &report);
         return Ok(());
     };
@@ -117,6 +137,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
         );
     }
     report.notes.push(note);
+    report.warnings.extend(caveat);
     session.answer(None, &report);
     Ok(())
 }

@@ -6,15 +6,21 @@ use chainvol::{Error, IntegralReport, Options, Warning};
 
 use crate::flags;
 use crate::session::{Answer, Session};
-use crate::table::Table;
+use crate::table::{ESTIMATED, Table};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A closed mesh, polygon or chain; - is standard input
+    /// A body, a mesh of cells, or simplices of any dimension; - is standard input
     file: PathBuf,
-    /// A polynomial such as "x^2*y + 3*z"; under --coords also in r, theta and phi
-    #[arg(value_name = "POLY", allow_hyphen_values = true)]
+    /// An expression such as "x^2*y + 3*z" or "exp(-x^2)"; under --coords also in r, theta and phi
+    #[arg(value_name = "F", allow_hyphen_values = true)]
     polynomial: String,
+    /// Integrate over the boundary instead, which need not close
+    #[arg(long)]
+    surface: bool,
+    /// The relative error to reach, for what is no polynomial [default: 1e-9 up to 3D]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    tolerance: Option<f64>,
 
     #[command(flatten)]
     frame: flags::Frame,
@@ -38,6 +44,8 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     args.body.apply(&mut options);
     args.read.apply(&mut options);
     args.arithmetic.apply(&mut options);
+    options.surface = args.surface;
+    options.tolerance = args.tolerance;
     options.max_terms = args.max_terms;
     options.max_work = args.max_work;
     options.progress = session.progress();
@@ -49,9 +57,13 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
 
 impl Answer for IntegralReport {
     fn text(&self, name: &str) -> String {
-        let mut table = Table::of_facets(name, self.facets, self.dimension);
+        let mut table =
+            Table::of_simplices(name, self.facets, self.manifold_dimension, self.dimension);
         add_rows(&mut table, self, "exact");
         table.notes(&self.notes);
+        if self.estimate.is_some() {
+            table.notes(&[ESTIMATED.to_owned()]);
+        }
         table.to_string()
     }
 
@@ -63,7 +75,11 @@ impl Answer for IntegralReport {
 pub(super) fn add_rows(table: &mut Table, report: &IntegralReport, exact_label: &str) {
     match &report.digits {
         Some(digits) => table.row("integral", &digits.integral),
-        None => table.number("integral", report.integral, report.bound.integral),
+        None => table.number(
+            "integral",
+            report.integral,
+            report.estimate.unwrap_or(report.bound).integral,
+        ),
     }
     if let Some(exact) = &report.exact {
         table.exact(exact_label, std::slice::from_ref(&exact.integral), 1);

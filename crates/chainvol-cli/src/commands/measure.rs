@@ -75,6 +75,8 @@ pub(super) struct Flags {
     about: Option<Vec<Number>>,
 
     #[command(flatten)]
+    frame: flags::Frame,
+    #[command(flatten)]
     body: flags::Body,
     #[command(flatten)]
     read: flags::Read,
@@ -101,6 +103,7 @@ impl Flags {
             return Err(Error::new(ErrorCode::Usage, message));
         }
         let mut options = Options::default();
+        self.frame.apply(&mut options);
         self.read.apply(&mut options);
         self.body.apply(&mut options);
         self.arithmetic.apply(&mut options);

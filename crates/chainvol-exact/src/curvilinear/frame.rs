@@ -123,6 +123,13 @@ impl Frame {
         Ok((self.coords.angles()[1] && span > turn + slack).then(|| span / turn))
     }
 
+    /// Returns whether the azimuth spans a whole turn, or all but.
+    #[doc(hidden)]
+    pub fn goes_round<T: Coordinate>(&self, chain: &Chain<'_, T>) -> Result<bool, Error> {
+        let Extent { low, high } = self.extent(chain, 0.0)?;
+        Ok(high[1] - low[1] >= 2.0 * self.half_turn() * (1.0 - 1e-6))
+    }
+
     /// Checks the chain, forgiving `slack` in each coordinate, and returns its box.
     #[inline]
     pub(super) fn extent<T: Coordinate>(

@@ -7,6 +7,7 @@ use chainvol_core::{Bounded, ClosedChain, Coords, FloatRange, IntegralOptions};
 use rug::Rational as Q;
 
 use super::{ClosedForm, Error, Frame, Integrand};
+use crate::enclosure::Enclosure;
 use crate::{ExactCoordinate, Rational};
 
 /// Enclosures are narrowed until they are this many bits below the results: under one rounding.
@@ -53,17 +54,7 @@ impl Frame {
         chain: &ClosedChain<'_, T>,
         options: &IntegralOptions,
     ) -> Result<CellMeasures, Error> {
-        // Where x, y and z stand among the frame's variables.
-        let physical = match self.coords() {
-            Coords::Cartesian => [0, 1, 2],
-            Coords::Cylindrical => [3, 4, 2],
-            Coords::Spherical => [3, 4, 5],
-        };
-        let moment = |axes: &[usize]| {
-            let mut powers = [0; 6];
-            axes.iter().for_each(|&axis| powers[physical[axis]] += 1);
-            Integrand::monomial(&powers, self).exact_integral(chain, options)
-        };
+        let moment = |axes: &[usize]| self.moment(chain, axes, options);
         let volume = moment(&[])?;
         if volume.is_zero() {
             return Ok(CellMeasures {
@@ -93,6 +84,25 @@ impl Frame {
             }
             precision *= 2;
         }
+    }
+
+    /// Integrates the product of some of the physical `x`, `y` and `z`, by their numbers.
+    #[doc(hidden)]
+    pub fn moment<T: ExactCoordinate>(
+        &self,
+        chain: &ClosedChain<'_, T>,
+        axes: &[usize],
+        options: &IntegralOptions,
+    ) -> Result<ClosedForm, Error> {
+        // Where x, y and z stand among the frame's variables.
+        let physical = match self.coords() {
+            Coords::Cartesian => [0, 1, 2],
+            Coords::Cylindrical => [3, 4, 2],
+            Coords::Spherical => [3, 4, 5],
+        };
+        let mut powers = [0; 6];
+        axes.iter().for_each(|&axis| powers[physical[axis]] += 1);
+        Integrand::monomial(&powers, self).exact_integral(chain, options)
     }
 }
 
@@ -134,46 +144,6 @@ fn combine(moments: &[ClosedForm], precision: u32) -> Option<CellMeasures> {
         centroid: Some(rounded(&centroid)),
         inertia: Some(rounded(&inertia)),
     })
-}
-
-/// The true number is within `radius` of `middle`.
-#[derive(Clone)]
-struct Enclosure {
-    middle: Q,
-    radius: Q,
-}
-
-impl Enclosure {
-    fn size(&self) -> Q {
-        self.middle.clone().abs()
-    }
-
-    fn negated(mut self) -> Self {
-        self.middle = -self.middle;
-        self
-    }
-
-    fn plus(&self, other: &Self) -> Self {
-        Self {
-            middle: self.middle.clone() + &other.middle,
-            radius: self.radius.clone() + &other.radius,
-        }
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        Self {
-            middle: self.middle.clone() * &other.middle,
-            radius: self.size() * &other.radius + (other.size() + &other.radius) * &self.radius,
-        }
-    }
-
-    /// For an enclosure that leaves out zero.
-    fn inverse(&self) -> Self {
-        Self {
-            middle: self.middle.clone().recip(),
-            radius: self.radius.clone() / (self.size() * (self.size() - &self.radius)),
-        }
-    }
 }
 
 fn is_narrow(entries: &[Enclosure]) -> bool {

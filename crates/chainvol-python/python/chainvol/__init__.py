@@ -1,14 +1,16 @@
 """The measures of a body from its boundary, in any dimension: exact, or with a proven bound.
 
 - `measure`: volume, surface, centroid and inertia. Start here.
-- `integrate`, `integrate_many`, `area`: polynomials and areas, also in curvilinear coordinates.
+- `integrate`, `integrate_many`, `area`: integrals and areas, also in curvilinear coordinates.
 - `implicit`: bodies given by an inequality, a function or samples.
 - `grid`, `quadrature`, `remap`: a number or a rule for each cell of a grid.
+- `simplices`, `voxels`: meshes of cells, manifolds of any dimension, and masks.
 - `check`, `repair`, `clip`, `shape`: looking at a boundary, and making one.
 - `explain`: the sum term by term, as a page, a figure or a table.
 """
 
 from ._boundaries import check, clip, repair, shape
+from ._cells import simplices, voxels
 from ._convex import hull, polytope
 from ._errors import (
     BodyError,
@@ -68,4 +70,6 @@ __all__ = [
     "remap",
     "repair",
     "shape",
+    "simplices",
+    "voxels",
 ]

@@ -1,11 +1,7 @@
 """From whatever stands for a body to one of the forms that the native module takes."""
 
-import json
 import os
 from collections.abc import Mapping
-from decimal import Decimal
-from fractions import Fraction
-from numbers import Integral
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -13,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._cdd import inequalities
 from ._errors import InputError
+from ._foreign import geometry_file, meshio_file, pyvista_file, scene_arrays
 from ._numbers import numeral
 from ._results import Boundary
 
@@ -24,11 +21,25 @@ class _Mesh(Protocol):
     def faces(self) -> Any: ...
 
 
-class Convex:
-    """A convex body, as `polytope` and `hull` make it. It serves wherever a body does."""
+class Made:
+    """A body that a function of this package has made. It serves wherever a body does."""
 
     def __init__(self, native: "NativeBody") -> None:
         self._native = native
+
+
+class Convex(Made):
+    """A convex body, as `polytope` and `hull` make it."""
+
+
+class _Cells(Protocol):
+    @property
+    def points(self) -> Any: ...
+
+
+class _Scene(Protocol):
+    @property
+    def graph(self) -> Any: ...
 
 
 class _HalfSpaces(Protocol):
@@ -57,24 +68,36 @@ Body: TypeAlias = (
     | ArrayLike
     | Boundary
     | _Mesh
-    | Convex
+    | Made
+    | _Cells
+    | _Scene
     | _HalfSpaces
     | _Hull
     | _Geometry
     | Mapping[str, Any]
 )
-"""A path, a file's content, `(vertices, facets)`, an outline, a mesh, a hull or a geometry."""
+"""A path, a file's content, `(vertices, facets)`, an outline, a mesh, a hull, a geometry, or
+a list of those."""
 
 Coordinates: TypeAlias = NDArray[np.float64] | list[str]
 Arrays: TypeAlias = tuple[
-    int, Coordinates, NDArray[Any], list[int] | NDArray[np.uintp] | None, bool
+    int, Coordinates, NDArray[Any], list[int] | NDArray[np.uintp] | int | None, bool
 ]
 """The dimension, the coordinates, the indices, their grouping, and whether they are oriented.
 
-A list says where each face's simplices start. An array gives the sizes of polygons.
+A list says where each face's simplices start. An array gives the sizes of polygons. A number is
+the dimension of simplices that stand for themselves.
 """
-NativeBody: TypeAlias = str | tuple[str, bytes | None] | Arrays | tuple["NativeBody"]
-"""A path, a name with content, a condition with None, arrays, or alone in a tuple a hull of one."""
+NativeBody: TypeAlias = (
+    str
+    | tuple[str, bytes | None]
+    | Arrays
+    | tuple["NativeBody"]
+    | tuple[None, list["NativeBody"]]
+    | tuple[NDArray[np.bool_], list[str], list[str]]
+)
+"""A path, a name with content, a condition with None, arrays, alone in a tuple a hull of one,
+None with a list of several, or voxels with their spacing and origin."""
 
 _FLOAT, _NARROW, _WIDE = np.dtype(np.float64), np.dtype(np.uint32), np.dtype(np.int64)
 _LARGEST_SAFE_INTEGER = 2**53
@@ -84,16 +107,18 @@ def _unreadable(message: str) -> InputError:
     return InputError(message, "unreadable")
 
 
-def native_body(body: Any) -> NativeBody:
-    """Tells what kind of body this is, and converts it."""
+def native_body(body: Any, *, is_surface: bool = False) -> NativeBody:
+    """Tells what kind of body this is, and converts it. A surface keeps its heights."""
     if isinstance(body, tuple | list):
+        if _are_bodies(body):
+            return None, [native_body(part, is_surface=is_surface) for part in body]
         # No outline has only two points.
         return arrays(*body) if len(body) == 2 else _outline(body)
     if isinstance(body, str | os.PathLike):
         return os.fsdecode(body)
     if isinstance(body, bytes | bytearray):
         return "", bytes(body)
-    if isinstance(body, Convex):
+    if isinstance(body, Made):
         return body._native
     if isinstance(body, Boundary):
         dimension, coordinates, table, _, _ = arrays(body.vertices, body.facets)
@@ -105,18 +130,88 @@ def native_body(body: Any) -> NativeBody:
         # SciPy's rows mean a.x + c <= 0.
         return inequalities(body.halfspaces[:, :-1], -body.halfspaces[:, -1])
     if hasattr(body, "simplices") and hasattr(body, "points"):
+        if np.shape(body.simplices)[1:] == (np.shape(body.points)[-1] + 1,):
+            return simplex_arrays(body.points, body.simplices, oriented=False)
         return arrays(body.points, body.simplices, oriented=False)
+    if hasattr(body, "cast_to_unstructured_grid") or hasattr(body, "n_blocks"):
+        return pyvista_file(body)
+    if hasattr(body, "points") and hasattr(type(body), "cells_dict"):
+        return meshio_file(body)
+    if hasattr(body, "graph") and hasattr(body, "geometry"):
+        return arrays(*scene_arrays(body))
     if hasattr(body, "vertices") and hasattr(body, "faces"):
         return arrays(body.vertices, body.faces)
-    geometry = getattr(body, "__geo_interface__", body)
-    if isinstance(geometry, Mapping):
-        return "body.geojson", _geojson(geometry).encode()
-    if hasattr(body, "__array__"):
+    if isinstance(body, Mapping) or hasattr(body, "__geo_interface__"):
+        return geometry_file(body, with_heights=is_surface)
+    if hasattr(body, "__array__") or hasattr(body, "tolist"):
         return _outline(body)
     raise TypeError(
         f"{type(body).__name__} is not a body; give a path, a (vertices, facets) pair, an (m, 2) "
-        "outline, a trimesh mesh, a ConvexHull, or an object with __geo_interface__"
+        "outline, a mesh of trimesh, meshio, PyVista or SciPy, or an object with __geo_interface__"
     )
+
+
+def native_manifold(body: Any, *, is_surface: bool = False) -> NativeBody:
+    """As `native_body`, but a pair may hold simplices of a lower dimension, as a chain may."""
+    if isinstance(body, tuple | list) and len(body) == 2 and all(_depth(it) == 2 for it in body):
+        vertices, rows = body
+        widths = {rows.shape[1]} if isinstance(rows, np.ndarray) else set(map(np.size, rows))
+        if len(widths) == 1 and len(vertices) > 0 and 2 <= widths.pop() < len(vertices[0]):
+            return simplex_arrays(vertices, rows, oriented=True)
+    return native_body(body, is_surface=is_surface)
+
+
+def _are_bodies(items: Any) -> bool:
+    """Tells a list of bodies from an outline, and from `(vertices, facets)`."""
+    first = items[0] if items else 0
+    if not isinstance(first, tuple | list | np.ndarray):
+        marks = ("vertices", "points", "graph", "n_blocks", "__geo_interface__", "__fspath__")
+        return isinstance(first, str | bytes | Mapping | Made) or any(
+            hasattr(first, m) for m in marks
+        )
+    depth = _depth(first)
+    if depth != 2 or len(items) != 2:
+        return depth > 1
+    # Two outlines are told from a pair only if the second cannot be indices.
+    second = items[1]
+    if isinstance(second, np.ndarray) and second.dtype.kind != "f":
+        return False
+    if _depth(second) != 2:
+        return _are_bodies([second])
+    return (
+        len(second) > 2
+        and len(second[0]) == 2 == len(first[0])
+        and any(isinstance(x, float) and x % 1 > 0 for point in second for x in point)
+    )
+
+
+def _depth(item: Any) -> int:
+    if isinstance(item, np.ndarray):
+        return item.ndim
+    return 1 + _depth(item[0] if item else 0) if isinstance(item, tuple | list) else 0
+
+
+def unmasked(value: Any, what: str) -> Any:
+    """Refuses a masked array, or a list of them, whose mask NumPy would drop."""
+    parts = value if isinstance(value, tuple | list) else [value]
+    if any(isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part) for part in parts):
+        raise _unreadable(f"some {what} are masked; fill them in or remove them")
+    return value
+
+
+def simplex_arrays(vertices: Any, simplices: Any, *, oriented: bool) -> Arrays:
+    """Converts vertices, and simplices of any one dimension."""
+    shape, coordinates = vertex_table(vertices)
+    unmasked(simplices, "indices")
+    try:
+        table = np.asarray(simplices)
+    except ValueError:
+        table = np.empty(1)
+    if table.ndim != 2 or not 2 <= table.shape[1] <= shape[1] + 1:
+        raise _unreadable(
+            f"simplices in {shape[1]}D need rows of one length, from 2 to {shape[1] + 1} indices"
+        )
+    return shape[1], coordinates, indices(table), table.shape[1] - 1, oriented
 
 
 def _outline(points: Any) -> Arrays:
@@ -124,7 +219,7 @@ def _outline(points: Any) -> Arrays:
     if shape[1] != 2:
         raise _unreadable(
             f"an outline has shape (m, 2), not {shape}; points alone bound no body, so give "
-            "(vertices, facets) or chainvol.hull(points)"
+            "(vertices, facets), chainvol.hull(points) or a ConvexHull"
         )
     flat = coordinates if isinstance(coordinates, list) else coordinates.ravel()
     count = shape[0] - (shape[0] > 1 and list(flat[:2]) == list(flat[-2:]))
@@ -138,6 +233,7 @@ def arrays(vertices: Any, facets: Any, *, oriented: bool = True) -> Arrays:
     """Converts vertices and facets. In 3D the facets may be polygons, even of several sizes."""
     shape, coordinates = vertex_table(vertices)
     dimension = shape[1]
+    unmasked(facets, "facets")
     try:
         table = np.asarray(facets)
     except ValueError:
@@ -155,7 +251,7 @@ def arrays(vertices: Any, facets: Any, *, oriented: bool = True) -> Arrays:
         found = "rows of several lengths" if is_ragged else f"shape {table.shape}"
         raise _unreadable(
             f"vertices of shape {shape} need facets of shape (k, {dimension}), "
-            f"but the facets have {found}"
+            f"but the facets have {found}; other simplices go through chainvol.simplices"
         )
     return 3, coordinates, indices(table), sizes.astype(np.uintp), oriented
 
@@ -193,8 +289,9 @@ def contiguous(array: NDArray[Any]) -> NDArray[Any]:
 
 def vertex_table(vertices: Any) -> tuple[tuple[int, ...], Coordinates]:
     """Returns the shape, and floats if they hold every coordinate, or else exact numerals."""
-    if isinstance(vertices, np.ma.MaskedArray) and np.ma.is_masked(vertices):
-        raise _unreadable("some vertices are masked; fill them in or remove them")
+    unmasked(vertices, "vertices")
+    if not hasattr(vertices, "__array__") and hasattr(vertices, "tolist"):
+        vertices = vertices.tolist()
     try:
         array = np.asarray(vertices)
     except ValueError:
@@ -223,22 +320,3 @@ def vertex_table(vertices: Any) -> tuple[tuple[int, ...], Coordinates]:
         return array.shape, [numeral(item) for item in items.flat]
     except TypeError as error:
         raise _unreadable(f"among the vertices, {error}") from None
-
-
-def _geojson(value: Any) -> str:
-    """As `json.dumps`, but a float is written in full, so that it keeps its binary value."""
-    if isinstance(value, float | np.floating):
-        return str(Decimal(float(value)))
-    if isinstance(value, list | tuple | np.ndarray):
-        return f"[{','.join(map(_geojson, value))}]"
-    if isinstance(value, Integral):
-        return str(Decimal(int(value)))
-    if isinstance(value, Decimal | Fraction):
-        return numeral(value)
-    value = getattr(value, "__geo_interface__", value)
-    if isinstance(value, Mapping):
-        keys = ("type", "features", "geometry", "geometries", "coordinates")
-        return (
-            "{" + ",".join(f'"{key}":{_geojson(value[key])}' for key in keys if key in value) + "}"
-        )
-    return json.dumps(value)

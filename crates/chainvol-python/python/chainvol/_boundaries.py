@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _native
 from ._assemblies import native_parts
-from ._bodies import Body, native_body
+from ._bodies import Body, native_body, native_manifold
 from ._errors import from_native
 from ._numbers import fraction, keywords_of
 from ._results import Boundary, CheckReport, Finding, Findings, answer, caveats, record
@@ -25,7 +25,7 @@ def check(
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> CheckReport:
-    """Lists shells, cavities, holes, flipped patches, crossings, and duplicate and degenerate faces.
+    """Lists shells, cavities, holes, flipped patches, crossings, duplicates and degenerate faces.
 
     A body that cannot be measured gets a report too, with the `error` that `measure` would raise.
     Its `warnings` are listed but not issued. The arguments are those of `measure`.
@@ -34,7 +34,7 @@ def check(
     'open'
     """
     keywords = keywords_of(locals(), "body", "join")
-    fields = _native.check(native_parts(body, join), keywords)
+    fields = _native.check(native_parts(body, True) if join else native_manifold(body), keywords)
     fields.setdefault("notes", [])
     for name in ["shells", "cavities", "holes", "flipped", "crossings", "duplicates", "degenerate"]:
         found = fields[name]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._bodies import contiguous
+from ._bodies import contiguous, unmasked
 from ._errors import InputError, UsageError
 from ._numbers import keywords_of
 from ._results import Floats, ImplicitReport, answer
@@ -152,7 +152,7 @@ class _Checked:
 
     def __call__(self, points: Floats) -> Floats:
         wanted = points.shape if self.is_gradient else points.shape[:1]
-        values = np.asarray(self.function(points))
+        values = np.asarray(unmasked(self.function(points), "of the function's values"))
         name = "`gradient`" if self.is_gradient else "the function"
         if values.dtype.kind not in "iuf":
             raise _usage(

@@ -1,6 +1,7 @@
-"""Polynomial integrals, and areas."""
+"""Integrals, and areas."""
 
 import builtins
+from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -8,8 +9,19 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._assemblies import Union
-from ._bodies import Arrays, Body, arrays, contiguous, indices, native_body, vertex_table
-from ._errors import InputError
+from ._bodies import (
+    Arrays,
+    Body,
+    NativeBody,
+    arrays,
+    contiguous,
+    indices,
+    native_body,
+    native_manifold,
+    unmasked,
+    vertex_table,
+)
+from ._errors import InputError, UsageError
 from ._numbers import fraction, keywords_of
 from ._results import (
     AreaReport,
@@ -29,6 +41,8 @@ def integrate(
     body: Body,
     polynomial: object,
     *,
+    surface: bool = False,
+    tolerance: builtins.float | None = None,
     coords: Coords = "cartesian",
     angle: Angle = "rad",
     on: str | None = None,
@@ -49,15 +63,20 @@ def integrate(
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> IntegralReport:
-    """Integrates a polynomial over a closed body, with a proven bound.
+    """Integrates over a body, a surface or simplices: a polynomial with a proven bound, and
+    anything else with an estimate.
 
     >>> integrate([(0, 0), (1, 0), (0, 1)], "x*y", exact=True).integral
     Fraction(1, 24)
 
     Args:
         body: As for `measure`, as are the options that are not described here.
-        polynomial: Text such as "x^2*y + 3*z", or what `str` turns into that: a SymPy
-            expression or a number.
+        polynomial: The integrand. Text such as "x^2*y" or "exp(-x^2)", or what `str` turns into
+            that: a SymPy expression or a number. Or a function from an (m, n) array of points to
+            m values; under `coords` they are logical, in radians. Or a list of those, which gives
+            arrays.
+        surface: Integrate over the boundary instead, which need not close.
+        tolerance: The relative error to reach, for what is no polynomial.
         coords: What a vertex's coordinates mean: x y z, r theta z, or r theta phi, with theta
             the azimuth. The polynomial may use these, and the physical x, y and z.
         angle: The unit of the angles in the body, in `on` and in `clip`. Those in the
@@ -67,7 +86,53 @@ def integrate(
         max_work: The most operations that the integral may take.
     """
     keywords = keywords_of(locals(), "body", "polynomial")
-    return answer(IntegralReport, _native.integrate(native_body(body), str(polynomial), keywords))
+    native = native_manifold(body, is_surface=surface)
+    if not isinstance(polynomial, list | tuple | np.ndarray):
+        return answer(IntegralReport, _integral(native, polynomial, keywords))
+    if len(polynomial) == 0:
+        raise UsageError("the list of integrands is empty", "usage")
+    return answer(IntegralReport, _stacked([_integral(native, f, keywords) for f in polynomial]))
+
+
+def _integral(body: NativeBody, integrand: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+    if callable(integrand) and not hasattr(integrand, "free_symbols"):
+        return _native.integrate_function(body, _checked(integrand), keywords)
+    return _native.integrate(body, str(integrand), keywords)
+
+
+def _checked(function: Callable[[Floats], Any]) -> Callable[[Floats], Floats]:
+    def values(points: Floats) -> Floats:
+        found = np.asarray(unmasked(function(points), "of the function's values"))
+        if found.dtype.kind not in "biuf" or found.shape not in (
+            (),
+            (len(points),),
+            (len(points), 1),
+        ):
+            raise UsageError(
+                f"the function gave {found.dtype} of shape {found.shape} for points of shape "
+                f"{points.shape}; it must give a real number for each row. For several integrands, "
+                "give a list",
+                "usage",
+            )
+        return contiguous(np.broadcast_to(found.ravel(), len(points)).astype(float))
+
+    return values
+
+
+def _stacked(reports: list[dict[str, Any]]) -> dict[str, Any]:
+    """Joins the reports of several integrands. If one has an estimate, all margins are given so."""
+    fields = {key: reports[0].get(key) for key in ("dimension", "manifold_dimension", "facets")}
+    fields["integral"] = np.array([report["integral"] for report in reports])
+    margins = [report.get("bound", report.get("estimate"))["integral"] for report in reports]
+    kind = "estimate" if any("estimate" in report for report in reports) else "bound"
+    fields[kind] = {"integral": np.array(margins)}
+    for key in ("exact", "digits"):
+        if all(key in report for report in reports):
+            fields[key] = {"integral": [report[key]["integral"] for report in reports]}
+    for key in ("warnings", "notes"):
+        every = [item for report in reports for item in report.get(key, [])]
+        fields[key] = [item for at, item in enumerate(every) if item not in every[:at]]
+    return fields
 
 
 def integrate_many(
@@ -114,7 +179,13 @@ def integrate_many(
     return report
 
 
+def _refuse_masks(cells: Any) -> None:
+    for part in cells if isinstance(cells, tuple | list) else [cells]:
+        unmasked(part, "cells")
+
+
 def _cuts(half_spaces: Any) -> tuple[Floats, Floats]:
+    unmasked(half_spaces, "half-spaces")
     try:
         normals, offsets = (np.asarray(part) for part in half_spaces)
     except (TypeError, ValueError):
@@ -131,6 +202,7 @@ def _cuts(half_spaces: Any) -> tuple[Floats, Floats]:
 
 def simplex_corners(cells: Any) -> Floats:
     """Returns the (m, n + 1, n) corners of a mesh of simplices, however it is given."""
+    _refuse_masks(cells)
     if (
         isinstance(cells, tuple)
         and len(cells) == 2
@@ -155,6 +227,7 @@ def simplex_corners(cells: Any) -> Floats:
 
 def _cells(cells: Any) -> tuple[list[Arrays], int | None]:
     facets = None
+    _refuse_masks(cells)
     if isinstance(cells, tuple) and len(cells) == 2:
         cells, facets = np.asarray(cells[0]), np.asarray(cells[1])
         if cells.ndim == 2 and facets.shape[1:] == (cells.shape[1] + 1,):
@@ -195,7 +268,7 @@ def _gathered(vertices: Any, simplices: Any) -> Any:
 
 def _oriented_arrays(at: int, cell: Any) -> Arrays:
     body = native_body(cell)
-    if isinstance(body, str) or len(body) == 2 or not body[4]:
+    if not isinstance(body, tuple) or len(body) != 5 or not body[4] or isinstance(body[3], int):
         raise InputError(f"cell {at} must be (vertices, facets) or an outline", "unreadable")
     return body
 
@@ -214,7 +287,8 @@ def area(
     max_expansion: int | None = None,
     threads: int | None = None,
 ) -> AreaReport:
-    """Measures a surface, which need not be closed. The other options are `integrate`'s.
+    """Measures a surface or simplices, closed or not, with their centroid and inertia as a thin
+    shell. The other options are `integrate`'s.
 
     >>> area(([(0, 0, 0), (4, 0, 0), (0, 3, 0)], [(0, 1, 2)])).surface
     6.0
@@ -224,7 +298,7 @@ def area(
         faces: Also list each face's area, unit normal and projected areas.
     """
     keywords = keywords_of(locals(), "body")
-    fields = _native.area(native_body(body), keywords)
+    fields = _native.area(native_manifold(body, is_surface=True), keywords)
     if "faces" in fields:
         fields["faces"] = [record(FaceReport, face) for face in fields["faces"]]
     return answer(AreaReport, fields)

@@ -1,12 +1,14 @@
 """Volume, surface, centroid and inertia."""
 
 import builtins
+import math
 from collections.abc import Iterable
 from typing import Literal
 
 from . import _native
 from ._assemblies import Union, native_parts
 from ._bodies import Body
+from ._integrate import Angle, Coords
 from ._numbers import Number, numeral
 from ._results import Report, answer
 
@@ -22,6 +24,9 @@ def measure(
     density: Number | None = None,
     mass: Number | None = None,
     about: Iterable[Number] | None = None,
+    coords: Coords = "cartesian",
+    angle: Angle = "rad",
+    on: str | None = None,
     check: bool = True,
     repair: bool = False,
     weld: builtins.float | None = None,
@@ -45,8 +50,9 @@ def measure(
     Fraction(6, 1)
 
     Args:
-        body: A path, a file's bytes, a `(vertices, facets)` pair, an (m, 2) outline, a trimesh
-            mesh, a SciPy `ConvexHull`, or anything with `__geo_interface__`.
+        body: A path, a file's bytes, a `(vertices, facets)` pair, an (m, 2) outline, a mesh of
+            trimesh, meshio, PyVista or SciPy, anything with `__geo_interface__`, what `simplices`
+            or `voxels` gives, or a list of bodies.
         join: Take a list of bodies as the parts of one.
         exact: Give the true values, as `Fraction`.
         digits: Give this many correct significant digits, as text in `Report.digits`.
@@ -55,6 +61,7 @@ def measure(
         density: The mass of a unit of volume, after scaling.
         mass: The mass of the whole body, which sets the density.
         about: Take inertia about this point, in scaled units, rather than about the centroid.
+        coords: With `angle` and `on`, as for `integrate`. The measures are physical.
         check: Make sure that the surface bounds a body. If it is not checked and does not,
             the results and their bounds mean nothing.
         repair: Weld cracks, orient by nesting and cap holes first.
@@ -69,7 +76,7 @@ def measure(
         format: The file's format, if its content and name do not tell.
         max_facets: The most facets that clipping or a hull may make.
         max_crossings: How often facets may meet and cut each other.
-        max_expansion: The most bytes that a gzip stream may expand to.
+        max_expansion: The most bytes that packed data or instances may expand to.
         max_work: The most operations that a convex body may take.
         threads: How many threads to use; by default, one a core. The result is the same.
 
@@ -84,6 +91,9 @@ def measure(
         "density": None if density is None else numeral(density),
         "mass": None if mass is None else numeral(mass),
         "about": None if about is None else point(about),
+        "coords": None if coords == "cartesian" else coords,
+        "angle": None if angle == "rad" else angle,
+        "on": on,
         "check": check,
         "repair": repair,
         "weld": weld,
@@ -102,8 +112,10 @@ def measure(
         "threads": threads,
     }
     fields = _native.measure(native_parts(body, join), keywords)
-    if only is not None:
+    if math.isnan(fields["surface"]):
         fields["surface"] = fields["bound"]["surface"] = None
+    elif "estimate" in fields:
+        fields["bound"]["surface"] = None
     return answer(Report, fields)
 
 

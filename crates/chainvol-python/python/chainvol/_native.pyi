@@ -21,6 +21,7 @@ __all__ = [
     "grid_edges",
     "implicit",
     "integrate",
+    "integrate_function",
     "integrate_many",
     "measure",
     "quadrature",
@@ -38,6 +39,11 @@ def measure(body: NativeBody | list[NativeBody], keywords: dict[str, Any]) -> di
 def check(body: NativeBody | list[NativeBody], keywords: dict[str, Any]) -> dict[str, Any]: ...
 def area(body: NativeBody, keywords: dict[str, Any]) -> dict[str, Any]: ...
 def integrate(body: NativeBody, polynomial: str, keywords: dict[str, Any]) -> dict[str, Any]: ...
+def integrate_function(
+    body: NativeBody,
+    function: Callable[[NDArray[np.float64]], NDArray[np.float64]],
+    keywords: dict[str, Any],
+) -> dict[str, Any]: ...
 def integrate_many(
     cells: list[Arrays],
     vertices: int | None,

@@ -12,6 +12,9 @@ import numpy as np
 Number = float | int | Fraction | Decimal | str
 """An option's value. A float counts at its binary value, and a string as written."""
 
+_MOST_BITS = 300_000
+"""A float with a larger exponent is past the library's limits, however it is written."""
+
 
 def numeral(value: object) -> str:
     """Writes the exact value of a number, in a form that the library reads.
@@ -27,6 +30,16 @@ def numeral(value: object) -> str:
         above, below = value.as_integer_ratio()
     elif isinstance(value, Rational):
         above, below = int(value.numerator), int(value.denominator)
+    elif hasattr(value, "_mpf_"):
+        # The floats of mpmath and SymPy. Only zero has no digits and no exponent.
+        sign, digits, exponent, _ = value._mpf_
+        if digits == 0 and exponent != 0:
+            return "nan"
+        if abs(exponent) > _MOST_BITS:
+            return str(value)
+        above, below = (
+            Fraction(int(-digits if sign else digits)) * Fraction(2) ** exponent
+        ).as_integer_ratio()
     else:
         raise TypeError(f"{type(value).__name__} is not a float, integer, Fraction or Decimal")
     return f"{Decimal(above)}/{Decimal(below)}"

@@ -119,6 +119,8 @@ class Report(Answer):
     inertia: Entries | None
     principal: Principal | None
     bound: Bounds
+    estimate: Bounds | None = None
+    unit: str | None = None
     exact: Written | None = None
     digits: Written | None = None
     work: Work
@@ -127,12 +129,16 @@ class Report(Answer):
 class IntegralReport(Answer):
     """An integral. With `exact=True` it is a fraction, unless its closed form is not one."""
 
-    _shown = ("integral", "bound", "exact", "warnings")
+    _shown = ("integral", "bound", "estimate", "exact", "warnings")
 
     dimension: int
+    manifold_dimension: int | None = None
     facets: int
-    integral: float | Fraction
-    bound: Bounds
+    integral: Any
+    """A float or a fraction; for a list of integrands, an array."""
+    bound: Any = None
+    """`Bounds`, unless there is an estimate in its place."""
+    estimate: Bounds | None = None
     exact: Written | None = None
     digits: Written | None = None
 
@@ -163,11 +169,14 @@ class FaceReport(Record):
 class AreaReport(Answer):
     """The area of a surface, with a bound or, if it was found by quadrature, an estimate."""
 
-    _shown = ("surface", "bound", "estimate", "exact", "faces", "warnings")
+    _shown = ("surface", "centroid", "bound", "estimate", "exact", "faces", "warnings")
 
     dimension: int
+    manifold_dimension: int | None = None
     facets: int
     surface: float | Fraction
+    centroid: Entries | None = None
+    inertia: Entries | None = None
     bound: Bounds | None = None
     estimate: Bounds | None = None
     exact: Written | None = None
@@ -240,6 +249,8 @@ class CheckReport(Answer):
     dimension: int
     facets: int
     status: str
+    manifold_dimension: int | None = None
+    orientable: bool | None = None
     shells: Findings
     cavities: Findings
     holes: Findings

@@ -1,6 +1,6 @@
 //! The area of any surface, open or closed, and of each of its faces.
 //! - `faces` lists the faces one by one, and `report` has the whole result.
-//! - This file has Cartesian areas in `f64`, and `exact` has them exactly.
+//! - This file has Cartesian areas in `f64`, `shell` their moments, and `exact` both exactly.
 //! - `curvilinear` has the physical areas of logical faces.
 
 #[cfg(feature = "exact")]
@@ -9,12 +9,14 @@ mod curvilinear;
 mod exact;
 pub(crate) mod faces;
 pub(crate) mod report;
+mod shell;
 
-use chainvol_core::FloatRange;
 use chainvol_core::flags::{ANGLE, CLIP, COORDS, DIGITS, EXACT, FACES, ON, REPAIR, WELD};
+use chainvol_core::{Bounded, Coordinate, Faces, FloatRange};
 
 use super::integrate::integrate_input;
 use super::integrate::report::OfIntegral;
+use crate::pipeline::contents::{Contents, SMOOTH_SURFACE};
 use crate::pipeline::ladder::{Attempt, Ladder, POORLY_KNOWN, if_exact, is_known};
 use crate::pipeline::warning::range_warning;
 use crate::{Error, Input, Options};
@@ -22,7 +24,8 @@ use faces::float_faces;
 use report::{AreaReport, OfSurface};
 
 /// Measures a surface, which need not be closed or consistently oriented. A polygon counts as the
-/// length of its vector area.
+/// length of its vector area. The surface may be [simplices](Input::simplices) of any dimension. Its
+/// centroid and inertia are those of a thin shell.
 ///
 /// Under [`Options::coords`] it gives the physical area of logical faces, with an estimate. Under
 /// [`Options::on`] it gives the area inside a closed outline on that coordinate surface.
@@ -63,35 +66,65 @@ fn on_a_surface(input: &Input<'_>, options: &Options) -> Result<AreaReport, Erro
         }
     }
     let report = integrate_input(input, "1", options)?;
+    let surface = Bounded::new(report.integral, report.bound.integral);
     Ok(AreaReport {
-        dimension: report.dimension,
-        facets: report.facets,
-        surface: report.integral,
-        bound: Some(renamed(report.bound)),
-        estimate: None,
         exact: report.exact.map(renamed),
         digits: report.digits.map(renamed),
-        faces: None,
         warnings: report.warnings,
         notes: report.notes,
+        ..AreaReport::bare(report.dimension, report.dimension, report.facets, surface)
     })
 }
 
 fn float(input: &Input<'_>, options: &Options) -> Result<Attempt<AreaReport>, Error> {
-    let loaded = crate::pipeline::policy::surface::<f64>(input, options)?;
-    let how = options.for_integrals(loaded.uncertainty()).sum;
-    let surface = loaded.faces.surface(&how)?;
-    let mut answer = AreaReport::new(&loaded, surface);
-    if surface.range != FloatRange::Within {
+    let contents = crate::pipeline::policy::surface::<f64>(input, options)?;
+    let sheet = contents.sheet()?;
+    let (how, faces) = (
+        options.for_integrals(sheet.uncertainty).sum,
+        faces_of(&contents, options)?,
+    );
+    if let Some(smooth) = sheet.record.origin.smooth_surface {
+        let mut answer = AreaReport::new(&sheet, smooth);
+        answer.estimate = answer.bound.take();
+        answer.notes.push(SMOOTH_SURFACE.to_owned());
+        return Ok(Attempt {
+            answer,
+            is_poor: false,
+        });
+    }
+    let (measure, moments) = shell::shell(&sheet, &options.progress)?;
+    let surface = faces.map_or(Ok(measure), |faces| faces.surface(&how))?;
+    let mut answer = AreaReport::new(&sheet, surface);
+    answer.set_moments(moments);
+    if surface.range != FloatRange::Within || !surface.value.is_finite() {
         answer
             .warnings
             .extend(range_warning("surface", surface.value));
     }
-    answer.faces = options
-        .faces
-        .then(|| float_faces(&loaded.faces, &how))
-        .transpose()?;
+    let listed = faces.filter(|_| options.faces);
+    answer.faces = listed.map(|faces| float_faces(faces, &how)).transpose()?;
     let is_poor =
         !is_known(surface.value, surface.bound, POORLY_KNOWN) || !answer.are_faces_known();
     Ok(Attempt { answer, is_poor })
+}
+
+/// Returns the faces, if there are any, and refuses the options that need what there is not.
+fn faces_of<'a, T: Coordinate>(
+    contents: &'a Contents<'_, T>,
+    options: &Options,
+) -> Result<Option<&'a Faces<'a, T>>, Error> {
+    match contents {
+        Contents::Faces(loaded)
+            if loaded.origin.smooth_surface.is_some() && (options.faces || T::EXACT) =>
+        {
+            Err(Error::usage(format_args!(
+                "the surface of voxels is an estimate; leave out {FACES}, {EXACT} and {DIGITS}"
+            )))
+        }
+        Contents::Faces(loaded) => Ok(Some(&loaded.faces)),
+        Contents::Simplices(_) if options.faces => Err(Error::usage(format_args!(
+            "{FACES} lists normals, which these simplices do not have; leave it out"
+        ))),
+        Contents::Simplices(_) => Ok(None),
+    }
 }

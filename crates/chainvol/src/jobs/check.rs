@@ -1,5 +1,7 @@
 //! Says whether a boundary can be measured, and lists what is in it and wrong with it.
 
+mod simplices;
+
 use std::fmt;
 
 use chainvol_core::flags::{ANGLE, COORDS, EXACT, FACES, ON};
@@ -7,6 +9,7 @@ use chainvol_core::{Crossing, Fault, Hole, Patch, Rounding, Shell};
 use chainvol_io::Place;
 use serde::Serialize;
 
+use crate::pipeline::contents::Contents;
 use crate::pipeline::ladder::{Attempt, Ladder, if_exact};
 use crate::pipeline::policy::{Judge, check_options};
 use crate::pipeline::scalar::Scalar;
@@ -23,10 +26,16 @@ const CRACKED: &str = "cracked";
 pub struct CheckReport {
     /// The dimension of the space.
     pub dimension: usize,
+    /// The dimension of [simplices](Input::simplices) that are not facets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub manifold_dimension: Option<usize>,
     /// The number of facets that were read.
     pub facets: usize,
     /// `closed` or `cracked` if it can be measured, and otherwise the code of the error.
     pub status: &'static str,
+    /// Whether such simplices can be oriented, be they closed or not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orientable: Option<bool>,
     /// The shells that are not cavities.
     pub shells: Findings,
     /// The shells that are.
@@ -144,7 +153,14 @@ fn check_in<T: Scalar>(
     input: &Input<'_>,
     options: &Options,
 ) -> Result<Attempt<CheckReport>, Error> {
-    let loaded = input.load::<T>(options)?;
+    let loaded = match input.contents::<T>(options, true)? {
+        Contents::Faces(loaded) => loaded,
+        Contents::Simplices(simplices) => {
+            let is_poor = simplices.rounding == Rounding::Underflow;
+            let answer = simplices::check(simplices);
+            return Ok(Attempt { answer, is_poor });
+        }
+    };
     let found = loaded.faces.diagnose(&check_options(&loaded, options))?;
     let uncertainty = loaded.uncertainty();
     let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
@@ -209,6 +225,8 @@ fn check_in<T: Scalar>(
     }
     let answer = CheckReport {
         dimension,
+        manifold_dimension: None,
+        orientable: None,
         facets: loaded.faces.chain().facet_count(),
         status: match (&error, &found.cracks) {
             (Some(error), _) => error.code().as_str(),

@@ -2,7 +2,10 @@
 //! - `report` has the result, and `rounded` fills it in.
 //! - `mass` scales the measures, weighs them and moves the inertia, in either arithmetic.
 //! - `float` and `exact` find the measures from facets, and `solid` without them.
+//! - `curvilinear` finds those of a cell in other coordinates.
 
+#[cfg(feature = "exact")]
+mod curvilinear;
 #[cfg(feature = "exact")]
 mod exact;
 mod float;
@@ -13,7 +16,7 @@ mod rounded;
 mod solid;
 
 use chainvol_core::flags::{
-    ABOUT, CLIP, DENSITY, DIGITS, EXACT, MASS, ONLY, REPAIR, SCALE, UNION, WELD,
+    ABOUT, ANGLE, CLIP, COORDS, DENSITY, DIGITS, EXACT, MASS, ON, ONLY, REPAIR, SCALE, UNION, WELD,
 };
 
 use crate::pipeline::ladder::{Ladder, from_solid_or, if_exact};
@@ -22,7 +25,8 @@ use report::Report;
 
 /// Measures a closed body: volume, surface, mass, centroid and inertia, each with a proven bound.
 ///
-/// A body that is wholly inside out is measured as positive, with a warning.
+/// A body that is wholly inside out is measured as positive, with a warning. Under
+/// [`Options::coords`] the vertices are logical coordinates, and the measures are physical.
 ///
 /// # Errors
 /// If the input cannot be read, is past a limit, or does not bound a body: see [`ErrorCode`].
@@ -47,9 +51,13 @@ pub fn measure<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Rep
 
 fn measure_input(input: &Input<'_>, options: &Options) -> Result<Report, Error> {
     let used = [
-        REPAIR, WELD, CLIP, UNION, EXACT, DIGITS, SCALE, DENSITY, MASS, ONLY, ABOUT,
+        REPAIR, WELD, CLIP, UNION, EXACT, DIGITS, SCALE, DENSITY, MASS, ONLY, ABOUT, COORDS, ANGLE,
+        ON,
     ];
     options.validate("measure", &used)?;
+    if !options.is_plain()? {
+        return if_exact!("--coords and --on", curvilinear::measure(input, options));
+    }
     let by_facets = || {
         Ladder::in_floats(options, || float::measure(input, options))
             .exactly(|poor| if_exact!("measure", exact::measure(input, options, poor)))

@@ -83,7 +83,16 @@ impl Record {
 impl<'a, T: Scalar> Body<'a, T> {
     /// Reads the input, and checks, mends, clips and unites it as the options say.
     pub(crate) fn of(input: &'a Input<'_>, options: &Options) -> Result<Self, Error> {
-        let (body, _) = Self::admit(input.load(options)?, options, options.repairs())?;
+        Self::of_input(input, input.load(options)?, options)
+    }
+
+    /// As [`Body::of`], for an input that has been read.
+    pub(crate) fn of_input(
+        input: &'a Input<'_>,
+        loaded: Loaded<'a, T>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let (body, _) = Self::admit(loaded, options, options.repairs())?;
         #[cfg(feature = "exact")]
         if let Some(rule) = options.union
             && let Some(union) = body.united_as_written(input, rule, options)?
@@ -169,6 +178,7 @@ impl<'a, T: Scalar> Body<'a, T> {
             let judge = Judge::new(&loaded.places, &loaded.faces, uncertainty, loaded.rounding);
             let (words, refusal) = (&judge.words, |fault| judge.refusal(&fault));
             let checked = if repairs {
+                judge.check_meaning()?;
                 let repaired = loaded.faces.repair(&how).map_err(refusal)?;
                 uncertainty += repaired.uncertainty;
                 changes = repaired.changes;

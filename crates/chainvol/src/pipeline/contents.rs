@@ -39,8 +39,6 @@ pub(crate) struct Origin {
     pub(crate) drift: f64,
     pub(crate) unit: Option<Unit>,
     pub(crate) warnings: Vec<Warning>,
-    /// Whether the faces are the boundary of cells or voxels, and so close.
-    pub(crate) is_boundary: bool,
     /// Whether they were given as simplices, which are themselves what to integrate over.
     pub(crate) is_manifold: bool,
     /// The simplices that fill the body, if it was given by them.
@@ -106,7 +104,6 @@ impl<'a, T: Scalar> Loaded<'a, T> {
         loaded.origin = Origin {
             drift: solid.uncertainty,
             warnings: cell_warnings(&solid.flaws, oriented),
-            is_boundary: true,
             cells: solid.simplices.map(Arc::from),
             ..Origin::default()
         };
@@ -149,7 +146,6 @@ impl<'a, T: Scalar> Loaded<'a, T> {
         loaded.is_sound = true;
         loaded.origin = Origin {
             drift,
-            is_boundary: true,
             smooth_surface: Some(mask.surface(&T::to_f64s(&spacing))),
             ..Origin::default()
         };

@@ -1,5 +1,6 @@
 //! What can be measured: a file, bytes, or arrays of floats or exact numbers.
 
+mod cells;
 #[cfg(feature = "exact")]
 mod convex;
 mod joined;
@@ -8,8 +9,8 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use chainvol_core::complex::{Complex, MASK_DIMENSIONS, Mask};
-use chainvol_core::{Chain, ClosedChain, Coordinate, Faces, Rounding};
+use chainvol_core::complex::{Complex, Mask};
+use chainvol_core::{Chain, ClosedChain, Faces, Rounding};
 #[cfg(feature = "exact")]
 use chainvol_exact::Rational;
 use chainvol_io::{ReadError, ReadErrorKind, ReadOptions, Source};
@@ -37,6 +38,8 @@ pub struct Input<'a> {
     is_hull: bool,
     /// The normals and offsets of half-spaces to which the body is cut.
     pub(super) cuts: (&'a [f64], &'a [f64]),
+    /// Whether it is a body by itself, among others that it is joined to.
+    is_whole: bool,
     /// What it says of a convex body without faces, once that has been asked.
     #[cfg(feature = "exact")]
     convex: OnceLock<Result<Option<super::convex::Convex>, Error>>,
@@ -68,6 +71,7 @@ impl<'a> Input<'a> {
             oriented: true,
             is_hull: false,
             cuts: (&[], &[]),
+            is_whole: false,
             #[cfg(feature = "exact")]
             convex: OnceLock::new(),
         }
@@ -83,91 +87,6 @@ impl<'a> Input<'a> {
         Self::new(Kind::Bytes(Source::bytes(name, content)))
     }
 
-    /// Takes simplices of dimension `k`, from 1 to `dimension`, with `k + 1` indices each.
-    /// [`area`](crate::area) and [`integrate`](crate::integrate) work on the simplices themselves.
-    /// With `k = dimension` they are a mesh of cells, and so a body for every job.
-    ///
-    /// # Errors
-    /// If `k` is out of range, there are no simplices, or as [`Chain::new`].
-    ///
-    /// # Example
-    /// ```
-    /// let path = vec![0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0];
-    /// let segment = chainvol::Input::simplices(4, path, 1, vec![0, 1])?;
-    /// assert_eq!(chainvol::area(segment, &Default::default())?.surface, 2.0);
-    /// # Ok::<(), chainvol::Error>(())
-    /// ```
-    pub fn simplices(
-        dimension: usize,
-        coordinates: Vec<f64>,
-        k: usize,
-        indices: Vec<u32>,
-    ) -> Result<Self, Error> {
-        complex(dimension, coordinates, k, indices).map(|it| Self::new(Kind::Simplices(it)))
-    }
-
-    /// As [`Input::simplices`], with exact coordinates.
-    ///
-    /// # Errors
-    /// As [`Input::simplices`].
-    #[cfg(feature = "exact")]
-    pub fn exact_simplices(
-        dimension: usize,
-        coordinates: Vec<Rational>,
-        k: usize,
-        indices: Vec<u32>,
-    ) -> Result<Self, Error> {
-        complex(dimension, coordinates, k, indices).map(|it| Self::new(Kind::ExactSimplices(it)))
-    }
-
-    /// Takes the voxels of a grid on 2 to 5 axes, of which the last runs fastest in `inside`.
-    /// `spacing` is the size of a voxel along each axis, and `origin` the centre of the first.
-    ///
-    /// The volume, centroid and inertia are those of the voxels. The surface is that of the smooth
-    /// body which they sample, by Crofton's formula, and has an estimate in place of a bound.
-    ///
-    /// # Errors
-    /// If the arrays do not fit `shape`, or a spacing is not above zero.
-    ///
-    /// # Example
-    /// ```
-    /// let (spacing, origin) = ([0.5.into(), 3.0.into()], [0.0.into(), 0.0.into()]);
-    /// let pair = chainvol::Input::voxels(&[1, 3], &[true, true, false], &spacing, &origin)?;
-    /// assert_eq!(chainvol::measure(pair, &Default::default())?.volume, 3.0);
-    /// # Ok::<(), chainvol::Error>(())
-    /// ```
-    pub fn voxels(
-        shape: &[usize],
-        inside: &[bool],
-        spacing: &[Number],
-        origin: &[Number],
-    ) -> Result<Self, Error> {
-        let count = shape
-            .iter()
-            .try_fold(1_usize, |count, &length| count.checked_mul(length));
-        let (low, high) = MASK_DIMENSIONS.into_inner();
-        let message = match shape.len() {
-            n if !(low..=high).contains(&n) => format!("a mask has {low} to {high} axes, not {n}"),
-            _ if count != Some(inside.len()) || inside.is_empty() => {
-                format!(
-                    "{} voxels make no mask of shape {shape:?}; check the shape",
-                    inside.len()
-                )
-            }
-            n if spacing.len() != n || origin.len() != n => {
-                format!("the spacing and the origin must each have a number for all {n} axes")
-            }
-            _ if !spacing.iter().all(Number::is_positive) => {
-                "the spacing must be above zero".into()
-            }
-            _ => {
-                let grid = [spacing.to_vec(), origin.to_vec()];
-                return Ok(Self::new(Kind::Voxels(Mask::new(shape, inside), grid)));
-            }
-        };
-        Err(Error::usage(message))
-    }
-
     /// Takes several inputs as one boundary, so that pieces which are open by themselves may close.
     ///
     /// # Example
@@ -180,6 +99,23 @@ impl<'a> Input<'a> {
     /// ```
     pub fn joined(parts: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         Self::new(Kind::Joined(parts.into_iter().map(Into::into).collect()))
+    }
+
+    /// As [`Input::joined`], for bodies that are each closed. Each counts as positive, whichever
+    /// way its facets face.
+    ///
+    /// # Example
+    /// ```
+    /// use chainvol::Input;
+    /// let both = [Input::bytes("a.csv", b"0,0\n4,0\n0,3"), Input::bytes("b.csv", b"5,0\n5,1\n7,0")];
+    /// assert_eq!(chainvol::measure(Input::several(both), &Default::default())?.volume, 7.0);
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
+    pub fn several(bodies: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::joined(bodies.into_iter().map(|body| Self {
+            is_whole: true,
+            ..body.into()
+        }))
     }
 
     /// Says that the order of a facet's vertices means nothing, as in the output of a convex hull
@@ -261,6 +197,11 @@ impl<'a> Input<'a> {
         if self.is_hull || options.hull {
             return Err(Error::needs_exact("a convex hull"));
         }
+        self.given(options, flatten)
+    }
+
+    /// Reads the input as it was given, whether or not its hull is wanted.
+    fn given<T: Scalar>(&self, options: &Options, flatten: bool) -> Result<Contents<'_, T>, Error> {
         if let Some(source) = self.source()? {
             return self.read(source, options, flatten);
         }
@@ -351,26 +292,6 @@ fn read_options(options: &Options, flatten: bool) -> ReadOptions {
     how.flatten = flatten;
     how.progress = options.progress.clone();
     how
-}
-
-fn complex<T: Coordinate>(
-    dimension: usize,
-    coordinates: Vec<T>,
-    k: usize,
-    indices: Vec<u32>,
-) -> Result<Complex<T>, Error> {
-    if indices.is_empty() {
-        return Err(Error::new(
-            ErrorCode::Empty,
-            "there are no simplices; give their indices",
-        ));
-    } else if !(1..=dimension).contains(&k) {
-        let most = dimension.saturating_add(1);
-        let message =
-            format!("a simplex in {dimension}D has 2 to {most} vertices; check the indices");
-        return Err(Error::new(ErrorCode::Unreadable, message));
-    }
-    Ok(Complex::of_simplices(dimension, coordinates, k, indices)?)
 }
 
 fn from_arrays<'a, T: Scalar>(

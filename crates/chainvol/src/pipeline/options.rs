@@ -2,7 +2,7 @@
 
 use chainvol_core::flags::{
     ABOUT, ANGLE, APEX, CLIP, COORDS, DENSITY, DIGITS, EXACT, FACES, FLOAT, Flag, MASS, ON, ONLY,
-    REPAIR, SCALE, UNION, WELD,
+    REPAIR, SCALE, SURFACE, TOLERANCE, UNION, WELD,
 };
 use chainvol_core::{Angle, Coords, Determinants, IntegralOptions, Method, Only, Progress, Rule};
 use chainvol_io::Format;
@@ -92,6 +92,11 @@ pub struct Options {
     pub on: Option<String>,
     /// Have `area` list the faces.
     pub faces: bool,
+    /// Have `integrate` go over the boundary, which then need not close.
+    pub surface: bool,
+    /// The relative error to reach for an integrand that is no polynomial: by default 1e-9 up to
+    /// 3D, and looser above.
+    pub tolerance: Option<f64>,
     /// The most terms that a polynomial may multiply out to; 100,000 by default.
     pub max_terms: Option<u64>,
     /// The most operations that an integral may take, by an estimate made before any of them;
@@ -132,6 +137,8 @@ impl Default for Options {
             angle: Angle::Rad,
             on: None,
             faces: false,
+            surface: false,
+            tolerance: None,
             max_terms: None,
             max_work: None,
             progress: Progress::default(),
@@ -169,6 +176,8 @@ impl Options {
             angle,
             on,
             faces,
+            surface,
+            tolerance,
             only,
             // This chooses the source, and every job takes any.
             hull: _,
@@ -202,6 +211,8 @@ impl Options {
             (ANGLE, *angle != Angle::Rad),
             (ON, on.is_some()),
             (FACES, *faces),
+            (SURFACE, *surface),
+            (TOLERANCE, tolerance.is_some()),
             (ONLY, only.is_some()),
         ];
         options
@@ -240,6 +251,13 @@ impl Options {
             return Err(Error::usage(format!(
                 "{WELD} must be a distance: zero or more"
             )));
+        }
+        if self
+            .tolerance
+            .is_some_and(|share| !(share > 0.0 && share < 1.0))
+        {
+            let message = format!("{TOLERANCE} is a relative error between 0 and 1, such as 1e-9");
+            return Err(Error::usage(message));
         }
         match self.digits {
             Some(0) => return Err(Error::usage(format!("{DIGITS} must be 1 or more"))),

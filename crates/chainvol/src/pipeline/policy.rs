@@ -3,7 +3,7 @@
 use chainvol_core::{Chain, CheckOptions, Faces, Fault, Rounding};
 use chainvol_io::Places;
 
-use super::contents::are_tetrahedra;
+use super::contents::{Contents, are_tetrahedra};
 use super::input::Loaded;
 use super::ladder::POORLY_KNOWN;
 use super::scalar::Scalar;
@@ -46,13 +46,22 @@ impl<'a> Judge<'a> {
         }
     }
 
-    pub(crate) fn refusal(&self, fault: &Fault) -> Error {
-        let refusal = self.words.refusal(fault);
-        if self.are_tetrahedra && !matches!(fault, Fault::Cancelled(_)) {
-            let message = "as quadrilaterals the faces are open, but as tetrahedra they are a sound \
+    /// Refuses tetrahedra that were taken for quadrilaterals.
+    pub(crate) fn check_meaning(&self) -> Result<(), Error> {
+        let message = "as quadrilaterals the faces are open, but as tetrahedra they are a sound \
                            mesh of cells. Give them to `chainvol.simplices` or `Input::simplices`, \
                            or save them as VTK or Gmsh; a repair would measure something else";
-            return Error::new(ErrorCode::Open, message);
+        match self.are_tetrahedra {
+            true => Err(Error::new(ErrorCode::Open, message)),
+            false => Ok(()),
+        }
+    }
+
+    pub(crate) fn refusal(&self, fault: &Fault) -> Error {
+        let refusal = self.words.refusal(fault);
+        if let (Err(misread), false) = (self.check_meaning(), matches!(fault, Fault::Cancelled(_)))
+        {
+            return misread;
         }
         if self.has_underflowed || self.is_coarse && matches!(fault, Fault::Misoriented(_)) {
             refusal.blaming_f64()
@@ -67,8 +76,11 @@ impl<'a> Judge<'a> {
 pub(crate) fn surface<'a, T: Scalar>(
     input: &'a Input<'_>,
     options: &Options,
-) -> Result<Loaded<'a, T>, Error> {
-    let mut loaded = input.load_with::<T>(options, false)?;
+) -> Result<Contents<'a, T>, Error> {
+    let mut loaded = match input.contents::<T>(options, false)? {
+        Contents::Faces(loaded) => loaded,
+        simplices => return Ok(simplices),
+    };
     if !loaded.oriented && loaded.faces.chain().dimension() > 3 {
         let mut how = check_options(&loaded, options);
         how.any_winding = true;
@@ -78,7 +90,7 @@ pub(crate) fn surface<'a, T: Scalar>(
             _ => {}
         }
     }
-    Ok(loaded)
+    Ok(Contents::Faces(loaded))
 }
 
 fn first_edge_width<T: Scalar>(chain: &Chain<'_, T>) -> f64 {

@@ -2,7 +2,7 @@
 
 use chainvol_core::{Bounded, Coordinate, Progress};
 use chainvol_exact::curvilinear::ClosedForm;
-use chainvol_exact::{Rational, Surface};
+use chainvol_exact::{Form, Rational, Surface};
 
 use super::warning::range_warning;
 use crate::{Error, Options, Warning};
@@ -18,6 +18,13 @@ pub(crate) fn nearest(exact: &Rational) -> Bounded<f64> {
 }
 
 pub(crate) fn nearest_to_form(form: &ClosedForm) -> Bounded<f64> {
+    match form.to_rational() {
+        Some(fraction) => nearest(&fraction),
+        None => within_half_a_place(form.to_f64()),
+    }
+}
+
+pub(crate) fn nearest_to_value(form: &Form) -> Bounded<f64> {
     match form.to_rational() {
         Some(fraction) => nearest(&fraction),
         None => within_half_a_place(form.to_f64()),

@@ -39,6 +39,8 @@ pub enum WarningCode {
     Singular,
     /// Some cells of a mesh have their corners in the order of a negative volume.
     Inverted,
+    /// Samples look like a mask, but were taken as values, so what is zero is inside.
+    Mask,
 }
 
 impl WarningCode {
@@ -55,6 +57,7 @@ impl WarningCode {
             Self::ToleranceNotMet => "tolerance-not-met",
             Self::Singular => "singular",
             Self::Inverted => "inverted",
+            Self::Mask => "mask",
         }
     }
 }
@@ -66,6 +69,16 @@ impl Serialize for WarningCode {
 }
 
 impl Warning {
+    /// Returns the warning for samples that are whole numbers from zero up, if these are.
+    #[doc(hidden)]
+    pub fn of_mask(samples: &[f64]) -> Option<Self> {
+        let message = "the samples look like a mask, but the body is where they are 0 or less, which \
+                       is its background; `chainvol.voxels`, or `chainvol measure` on a .npy file, \
+                       measures the mask";
+        let is_mask = samples.iter().all(|&x| x >= 0.0 && x.fract() == 0.0);
+        (is_mask && samples.contains(&0.0)).then(|| Self::new(WarningCode::Mask, message))
+    }
+
     pub(crate) fn new(code: WarningCode, message: impl Into<String>) -> Self {
         Self {
             code,

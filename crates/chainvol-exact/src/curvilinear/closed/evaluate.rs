@@ -50,7 +50,7 @@ impl ClosedForm {
     }
 
     /// Returns a middle and a radius that enclose the value, working with `precision >= 64` bits.
-    pub(in crate::curvilinear) fn enclose(&self, precision: u32) -> (Q, Q) {
+    pub(crate) fn enclose(&self, precision: u32) -> (Q, Q) {
         let pi = Float::with_val(precision, Constant::Pi);
         let mut sum = Float::new(precision);
         let mut error = Float::new(GUARD_BITS);

@@ -196,7 +196,20 @@ impl ClosedForm {
         self.0.0.iter()
     }
 
-    pub(super) fn times_pi_power(self, exponent: i32) -> Self {
+    /// Returns the coefficient of the first term, and its power of pi.
+    pub(crate) fn first_monomial(&self) -> Option<(Rational, i32)> {
+        let (atom, coefficient) = self.terms().next()?;
+        Some((Rational(coefficient.clone()), atom.pi))
+    }
+
+    /// Returns `c` and `m`, if the value is `c pi^m` and not zero.
+    pub(crate) fn monomial(&self) -> Option<(Rational, i32)> {
+        let is_plain = self.terms().all(|term| term.0.angle == Mixed::default());
+        self.first_monomial()
+            .filter(|_| is_plain && self.terms().len() == 1)
+    }
+
+    pub(crate) fn times_pi_power(self, exponent: i32) -> Self {
         let raise = |(mut atom, coefficient): (Atom, Q)| {
             atom.pi += exponent;
             (atom, coefficient)

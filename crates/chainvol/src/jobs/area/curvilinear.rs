@@ -33,6 +33,20 @@ pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, E
     .exactly_if_asked(|| closed_form(&frame, &input.load_with(options, false)?, options))
 }
 
+fn started<T: Scalar>(loaded: &Loaded<'_, T>, surface: Bounded<f64>) -> AreaReport {
+    let chain = loaded.faces.chain();
+    AreaReport {
+        warnings: loaded.origin.warnings.clone(),
+        notes: loaded.notes.clone(),
+        ..AreaReport::bare(
+            chain.dimension(),
+            chain.dimension() - 1,
+            chain.facet_count(),
+            surface,
+        )
+    }
+}
+
 fn estimated<T: Scalar>(
     frame: &Frame,
     loaded: &Loaded<'_, T>,
@@ -43,7 +57,7 @@ fn estimated<T: Scalar>(
     let how = options.for_integrals(loaded.uncertainty()).sum;
     let areas = frame.face_areas(&loaded.faces, &how)?;
     let total: Estimated = areas.iter().copied().sum();
-    let mut report = AreaReport::new(loaded, Bounded::new(total.value, total.estimate));
+    let mut report = started(loaded, Bounded::new(total.value, total.estimate));
     report.estimate = report.bound.take();
     report.warnings.extend(overlap);
     report
@@ -79,7 +93,7 @@ fn closed_form(
         error => error.into(),
     })?;
     let total: ClosedForm = areas.iter().cloned().sum();
-    let mut report = AreaReport::new(loaded, nearest_to_form(&total));
+    let mut report = started(loaded, nearest_to_form(&total));
     report.warnings.extend(overlap);
     report.write(
         options,

@@ -142,7 +142,7 @@ pub(super) fn direction(vector: &[Interval]) -> (Interval, Option<Bounded<Vec<f6
     (length * unit, normal)
 }
 
-fn bounded(entries: impl Iterator<Item = Interval> + Clone) -> Bounded<Vec<f64>> {
+pub(super) fn bounded(entries: impl Iterator<Item = Interval> + Clone) -> Bounded<Vec<f64>> {
     let bound = entries.clone().map(Interval::radius).fold(0.0, f64::max);
     Bounded::new(entries.map(Interval::mid).collect(), bound)
 }

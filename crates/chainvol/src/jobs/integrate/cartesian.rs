@@ -4,17 +4,19 @@ use std::sync::OnceLock;
 
 use chainvol_core::flags::COORDS;
 use chainvol_core::{Bounded, Integrand, Term};
-use chainvol_expr::{Expression, Interval, Variables};
+use chainvol_expr::{Expression, Family, Interval, Variables};
 
+use super::domain::Domain;
 use super::report::{Facing, IntegralReport};
-use crate::pipeline::body::Body;
-use crate::pipeline::ladder::{Attempt, Ladder, POORLY_KNOWN, if_exact};
+use crate::pipeline::ladder::{Attempt, Ladder, POORLY_KNOWN, if_exact, is_known};
+use crate::pipeline::warning::range_warning;
 use crate::{Error, Input, Options};
 
 /// A polynomial that is multiplied out for each arithmetic when first needed, since the body
 /// settles its variables. All its bodies must have one dimension.
 pub(super) struct Cartesian<'a> {
     text: &'a str,
+    pub(super) family: Family,
     float: OnceLock<Result<Float, Error>>,
     #[cfg(feature = "exact")]
     exact: OnceLock<Result<super::exact::Polynomial, Error>>,
@@ -28,9 +30,10 @@ struct Float {
 impl<'a> Cartesian<'a> {
     /// A slip in the text shows here, before a large file is read.
     pub(super) fn new(text: &'a str, dimension: Option<usize>) -> Result<Self, Error> {
-        parse(text, dimension.map_or(Variables::ANY, Variables::Cartesian))?;
+        let expression = parse(text, dimension.map_or(Variables::ANY, Variables::Cartesian))?;
         Ok(Self {
             text,
+            family: expression.family(),
             float: OnceLock::new(),
             #[cfg(feature = "exact")]
             exact: OnceLock::new(),
@@ -50,15 +53,32 @@ impl<'a> Cartesian<'a> {
         input: &Input<'_>,
         options: &Options,
     ) -> Result<IntegralReport, Error> {
-        Ladder::in_floats(options, || self.in_floats(input, options)).exactly(|_| {
-            if_exact!("integrate", {
-                let body = Body::of(input, options)?;
-                let variables = Variables::Cartesian(body.record.dimension);
-                let new = || super::exact::Polynomial::new(&parse(self.text, variables)?, options);
-                let polynomial = self.exact.get_or_init(new).as_ref();
-                polynomial.map_err(Error::clone)?.integrate(&body, options)
-            })
-        })
+        let ladder = Ladder::in_floats(options, || self.in_floats(input, options));
+        let exactly = || if_exact!("integrate", self.exactly(input, options));
+        match self.family {
+            Family::Rational => ladder.exactly(|_| exactly()),
+            _ => ladder.exactly_if_asked(exactly),
+        }
+    }
+
+    #[cfg(feature = "exact")]
+    fn exactly(&self, input: &Input<'_>, options: &Options) -> Result<IntegralReport, Error> {
+        let polynomial = |dimension| {
+            let new = || {
+                super::exact::Polynomial::new(
+                    &parse(self.text, Variables::Cartesian(dimension))?,
+                    options,
+                )
+            };
+            self.exact.get_or_init(new).as_ref().map_err(Error::clone)
+        };
+        match Domain::of(input, options)? {
+            Domain::Body(body) => polynomial(body.record.dimension)?.integrate(&body, options),
+            Domain::Sheet(contents) => {
+                let sheet = contents.sheet()?;
+                polynomial(sheet.dimension)?.over_sheet(&sheet, options)
+            }
+        }
     }
 
     fn float(&self, dimension: usize, options: &Options) -> Result<&Float, Error> {
@@ -71,7 +91,23 @@ impl<'a> Cartesian<'a> {
         input: &Input<'_>,
         options: &Options,
     ) -> Result<Attempt<IntegralReport>, Error> {
-        let body = Body::<f64>::of(input, options)?;
+        let body = match Domain::<f64>::of(input, options)? {
+            Domain::Body(body) => body,
+            Domain::Sheet(contents) => {
+                let sheet = contents.sheet()?;
+                let found = super::sheet::integral(
+                    &sheet,
+                    &self.float(sheet.dimension, options)?.terms,
+                    options,
+                )?;
+                let mut answer = IntegralReport::of_sheet(&sheet, found);
+                let outside =
+                    range_warning("integral", found.value).filter(|_| !found.value.is_finite());
+                answer.warnings.extend(outside);
+                let is_poor = !is_known(found.value, found.bound, POORLY_KNOWN);
+                return Ok(Attempt { answer, is_poor });
+            }
+        };
         let float = self.float(body.record.dimension, options)?;
         let signed = body.integral(
             options,
@@ -92,7 +128,10 @@ impl Float {
     /// Multiplies the text out, with each coefficient enclosed.
     fn new(text: &str, dimension: usize, options: &Options) -> Result<Self, Error> {
         let expression = parse(text, Variables::Cartesian(dimension))?;
-        let polynomial = expression.polynomial::<Interval>(options.term_limit())?;
+        let polynomial = match expression.family() {
+            Family::Polynomial => expression.enclosed_polynomial(options.term_limit()),
+            _ => expression.polynomial::<Interval>(options.term_limit()),
+        }?;
         let (mut terms, mut bounded) = (Vec::new(), Vec::new());
         for term in polynomial.terms() {
             let enclosed = term.coefficient * Interval::PI.powi(term.pi);

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use chainvol_core::Term;
-use chainvol_exact::Rational;
+use chainvol_core::{Bounded, Term};
 use chainvol_exact::curvilinear::ClosedForm;
+use chainvol_exact::{Form, Rational};
 use chainvol_expr::Expression;
 
 use super::report::{Facing, IntegralReport, OfIntegral};
 use crate::pipeline::body::Body;
-use crate::pipeline::rounding::{digits_wanted, nearest_to_form};
+use crate::pipeline::rounding::{digits_wanted, nearest_to_form, nearest_to_value};
+use crate::pipeline::sheet::Sheet;
 use crate::{Error, Options};
 
 /// A polynomial with rational coefficients for each power of pi.
@@ -39,6 +40,28 @@ impl Polynomial {
         let signed: Result<ClosedForm, Error> = self.0.iter().map(part).sum();
         Ok(report(body, signed?, options))
     }
+
+    pub(super) fn over_sheet(
+        &self,
+        sheet: &Sheet<'_, Rational>,
+        options: &Options,
+    ) -> Result<IntegralReport, Error> {
+        let parts = sheet.integrals(&self.0.values().cloned().collect::<Vec<_>>(), options)?;
+        let (one, zero) = (Rational::from(1), Form::from(Rational::from(0)));
+        let form = parts
+            .iter()
+            .zip(self.0.keys())
+            .fold(zero, |sum, (part, &power)| {
+                sum.plus(&part.scaled(&one, power))
+            });
+        let rounded = nearest_to_value(&form);
+        Ok(written(
+            IntegralReport::of_sheet(sheet, rounded),
+            rounded,
+            &form,
+            options,
+        ))
+    }
 }
 
 pub(super) fn facing(body: &Body<'_, Rational>) -> Facing {
@@ -55,11 +78,21 @@ pub(super) fn report(
     options: &Options,
 ) -> IntegralReport {
     let (facing, rounded) = (facing(body), nearest_to_form(&signed));
-    let mut report = IntegralReport::new(body, facing, rounded);
+    let report = IntegralReport::new(body, facing, rounded);
     let form = match facing {
         Facing::Inward => -signed,
         _ => signed,
     };
+    written(report, rounded, &form.into(), options)
+}
+
+/// Adds the text that the options ask for, or that a value out of range needs.
+fn written(
+    mut report: IntegralReport,
+    rounded: Bounded<f64>,
+    form: &Form,
+    options: &Options,
+) -> IntegralReport {
     let count = digits_wanted("integral", rounded, options, &mut report.warnings);
     let written = |integral| OfIntegral { integral };
     report.digits = count.map(|count| written(form.to_digits(count)));

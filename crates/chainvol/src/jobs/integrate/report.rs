@@ -2,38 +2,66 @@
 
 use chainvol_core::flags::EXACT;
 use chainvol_core::{Bounded, FloatRange};
-use serde::Serialize;
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 
 use crate::pipeline::body::{Body, Record};
 use crate::pipeline::ladder::{Attempt, is_known};
 use crate::pipeline::scalar::Scalar;
+use crate::pipeline::sheet::Sheet;
 use crate::pipeline::warning::range_warning;
 use crate::{Warning, WarningCode};
 
 /// What [`integrate`](crate::integrate) finds. It serialises as the command line's JSON, less the key `file`.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct IntegralReport {
     /// The number of coordinates of a vertex.
     pub dimension: usize,
+    /// The dimension of the surface or the simplices, if the integral is over those.
+    pub manifold_dimension: Option<usize>,
     /// The number of facets that were read, after fanning polygons.
     pub facets: usize,
     /// The integral.
     pub integral: f64,
-    /// How far it can be from the true one.
+    /// How far it can be from the true one. With an estimate it is infinite, and not in the JSON.
     pub bound: OfIntegral<f64>,
+    /// The same for an integrand that is no polynomial: not proven, but tested.
+    pub estimate: Option<OfIntegral<f64>>,
     /// A reduced fraction or a closed form, with [`Options::exact`](crate::Options::exact).
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub exact: Option<OfIntegral<String>>,
     /// A correctly rounded decimal, with [`Options::digits`](crate::Options::digits), or when a value that was found
     /// exactly is too large or too small for `f64`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub digits: Option<OfIntegral<String>>,
     /// Caveats on the answer.
     pub warnings: Vec<Warning>,
     /// Remarks that cast no doubt on the answer.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+}
+
+impl Serialize for IntegralReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("dimension", &self.dimension)?;
+        self.manifold_dimension
+            .iter()
+            .try_for_each(|k| map.serialize_entry("manifold_dimension", k))?;
+        map.serialize_entry("facets", &self.facets)?;
+        map.serialize_entry("integral", &self.integral)?;
+        match &self.estimate {
+            Some(estimate) => map.serialize_entry("estimate", estimate),
+            None => map.serialize_entry("bound", &self.bound),
+        }?;
+        for (key, text) in [("exact", &self.exact), ("digits", &self.digits)] {
+            text.iter()
+                .try_for_each(|text| map.serialize_entry(key, text))?;
+        }
+        map.serialize_entry("warnings", &self.warnings)?;
+        if !self.notes.is_empty() {
+            map.serialize_entry("notes", &self.notes)?;
+        }
+        map.end()
+    }
 }
 
 /// A bound on an integral, or a way of writing it.
@@ -92,14 +120,27 @@ impl IntegralReport {
         Self::of_record(record, integral)
     }
 
+    pub(super) fn of_sheet<T: Scalar>(sheet: &Sheet<'_, T>, integral: Bounded<f64>) -> Self {
+        let mut report = Self::of_record(sheet.record.clone(), integral);
+        report.manifold_dimension = Some(sheet.rank);
+        if sheet.record.origin.smooth_surface.is_some() {
+            report
+                .notes
+                .push("the integral is over the staircase of the voxels".to_owned());
+        }
+        report
+    }
+
     pub(super) fn of_record(record: Record, integral: Bounded<f64>) -> Self {
         Self {
             dimension: record.dimension,
+            manifold_dimension: None,
             facets: record.facets,
             integral: integral.value,
             bound: OfIntegral {
                 integral: integral.bound,
             },
+            estimate: None,
             exact: None,
             digits: None,
             warnings: record.warnings,

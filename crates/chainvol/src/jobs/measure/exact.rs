@@ -12,7 +12,7 @@ use crate::pipeline::input::Loaded;
 use crate::pipeline::rounding::{nearest, nearest_to_surface};
 use crate::{Error, ErrorCode, Input, Number, Options};
 
-const FLAT: &str = "the volume is exactly zero, so there is no centroid or inertia";
+pub(super) const FLAT: &str = "the volume is exactly zero, so there is no centroid or inertia";
 const RECOMPUTED: &str = "floating point was not enough for this body, so it was measured exactly";
 
 /// When a body of over `MANY_FACETS` is measured again, a surface whose bound is under this share

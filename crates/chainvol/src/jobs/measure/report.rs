@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+pub(crate) use crate::pipeline::entries::rows;
 use crate::{OfSurface, Warning};
 
 /// The measures of a body. It serialises as the command line's JSON, less the key `file`.
@@ -108,9 +109,4 @@ pub struct Work {
     pub factorizations: u64,
     /// By updating the factors of the facet before.
     pub updates: u64,
-}
-
-/// Splits a square row-major matrix into its rows.
-pub(crate) fn rows<T: Clone>(dimension: usize, entries: &[T]) -> Vec<Vec<T>> {
-    entries.chunks(dimension).map(<[T]>::to_vec).collect()
 }

@@ -6,6 +6,7 @@ use chainvol_core::flags::{DIGITS, SCALE};
 use super::report::{Bounds, Principal, Report, rows};
 use crate::pipeline::body::Record;
 use crate::pipeline::contents::SMOOTH_SURFACE;
+pub(super) use crate::pipeline::entries::joined;
 use crate::{OfSurface, Options, Warning, WarningCode};
 
 /// The measures of a body in `f64`, whichever arithmetic found them.
@@ -124,14 +125,4 @@ impl Rounded {
 pub(super) fn largest(entries: &[f64]) -> f64 {
     let size = |x: &f64| if x.is_nan() { f64::INFINITY } else { x.abs() };
     entries.iter().map(size).fold(0.0, f64::max)
-}
-
-/// Gives the entries the widest of their bounds.
-pub(super) fn joined(entries: impl IntoIterator<Item = Bounded<f64>>) -> Bounded<Vec<f64>> {
-    let mut all = Bounded::new(Vec::new(), 0.0);
-    for entry in entries {
-        all.value.push(entry.value);
-        all.bound = all.bound.max(entry.bound);
-    }
-    all
 }

@@ -102,10 +102,10 @@ impl Input<'_> {
                     let surds = cells.coordinates.iter().map(Exact::to_surd).collect();
                     Some(Convex::of_points(cells.dimension, Points::Exact(surds)))
                 }
-                Kind::Joined(parts) if is_hull => {
+                Kind::Joined(_) | Kind::Voxels(..) if is_hull => {
                     let mut plain = options.clone();
                     plain.hull = false;
-                    let whole = super::joined::load::<crate::Rational>(parts, &plain, true)?;
+                    let whole = self.given::<crate::Rational>(&plain, true)?.into_faces()?;
                     let chain = whole.faces.chain();
                     let surds = chain.coordinates().iter().map(Exact::to_surd).collect();
                     Some(Convex::of_points(chain.dimension(), Points::Exact(surds)))

@@ -5,6 +5,7 @@ use chainvol_io::Places;
 
 use super::{Input, Kind};
 use crate::pipeline::contents::{Loaded, Origin};
+use crate::pipeline::policy::check_options;
 use crate::pipeline::scalar::Scalar;
 use crate::{Error, ErrorCode, Options};
 
@@ -23,9 +24,41 @@ pub(super) fn load<T: Scalar>(
         let loaded = part
             .load_with(options, flatten)
             .map_err(|error| error.within(&name))?;
+        let loaded = if part.is_whole && flatten {
+            outward(loaded, options)
+        } else {
+            loaded
+        };
         named.push((name, loaded));
     }
     joined(named)
+}
+
+/// Turns a body to face outward. What is wrong with it shows when the whole is checked.
+fn outward<'a, T: Scalar>(mut body: Loaded<'a, T>, options: &Options) -> Loaded<'a, T> {
+    if !body.oriented
+        && let Ok(checked) = body.faces.clone().check(&check_options(&body, options))
+    {
+        (body.faces, body.oriented) = (checked.into_faces(), true);
+    }
+    let chain = body.faces.chain();
+    let floats = Chain::new(
+        chain.dimension(),
+        T::to_f64s(chain.coordinates()),
+        chain.indices(),
+    );
+    if floats.is_ok_and(|it| it.assume_closed().volume().value < 0.0) {
+        let (chain, starts) = body.faces.into_groups();
+        let (n, (coordinates, mut indices)) = (chain.dimension(), chain.into_arrays());
+        // A fan keeps its first corner.
+        indices
+            .to_mut()
+            .chunks_exact_mut(n)
+            .for_each(|facet| facet.swap(n - 2, n - 1));
+        let turned = Chain::new(n, coordinates, indices).expect("the same vertices are used");
+        body.faces = Faces::from_groups(turned, starts);
+    }
+    body
 }
 
 /// Puts named parts end to end. Vertices that they share are merged when the body is checked.
@@ -81,6 +114,8 @@ fn joined<T: Coordinate>(parts: Vec<(String, Loaded<'_, T>)>) -> Result<Loaded<'
                 own.name, first.name
             )));
         }
+        let note = format!("{name}: among other bodies, the surface of voxels is their staircase");
+        notes.extend(part.origin.smooth_surface.map(|_| note));
         origin.drift = origin.drift.max(part.origin.drift);
         origin.warnings.extend_from_slice(&part.origin.warnings);
     }
