@@ -4,7 +4,7 @@ use chainvol_numeric::Compensated;
 use chainvol_numeric::dense::dot;
 use rayon::prelude::*;
 
-use super::cells::{self, Corner, corner_at};
+use super::cells::{self, Corner};
 use super::charts::Charts;
 use super::limit::{Allowance, Stop};
 use super::rays::{self, Ray};
@@ -113,10 +113,7 @@ impl<'a> Searched<'a> {
             if root == triangle {
                 patches[root as usize] = rays.len() as u32;
                 let corners = surface.triangles[root as usize];
-                rays.push(Ray::through(
-                    root,
-                    &corners.map(|v| corner_at(&surface.space, v)),
-                ));
+                rays.push(Ray::through(root, &cells::whole(&surface.space, corners)));
             }
             patches[triangle as usize] = patches[root as usize];
         }
@@ -137,11 +134,7 @@ impl Arrangement<'_> {
         for triangle in self.surface.live() {
             if let Some(&sides) = self.sides.get(self.patches[triangle as usize] as usize) {
                 let corners = self.surface.triangles[triangle as usize];
-                visit(
-                    triangle,
-                    &corners.map(|v| corner_at(&self.surface.space, v)),
-                    sides,
-                );
+                visit(triangle, &cells::whole(&self.surface.space, corners), sides);
             }
             while let Some((cell, &sides)) = cells.next_if(|cell| cell.0.triangle == triangle) {
                 visit(triangle, &cell.corners, sides);
@@ -166,11 +159,15 @@ impl Arrangement<'_> {
     }
 }
 
+#[inline]
 pub(crate) fn vector_area(corners: &[Corner]) -> [f64; 3] {
     let offset = |corner: &Corner| minus(corner.position, corners[0].position);
-    corners[1..].windows(2).fold([0.0; 3], |sum, pair| {
+    let mut sum = [0.0; 3];
+    for pair in corners[1..].windows(2) {
         let (e, f) = (offset(&pair[0]), offset(&pair[1]));
-        [[0, 1, 2], [1, 2, 0], [2, 0, 1]]
-            .map(|[k, i, j]| sum[k] + (e[i] * f[j] - e[j] * f[i]) / 2.0)
-    })
+        for (k, [i, j]) in [[1, 2], [2, 0], [0, 1]].into_iter().enumerate() {
+            sum[k] += (e[i] * f[j] - e[j] * f[i]) / 2.0;
+        }
+    }
+    sum
 }

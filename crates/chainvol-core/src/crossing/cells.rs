@@ -57,7 +57,18 @@ struct Cutter<'a> {
     spots: Vec<Spot>,
 }
 
-pub(super) fn corner_at(space: &Space<'_>, vertex: u32) -> Corner {
+/// Returns a triangle as one cell.
+#[inline(always)]
+pub(super) fn whole(space: &Space<'_>, [a, b, c]: [u32; 3]) -> [Corner; 3] {
+    [
+        corner_at(space, a),
+        corner_at(space, b),
+        corner_at(space, c),
+    ]
+}
+
+#[inline(always)]
+fn corner_at(space: &Space<'_>, vertex: u32) -> Corner {
     Corner {
         point: Point::Vertex(vertex),
         position: space.point(vertex),

@@ -103,12 +103,28 @@ impl<T: Coordinate> Exact for Exactly<'_, T> {
         let x = self.vertex(vertex);
         // Most zeros come from planes across an axis.
         let is_level = |k: usize| plane.vertices().iter().all(|&v| self.vertex(v)[k] == x[k]);
+        // Most others come from points that lie above one another, as in a prism.
+        let are_in_line = |p: u32, q: u32, axis: usize| {
+            across(axis as u8)
+                .iter()
+                .all(|&k| self.vertex(p)[k] == self.vertex(q)[k])
+        };
+        let is_upright = |[a, b, c]: [u32; 3], axis: usize| {
+            let mut turns = [[a, b, c], [b, c, a], [c, a, b]].into_iter();
+            turns.any(|[p, q, r]| are_in_line(p, vertex, axis) && are_in_line(q, r, axis))
+        };
         match plane {
             Plane::Of(_) if (0..3).any(is_level) => 0,
+            Plane::Of([a, b, c]) if (0..3).any(|axis| is_upright([a, b, c], axis)) => 0,
             Plane::Of([a, b, c]) => {
                 orientation(&[self.vertex(a), self.vertex(b), self.vertex(c), x])
             }
             Plane::Along(_, axis) if across(axis).into_iter().any(is_level) => 0,
+            Plane::Along(edge, axis)
+                if edge.iter().any(|&v| are_in_line(v, vertex, axis.into())) =>
+            {
+                0
+            }
             Plane::Along([a, b], axis) => {
                 let shadow = |v: u32| across(axis).map(|k| self.vertex(v)[k].clone());
                 orientation(&[&shadow(a), &shadow(b), &shadow(vertex)])

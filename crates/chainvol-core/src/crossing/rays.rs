@@ -3,8 +3,10 @@
 //! A ray starts inside its cell, and runs along the axis that its triangle faces. Where it would
 //! meet an edge, the start moves by an infinitesimal towards the triangle's first corner, by a far
 //! smaller one towards the second, and so on. The rays are filed in a tree, and every triangle
-//! looks up those that pass through it.
+//! looks up those that pass through it. A ray that starts before a whole shell leaves it as often as
+//! it enters, and is not counted for it.
 
+use std::cell::OnceCell;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 use chainvol_numeric::rounding::{MARGIN, UNIT, largest};
@@ -12,15 +14,17 @@ use rayon::prelude::*;
 
 use super::arrangement::Sides;
 use super::cells::Corner;
-use super::space::{Gauge, Host, Plane, Point, SHARES, Space, across};
+use super::space::{Gauge, Host, Plane, Point, SHARES, across};
 use super::surface::Surface;
 use crate::spatial::BoxTree;
 use crate::spatial::arithmetic::Ring;
 use crate::spatial::geometry::stretch;
+use crate::topology::forest::Forest;
 use crate::{Cancelled, Progress};
 
-/// Triangles that are passed over together, if no ray comes near them.
-const GROUP: usize = 16;
+/// Triangles that look for rays together, unless they find more than a crowd.
+const GROUP: usize = 8;
+const CROWD: usize = 200;
 
 /// Groups in one task.
 const GROUPS: usize = 64;
@@ -91,117 +95,182 @@ impl Ray {
     }
 }
 
-/// The rays along one axis, by the shadows of their starts.
+/// The rays along one axis, by their starts.
 struct Bundle<'a> {
+    surface: &'a Surface<'a>,
     axis: u8,
     rays: Vec<&'a Ray>,
     tree: BoxTree,
-    /// The boxes of the shadows.
-    shadows: Vec<[[f64; 2]; 2]>,
+    /// The box in which each starts.
+    starts: Vec<Extent>,
 }
 
-type Extent = [[f64; 2]; 2];
+type Extent = [[f64; 3]; 2];
 
-#[inline]
+#[inline(always)]
 fn overlap([low, high]: &Extent, from: &[f64], to: &[f64]) -> bool {
-    (from[0] <= high[0]) & (low[0] <= to[0]) & (from[1] <= high[1]) & (low[1] <= to[1])
+    let (from, to) = (&from[..3], &to[..3]);
+    let meets = |k: usize| (from[k] <= high[k]) & (low[k] <= to[k]);
+    meets(0) & meets(1) & meets(2)
+}
+
+/// Returns for each vertex the low corner of its shell's box.
+fn floors(surface: &Surface<'_>) -> impl Fn(u32) -> [f64; 3] + Sync {
+    let points = surface.space.points;
+    let forest = Forest::new(points.len());
+    for &[a, b, c] in surface.triangles.iter() {
+        forest.join(a, b, false);
+        forest.join(a, c, false);
+    }
+    let (mut shells, mut floors) = (Vec::with_capacity(points.len()), Vec::new());
+    for (vertex, point) in (0..).zip(points) {
+        let root = forest.find(vertex).0;
+        if root == vertex {
+            floors.push(*point);
+        }
+        let shell = shells
+            .get(root as usize)
+            .copied()
+            .unwrap_or(floors.len() as u32 - 1);
+        shells.push(shell);
+        stretch(&mut floors[shell as usize], &mut [0.0; 3], point);
+    }
+    move |vertex| floors[shells[vertex as usize] as usize]
 }
 
 impl<'a> Bundle<'a> {
-    fn new(surface: &Surface<'_>, rays: &'a [Ray], axis: u8) -> Self {
+    fn new(surface: &'a Surface<'a>, rays: &'a [Ray], axis: u8) -> Self {
         let is_along = |ray: &&Ray| surface.host(ray.triangle).axis == axis;
         let rays: Vec<&Ray> = rays.iter().filter(is_along).collect();
-        let shadow = |ray: &&Ray| {
+        let start = |ray: &&Ray| {
             let reach = 2.0 * (ray.blur + surface.space.blur);
-            [-reach, reach].map(|by| across(axis).map(|k| ray.start[k] + by))
+            [-reach, reach].map(|by| ray.start.map(|x| x + by))
         };
-        let shadows: Vec<Extent> = rays.iter().map(shadow).collect();
-        let corners = |ray: u32| shadows[ray as usize].iter().map(|corner| &corner[..]);
+        let starts: Vec<Extent> = rays.iter().map(start).collect();
+        let corners = |ray: u32| starts[ray as usize].iter().map(|corner| &corner[..]);
         Self {
+            surface,
             axis,
-            tree: BoxTree::new(2, 0..rays.len() as u32, corners),
+            tree: BoxTree::new(3, 0..rays.len() as u32, corners),
             rays,
-            shadows,
+            starts,
         }
     }
 
-    fn extent(&self, space: &Space<'_>, vertices: &[u32]) -> Extent {
-        let mut extent = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-        for &vertex in vertices {
-            let [low, high] = &mut extent;
-            let shadow = across(self.axis).map(|k| space.point(vertex)[k]);
-            stretch(low, high, &shadow);
+    /// Counts some triangles, from the number `first` on. Each has its box and its shell's floor.
+    fn count(&self, first: u32, group: &[(Extent, [f64; 3])], near: &mut Vec<u32>) {
+        // The rays that count start between the floor and the triangle.
+        let behind = |&(mut extent, floor): &(Extent, [f64; 3])| {
+            extent[0][usize::from(self.axis)] = floor[usize::from(self.axis)];
+            extent
+        };
+        let mut whole = behind(&group[0]);
+        for extent in group.iter().map(behind) {
+            let [low, high] = &mut whole;
+            extent.iter().for_each(|corner| stretch(low, high, corner));
         }
-        extent
-    }
-
-    fn comes_near(&self, extent: &Extent) -> bool {
-        let near = |low: &[f64], high: &[f64]| overlap(extent, low, high);
-        self.tree.any(near, |ray| {
-            let [low, high] = &self.shadows[ray as usize];
-            near(low, high)
-        })
-    }
-
-    /// Counts a triangle for the rays that it meets.
-    fn count(&self, surface: &Surface<'_>, triangle: u32) {
-        let (space, corners) = (&surface.space, surface.triangles[triangle as usize]);
-        let extent = self.extent(space, &corners);
-        let facing = space.side_of(
-            Plane::Along([corners[0], corners[1]], self.axis),
-            corners[2],
+        near.clear();
+        let is_crowded = self.tree.any(
+            |low, high| overlap(&whole, low, high),
+            |ray| {
+                let [low, high] = &self.starts[ray as usize];
+                near.extend(overlap(&whole, low, high).then_some(ray));
+                near.len() > CROWD
+            },
         );
-        if facing == 0 {
-            return;
+        for (triangle, extent) in (first..).zip(group.iter().map(behind)) {
+            if near.is_empty() || self.surface.is_void(triangle) {
+                continue;
+            }
+            let target = OnceCell::new();
+            let target = || {
+                target
+                    .get_or_init(|| Target::new(self.surface, triangle, self.axis))
+                    .as_ref()
+            };
+            let mut visit = |ray: u32| {
+                let [low, high] = &self.starts[ray as usize];
+                if overlap(&extent, low, high)
+                    && let Some(target) = target()
+                {
+                    target.count(self.surface, self.rays[ray as usize]);
+                }
+            };
+            if is_crowded {
+                let reaches = |low: &[f64], high: &[f64]| {
+                    overlap(&extent, low, high)
+                        && target().is_some_and(|target| !target.misses(self.surface, low, high))
+                };
+                self.tree.for_each(reaches, visit);
+            } else {
+                near.iter().copied().for_each(&mut visit);
+            }
         }
-        let axis = self.axis;
-        let walls = (Host {
+    }
+}
+
+/// A triangle as rays along one axis see it.
+struct Target {
+    triangle: u32,
+    host: Host,
+    walls: [Gauge; 3],
+    plane: Gauge,
+}
+
+impl Target {
+    /// Returns `None` if it is seen edge on.
+    fn new(surface: &Surface<'_>, triangle: u32, axis: u8) -> Option<Self> {
+        let (space, corners) = (&surface.space, surface.triangles[triangle as usize]);
+        let facing = space.side_of(Plane::Along([corners[0], corners[1]], axis), corners[2]);
+        let host = Host {
             corners,
             axis,
             facing,
+        };
+        let [a, b, c] = host.walls();
+        (facing != 0).then(|| Self {
+            triangle,
+            host,
+            walls: [space.gauge(a), space.gauge(b), space.gauge(c)],
+            plane: space.gauge(Plane::Of(corners)),
         })
-        .walls()
-        .map(|wall| space.gauge(wall));
-        let plane = space.gauge(Plane::Of(corners));
-        // A long tilted triangle misses most of the boxes that its own box meets.
-        let keeps_out = |wall: &Gauge, low: &[f64], high: &[f64]| {
-            let mut furthest = space.point(corners[0]);
-            for (i, k) in across(axis).into_iter().enumerate() {
+    }
+
+    /// Returns whether the shadow of a box is proved to miss its own, as most that meet the box of
+    /// a long tilted triangle do.
+    #[inline]
+    fn misses(&self, surface: &Surface<'_>, low: &[f64], high: &[f64]) -> bool {
+        self.walls.iter().any(|wall| {
+            let (mut furthest, mut tilt) = (surface.space.point(self.host.corners[0]), 0.0);
+            for k in across(self.host.axis) {
                 furthest[k] = if wall.normal[k] > 0.0 {
-                    high[i]
+                    high[k]
                 } else {
-                    low[i]
+                    low[k]
                 };
+                tilt += wall.doubt[k] * (high[k] - low[k]);
             }
-            let value = wall.at(furthest, 2.0 * space.blur);
-            let doubt = across(axis).map(|k| wall.doubt[k]);
-            let tilt = doubt[0] * (high[0] - low[0]) + doubt[1] * (high[1] - low[1]);
+            let value = wall.at(furthest, 2.0 * surface.space.blur);
             value.middle < -2.0 * (value.bound() + tilt)
-        };
-        let near = |low: &[f64], high: &[f64]| {
-            let is_small = |i: usize| high[i] - low[i] < extent[1][i] - extent[0][i];
-            overlap(&extent, low, high)
-                && !((is_small(0) || is_small(1)) && walls.iter().any(|w| keeps_out(w, low, high)))
-        };
-        self.tree.for_each(near, |number| {
-            let ([low, high], ray) = (&self.shadows[number as usize], self.rays[number as usize]);
-            if !overlap(&extent, low, high) {
-                return;
-            }
-            if ray.triangle == triangle {
-                ray.step.fetch_add(facing, Relaxed);
-            } else if walls.iter().all(|wall| ray.side(surface, wall) > 0) {
-                match ray.side(surface, &plane) * facing {
-                    -1 => _ = ray.beyond.fetch_add(facing, Relaxed),
-                    0 => {
-                        ray.step.fetch_add(facing, Relaxed);
-                        ray.is_shared.store(true, Relaxed);
-                        ray.is_taken.fetch_or(triangle < ray.triangle, Relaxed);
-                    }
-                    _ => {}
+        })
+    }
+
+    #[inline]
+    fn count(&self, surface: &Surface<'_>, ray: &Ray) {
+        let facing = self.host.facing;
+        if ray.triangle == self.triangle {
+            ray.step.fetch_add(facing, Relaxed);
+        } else if self.walls.iter().all(|wall| ray.side(surface, wall) > 0) {
+            match ray.side(surface, &self.plane) * facing {
+                -1 => _ = ray.beyond.fetch_add(facing, Relaxed),
+                0 => {
+                    ray.step.fetch_add(facing, Relaxed);
+                    ray.is_shared.store(true, Relaxed);
+                    ray.is_taken.fetch_or(self.triangle < ray.triangle, Relaxed);
                 }
+                _ => {}
             }
-        });
+        }
     }
 }
 
@@ -211,22 +280,31 @@ pub(super) fn cast(
     rays: &[Ray],
     progress: &Progress,
 ) -> Result<Vec<Sides>, Cancelled> {
-    let axes = (0..3).into_par_iter();
-    let bundles: Vec<_> = axes.map(|axis| Bundle::new(surface, rays, axis)).collect();
+    let bundle = |axis| Bundle::new(surface, rays, axis);
+    let bundles = || (0..3).into_par_iter().map(bundle).collect::<Vec<_>>();
+    let (bundles, floor) = rayon::join(bundles, || floors(surface));
     progress.begin(surface.triangles.len() as u64);
-    let groups = surface.triangles.par_chunks(GROUP).enumerate();
-    groups
-        .with_min_len(GROUPS)
-        .try_for_each(|(number, group)| {
+    let groups = surface
+        .triangles
+        .par_chunks(GROUP)
+        .enumerate()
+        .with_min_len(GROUPS);
+    groups.try_for_each_init(
+        <(Vec<_>, Vec<_>)>::default,
+        |(boxes, near), (number, group)| {
+            boxes.clear();
+            boxes.extend(group.iter().map(|&[a, b, c]| {
+                let (mut low, mut high) = (surface.space.point(a), surface.space.point(a));
+                stretch(&mut low, &mut high, &surface.space.point(b));
+                stretch(&mut low, &mut high, &surface.space.point(c));
+                ([low, high], floor(a))
+            }));
             for bundle in bundles.iter().filter(|bundle| !bundle.rays.is_empty()) {
-                if bundle.comes_near(&bundle.extent(&surface.space, group.as_flattened())) {
-                    let triangles = ((number * GROUP) as u32..).take(group.len());
-                    let live = triangles.filter(|&triangle| !surface.is_void(triangle));
-                    live.for_each(|triangle| bundle.count(surface, triangle));
-                }
+                bundle.count((number * GROUP) as u32, boxes, near);
             }
             progress.advance(group.len() as u64)
-        })?;
+        },
+    )?;
     let sides = |ray: &Ray| ray.sides(surface.host(ray.triangle));
     Ok(rays.iter().map(sides).collect())
 }

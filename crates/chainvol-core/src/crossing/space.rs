@@ -5,8 +5,6 @@
 use chainvol_numeric::Ball;
 use chainvol_numeric::rounding::{TINY, UNIT};
 
-use crate::spatial::arithmetic::Ring;
-
 pub(crate) type Triangle = [u32; 3];
 
 /// A linear function that is zero on a plane.
@@ -52,6 +50,15 @@ pub(crate) trait Exact: Sync {
 }
 
 impl Plane {
+    /// Returns whether a vertex is one of its own.
+    #[inline(always)]
+    fn holds(&self, vertex: u32) -> bool {
+        match *self {
+            Self::Of([a, b, c]) => (a == vertex) | (b == vertex) | (c == vertex),
+            Self::Along([a, b], _) => (a == vertex) | (b == vertex),
+        }
+    }
+
     #[inline]
     pub(super) fn vertices(&self) -> &[u32] {
         match self {
@@ -182,7 +189,7 @@ impl<'a> Space<'a> {
 
     #[inline]
     pub(super) fn value(&self, gauge: &Gauge, vertex: u32) -> Ball {
-        if gauge.plane.vertices().contains(&vertex) {
+        if gauge.plane.holds(vertex) {
             return Ball::exact(0.0);
         }
         gauge.at(self.point(vertex), 2.0 * self.blur)
@@ -190,11 +197,17 @@ impl<'a> Space<'a> {
 
     #[inline(always)]
     pub(super) fn side(&self, gauge: &Gauge, vertex: u32) -> i32 {
-        match gauge.at(self.point(vertex), 2.0 * self.blur).sign() {
-            Some(sign) => sign,
-            None if gauge.plane.vertices().contains(&vertex) => 0,
-            None => self.exact.side(gauge.plane, vertex),
+        match self.likely_side(gauge, vertex) {
+            0 if !gauge.plane.holds(vertex) => self.exact.side(gauge.plane, vertex),
+            sign => sign,
         }
+    }
+
+    /// Returns 0 where floats cannot tell.
+    #[inline(always)]
+    pub(super) fn likely_side(&self, gauge: &Gauge, vertex: u32) -> i32 {
+        let value = gauge.at(self.point(vertex), 2.0 * self.blur);
+        i32::from(value.middle > value.bound()) - i32::from(value.middle < -value.bound())
     }
 
     #[inline(always)]

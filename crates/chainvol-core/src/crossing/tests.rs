@@ -24,7 +24,40 @@ fn assert_all_pairs_are_found(arrangement: &Arrangement<'_>) {
     };
     let live: Vec<u32> = surface.live().collect();
     let all: Vec<[u32; 2]> = live.into_iter().array_combinations().filter(meet).collect();
-    assert_eq!(arrangement.contacts, all);
+    let is_found = |pair: &[u32; 2]| arrangement.contacts.binary_search(pair).is_ok();
+    assert_eq!(
+        all.iter().filter(|pair| is_found(pair)).count(),
+        arrangement.contacts.len()
+    );
+    // A pair may be left out only if it touches edge to edge, or a neighbour on the edge that touches
+    // stands for it.
+    let lies_in = |host: u32, vertex: &u32| {
+        surface
+            .space
+            .side_of(Plane::Of(surface.host(host).corners), *vertex)
+            == 0
+    };
+    let has_stand_in = |a: u32, b: u32| {
+        let edge: Vec<u32> = surface
+            .host(a)
+            .corners
+            .into_iter()
+            .filter(|v| lies_in(b, v))
+            .collect();
+        let stands_in = |c: u32| c != a && edge.iter().all(|v| surface.host(c).corners.contains(v));
+        let is_met = |c: u32| is_found(&[b.min(c), b.max(c)]);
+        let touches = surface
+            .host(b)
+            .corners
+            .iter()
+            .filter(|v| lies_in(a, v))
+            .count()
+            == 2;
+        edge.len() == 2 && (touches || surface.live().any(|c| stands_in(c) && is_met(c)))
+    };
+    for &[a, b] in all.iter().filter(|pair| !is_found(pair)) {
+        assert!(has_stand_in(a, b) || has_stand_in(b, a), "{a} and {b}");
+    }
 }
 
 /// Looks just to each side of every piece that is not a sliver.

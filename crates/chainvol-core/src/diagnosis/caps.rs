@@ -8,7 +8,7 @@ use super::findings::Hole;
 use super::holes::{RimRidge, cone, group, vertices_of};
 use super::mesh::Mesh;
 use crate::spatial::box_tree::BoxTree;
-use crate::spatial::geometry::{Bounds, Span, boxes_meet, cross, difference};
+use crate::spatial::geometry::{Bounds, Span, cross, difference};
 use crate::spatial::triangulation::fill;
 
 /// A rim is flat if it leaves its plane by less than this share of its width.
@@ -229,14 +229,40 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
     planned.sort_by(|a, b| b.0.hole.width.total_cmp(&a.0.hole.width));
     let cap = |number: u32| &planned[number as usize].0;
     let flat = (0..planned.len() as u32).filter(|&number| cap(number).flat);
-    let tree = BoxTree::new(mesh.dimension, flat.clone(), |number| {
-        cap(number).bounds.0.chunks_exact(mesh.dimension)
+    // A cap is filed by its box and its normal, taken without signs and scaled to match.
+    let (n, size) = (
+        mesh.dimension,
+        planned
+            .first()
+            .map_or(0.0, |widest| widest.0.bounds.diagonal()),
+    );
+    let keyed = |cap: &Cap, point: &[f64]| -> Vec<f64> {
+        point
+            .iter()
+            .copied()
+            .chain(cap.normal.iter().map(|x| size * x.abs()))
+            .collect()
+    };
+    let corners =
+        |(cap, _): &(Cap, _)| [keyed(cap, cap.bounds.low()), keyed(cap, cap.bounds.high())];
+    let keys: Vec<_> = planned.iter().map(corners).collect();
+    let tree = BoxTree::new(2 * n, flat.clone(), |number| {
+        keys[number as usize].iter().map(Vec::as_slice)
     });
     let mut hosts: Vec<u32> = (0..planned.len() as u32).collect();
     mesh.progress.begin(planned.len() as u64);
     for inner in flat.take_while(|_| mesh.goes_on()) {
-        let (centre, margin) = (&cap(inner).centre, FLAT * cap(inner).bounds.diagonal());
-        let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (centre, centre), margin);
+        let (key, width) = (
+            keyed(cap(inner), &cap(inner).centre),
+            cap(inner).bounds.diagonal(),
+        );
+        // Within the plane of another, it tilts by at most that one's margin over its own least width.
+        let tilt = 8.0 * FLAT * size * width.powi(n as i32 - 2) / cap(inner).area;
+        let margins = [FLAT * width, size * (tilt + FLAT).min(1.0)];
+        let near = |low: &[f64], high: &[f64]| {
+            (0..2 * n)
+                .all(|k| low[k] - margins[k / n] <= key[k] && key[k] <= high[k] + margins[k / n])
+        };
         tree.any(near, |outer| {
             let holds = outer < inner && cap(outer).holds(mesh, cap(inner));
             if holds {

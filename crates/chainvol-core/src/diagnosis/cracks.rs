@@ -113,6 +113,9 @@ fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) ->
         .zip(tree.items())
         .for_each(|(rank, &vertex)| ranks[vertex as usize] = rank);
     let mut edges = rim_edges(rim, |edge| !edge.iter().any(|&end| marked[end as usize]));
+    if edges.len() > TASK {
+        keep_parallel(mesh, rim, &mut edges, reach);
+    }
     edges.sort_by_cached_key(|edge| ranks[edge[0] as usize]);
     mesh.progress.begin(edges.len() as u64);
     let edges = edges.into_par_iter().with_min_len(TASK);
@@ -121,6 +124,34 @@ fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) ->
         marked[end as usize] = true;
     }
     marked
+}
+
+/// Keeps the edges that have the direction of another in the rim. Only those can run along a crack,
+/// and a long edge takes far longer to follow past the vertices.
+fn keep_parallel(mesh: &Mesh<'_>, rim: &[RimRidge], edges: &mut Vec<[u32; 2]>, reach: f64) {
+    let (n, all) = (mesh.dimension, rim_edges(rim, |_| true));
+    // Each edge has a box round its direction, taken without signs.
+    let mut boxes = Vec::with_capacity(2 * n * all.len());
+    for &[a, b] in &all {
+        let (from, to) = (mesh.point(a), mesh.point(b));
+        let length = distance(from, to).max(f64::MIN_POSITIVE);
+        for doubt in [-4.0, 4.0].map(|by| by * ((reach / length).min(1.0) + f64::EPSILON)) {
+            boxes.extend(
+                from.iter()
+                    .zip(to)
+                    .map(|(a, b)| (a - b).abs() / length + doubt),
+            );
+        }
+    }
+    let of = |edge: u32| boxes[2 * n * edge as usize..][..2 * n].split_at(n);
+    let tree = BoxTree::new(n, 0..all.len() as u32, |edge| <[_; 2]>::from(of(edge)));
+    edges.retain(|edge| {
+        let own = all.partition_point(|other| other < edge) as u32;
+        let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), of(own), 0.0);
+        tree.any(near, |other| {
+            other != own && boxes_meet(of(other), of(own), 0.0)
+        })
+    });
 }
 
 /// Moves rim vertices onto the first within reach that has not itself moved. Returns the longest
