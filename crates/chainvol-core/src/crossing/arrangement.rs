@@ -66,11 +66,19 @@ pub(crate) struct Searched<'a> {
 impl<'a> Surface<'a> {
     /// Finds where the surface meets itself.
     pub(crate) fn search(mut self, allowance: &Allowance<'_>) -> Result<Searched<'a>, Stop> {
+        if self.is_small_and_convex() {
+            return Ok(Searched {
+                surface: self,
+                contacts: Vec::new(),
+                is_clean: true,
+            });
+        }
         let mut charts = Charts::of(&self, allowance.progress);
         allowance.spend(0)?;
         if self.cancel_walls(&charts.junctions) {
             charts = Charts::of(&self, allowance.progress);
         }
+        allowance.spend(0)?;
         let contacts = search::contacts(&self, charts.labels, allowance)?;
         let mut junctions = charts.junctions.iter();
         Ok(Searched {
@@ -104,9 +112,14 @@ impl<'a> Searched<'a> {
         let mut is_met = vec![false; surface.triangles.len()];
         met.iter()
             .for_each(|pairs| is_met[pairs[0][0] as usize] = true);
-        let forest = surface.patches(&is_met);
+        let forest = surface.patches(&is_met, allowance.progress);
+        allowance.spend(0)?;
         let through = |cell: &Cell| Ray::through(cell.triangle, &cell.corners);
-        let mut rays: Vec<Ray> = cells.iter().map(through).collect();
+        let mut rays: Vec<Ray> = cells
+            .par_iter()
+            .with_min_len(1 << 10)
+            .map(through)
+            .collect();
         let mut patches = vec![u32::MAX; is_met.len()];
         for triangle in surface.live().filter(|&t| !is_met[t as usize]) {
             let root = forest.find(triangle).0;
@@ -145,6 +158,9 @@ impl Arrangement<'_> {
     /// Returns the integral over space of a function of the winding number, which is 0 at 0. It
     /// steers decisions and fills messages, and has no bound.
     pub(crate) fn integral(&self, of: impl Fn(i32) -> i32) -> f64 {
+        if self.sides.iter().all(|sides| sides.weight(&of) == 0) {
+            return 0.0;
+        }
         let (mut apex, mut sum) = (None, Compensated::default());
         self.for_each_piece(|_, corners, sides| {
             let weight = sides.weight(&of);

@@ -37,7 +37,7 @@ impl Charts {
         let (count, classes) = (surface.triangles.len(), &surface.classes);
         let forest = Forest::new(count);
         let class = |side: &Side| classes[side.facet as usize];
-        let found = surface.for_each_edge(|edges: &mut Edges, sides| match sides {
+        let found = surface.for_each_edge(progress, |edges: &mut Edges, sides| match sides {
             [a, b] if a.positive != b.positive && class(a) == class(b) => {
                 forest.join(a.facet, b.facet, false);
             }

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use super::contact::are_in_contact;
 use super::space::{Host, Plane, Space, Triangle};
+use crate::Progress;
 use crate::topology::forest::Forest;
 use crate::topology::ridges::{Ridges, Side};
 
@@ -13,6 +15,9 @@ pub(super) const VOID: u8 = 6;
 
 /// Fewer triangles or vertices than this are not worth a second thread.
 pub(super) const TASK: usize = 1 << 13;
+
+/// Up to this many vertices, trying each against each plane is quicker than a search.
+const SMALL: usize = 12;
 
 pub(crate) struct Surface<'a> {
     pub(crate) space: Space<'a>,
@@ -93,17 +98,47 @@ impl<'a> Surface<'a> {
         }
     }
 
-    /// Gives `visit` the sides of every edge, and returns what it made of each stretch of them.
+    /// Returns whether it is a small convex body, as most cells of a mesh are. With no vertex in front
+    /// of any triangle, it covers its hull equally often everywhere: so once, if it does in one place.
+    pub(super) fn is_small_and_convex(&self) -> bool {
+        let (space, vertices) = (&self.space, self.space.points.len());
+        if vertices > SMALL || self.triangles.len() > 2 * SMALL || self.classes.contains(&VOID) {
+            return false;
+        }
+        let mut inside = 0;
+        let is_convex = self.triangles.iter().all(|&corners| {
+            let plane = space.gauge(Plane::Of(corners));
+            (0..vertices as u32).all(|vertex| {
+                let side = space.side(&plane, vertex);
+                inside = if inside == 0 { side } else { inside };
+                side * inside >= 0
+            })
+        });
+        is_convex && inside != 0 && {
+            let (first, plane) = (self.host(0), space.gauge(Plane::Of(self.triangles[0])));
+            !self
+                .live()
+                .skip(1)
+                .any(|other| are_in_contact(space, first, &plane, self.host(other)))
+        }
+    }
+
+    /// Gives `visit` the sides of every edge, and returns what it made of each stretch of them. It
+    /// leaves out the rest once the work is cancelled.
     pub(super) fn for_each_edge<R: Default + Send>(
         &self,
+        progress: &Progress,
         visit: impl Fn(&mut R, &[Side]) + Sync,
     ) -> Vec<R> {
         let vertices = self.space.points.len();
+        progress.begin(vertices as u64);
         let ridges = Ridges::new(3, vertices, self.triangles.as_flattened());
         let task = |task: usize| {
             let mut made = R::default();
             let stretch = task * TASK..vertices.min((task + 1) * TASK);
-            ridges.for_each_at(stretch, |sides| visit(&mut made, sides));
+            if progress.advance(stretch.len() as u64).is_ok() {
+                ridges.for_each_at(stretch, |sides| visit(&mut made, sides));
+            }
             made
         };
         match vertices.div_ceil(TASK) {
@@ -154,9 +189,9 @@ impl<'a> Surface<'a> {
 
     /// Groups the triangles that have the same winding numbers because they are joined by edges
     /// where nothing else passes. One that `is_met` stays alone.
-    pub(super) fn patches(&self, is_met: &[bool]) -> Forest {
+    pub(super) fn patches(&self, is_met: &[bool], progress: &Progress) -> Forest {
         let forest = Forest::new(self.triangles.len());
-        self.for_each_edge(|(), sides| {
+        self.for_each_edge(progress, |(), sides| {
             let is_plain = |side: &Side| !is_met[side.facet as usize] && !self.is_void(side.facet);
             let agree = || match sides {
                 [a, b] => a.positive != b.positive,

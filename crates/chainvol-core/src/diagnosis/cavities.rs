@@ -65,7 +65,7 @@ pub(super) fn take_copies(
     let corner = |shell: u32| [&parts[shell as usize].bounds.0[..]];
     let tree = BoxTree::new(2 * mesh.dimension, solid.clone(), corner);
     let mut is_copy = vec![false; parts.len()];
-    for shell in solid {
+    for shell in solid.take_while(|_| mesh.goes_on()) {
         let (part, mut twins) = (&parts[shell as usize], Vec::new());
         if is_copy[shell as usize] {
             continue;

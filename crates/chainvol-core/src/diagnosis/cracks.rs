@@ -145,12 +145,14 @@ fn keep_parallel(mesh: &Mesh<'_>, rim: &[RimRidge], edges: &mut Vec<[u32; 2]>, r
     }
     let of = |edge: u32| boxes[2 * n * edge as usize..][..2 * n].split_at(n);
     let tree = BoxTree::new(n, 0..all.len() as u32, |edge| <[_; 2]>::from(of(edge)));
+    mesh.progress.begin(edges.len() as u64);
     edges.retain(|edge| {
         let own = all.partition_point(|other| other < edge) as u32;
         let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), of(own), 0.0);
-        tree.any(near, |other| {
-            other != own && boxes_meet(of(other), of(own), 0.0)
-        })
+        mesh.goes_on()
+            && tree.any(near, |other| {
+                other != own && boxes_meet(of(other), of(own), 0.0)
+            })
     });
 }
 
@@ -343,7 +345,7 @@ fn cap_slits(mesh: &mut Mesh<'_>, rim: &[RimRidge], reach: f64) -> Option<f64> {
         return None;
     }
     let mut slits = holes::group(mesh, rim);
-    slits.retain(|hole| is_slit(mesh, hole, reach));
+    slits.retain(|hole| mesh.goes_on() && is_slit(mesh, hole, reach));
     for slit in &slits {
         mesh.add_face(&holes::cone(slit, slit[0].vertices[0]));
     }

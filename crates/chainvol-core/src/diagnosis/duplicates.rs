@@ -134,6 +134,9 @@ fn surplus(mesh: &Mesh<'_>, rim: &[RimRidge], facets: &[u32], pass: Pass) -> Vec
     let mut open: HashSet<Vec<u32>> = rim.iter().map(|ridge| ridge.vertices.clone()).collect();
     let mut marked = vec![false; mesh.facet_count()];
     for set in members(&forest, 0..facets.len() as u32, facets.len()) {
+        if !mesh.goes_on() {
+            break;
+        }
         let set: Vec<u32> = set.iter().map(|&at| facets[at as usize]).collect();
         let mut own = HashSet::new();
         for (&facet, omitted) in itertools::iproduct!(&set, 0..mesh.dimension) {

@@ -48,7 +48,8 @@ fn folded_sides(mesh: &Mesh<'_>) -> Option<Vec<Vec<u32>>> {
     let (mut taken, mut sides) = (vec![false; facets.len()], Vec::new());
     let mut in_plane = vec![false; mesh.vertex_count()];
     let (mut matrix, mut right) = (Vec::new(), vec![0.0; mesh.dimension]);
-    for facet in facets.clone() {
+    mesh.progress.begin(facets.len() as u64);
+    for facet in facets.clone().take_while(|_| mesh.goes_on()) {
         matrix.clear();
         let offsets = mesh
             .corners(facet)

@@ -83,7 +83,8 @@ fn pair_ends(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Vec<u32>> {
     let size = mesh.bounds().diagonal();
     for round in -20..=1 {
         let (tree, mut near) = (vertex_tree(mesh, &ends), Vec::new());
-        for &a in &ends {
+        mesh.progress.begin(ends.len() as u64);
+        for &a in ends.iter().take_while(|_| mesh.goes_on()) {
             for_each_near(
                 mesh,
                 &tree,

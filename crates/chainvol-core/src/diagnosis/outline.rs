@@ -179,7 +179,7 @@ pub(super) fn judge(mesh: &Mesh<'_>) -> Verdict {
         let at = [at[0], at[1]];
         Overlap::Crossing { faces, at }
     };
-    match sweep.run() {
+    match sweep.run(mesh) {
         Verdict::Sound => Verdict::Sound,
         Verdict::Crossed(spot) => Verdict::Crossed(overlap(spot)),
         Verdict::Suspect(spot) => Verdict::Suspect(spot.map(overlap)),
@@ -260,7 +260,7 @@ impl Sweep {
         })
     }
 
-    fn run(&self) -> Verdict<Spot<'_>> {
+    fn run(&self, mesh: &Mesh<'_>) -> Verdict<Spot<'_>> {
         let count = self.edges.len();
         let edge = |number: u32| &self.edges[number as usize];
         let ends =
@@ -284,7 +284,11 @@ impl Sweep {
                 gap = [0.5, 0.03, 0.001].into_iter().find_map(at);
             }
         };
-        for batch in events.chunk_by(|a, b| a.0 == b.0) {
+        mesh.progress.begin(events.len() as u64);
+        for batch in events
+            .chunk_by(|a, b| a.0 == b.0)
+            .take_while(|_| mesh.goes_on())
+        {
             for &(_, starts, number) in batch {
                 if starts {
                     line.insert(number, |old| self.is_above(edge(number), edge(old)));
@@ -322,7 +326,7 @@ impl Sweep {
                 }
             }
         }
-        if looks == 0 {
+        if looks == 0 || !mesh.goes_on() {
             return Verdict::Sound;
         }
         if gap.is_some() || events.len() / 2 > most_looks {

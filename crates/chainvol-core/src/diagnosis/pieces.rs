@@ -129,7 +129,8 @@ impl Pieces {
 
     /// For a closed chain: pairs the two facets that hold each wedge of body between them.
     pub(super) fn pair_wedges(&self, mesh: &Mesh<'_>, inside_out: bool) {
-        for sides in &self.junctions {
+        mesh.progress.begin(self.junctions.len() as u64);
+        for sides in self.junctions.iter().take_while(|_| mesh.goes_on()) {
             let opens = |side: &Side| side.positive != inside_out;
             let mut round = Vec::new();
             for mut layers in layers_round_ridge(mesh, sides) {
@@ -158,7 +159,8 @@ impl Pieces {
     /// For facets that may face any way: body and void take turns round a ridge, so the facets
     /// must alternate. Two that lie on one another cancel, and drop out.
     pub(super) fn alternate(&self, mesh: &Mesh<'_>) {
-        for sides in &self.junctions {
+        mesh.progress.begin(self.junctions.len() as u64);
+        for sides in self.junctions.iter().take_while(|_| mesh.goes_on()) {
             let mut single = Vec::new();
             for layers in layers_round_ridge(mesh, sides) {
                 let pairs = layers.chunks_exact(2);

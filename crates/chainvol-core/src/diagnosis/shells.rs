@@ -75,6 +75,7 @@ pub(super) fn agree(mesh: &mut Mesh<'_>) -> Result<(Vec<Part>, Vec<bool>), Fault
         return Err(Fault::NonOrientable(mesh.face_of(facet)));
     }
     pieces.alternate(mesh);
+    mesh.progress.advance(0)?;
     let sets = sets_of(mesh, &pieces.forest);
     let mut turned = vec![false; mesh.facet_count()];
     for facets in &sets {

@@ -368,3 +368,21 @@ fn simplices_that_fold_over_on_a_hull_count_once() {
         assert!((surface.value - 1.0).abs() <= surface.bound, "{surface:?}");
     }
 }
+
+#[test]
+fn work_that_is_cancelled_gives_no_answer() {
+    let options = CheckOptions::default();
+    options.progress.cancel();
+    for n in 2..=4 {
+        let pair = Scene::cube(n, &[0.0], 2.0).with(Scene::cube(n, &[1.0], 2.0));
+        for scene in [pair.clone(), pair.without(|p| p[0] == 0.0)] {
+            let faces = scene.faces();
+            assert!(faces.diagnose(&options).is_err());
+            assert!(matches!(
+                faces.clone().check(&options),
+                Err(Fault::Cancelled(_))
+            ));
+            assert!(matches!(faces.repair(&options), Err(Fault::Cancelled(_))));
+        }
+    }
+}
