@@ -34,9 +34,7 @@ def tube(points: NDArray[np.float64]) -> Mesh:
 def bumpy_torus(triangles: int) -> Mesh:
     """Returns a torus with a thousand steep bumps."""
     count = round((triangles / 4) ** 0.5)
-    u, v = np.meshgrid(
-        *(np.arange(n) * 2 * np.pi / n for n in (2 * count, count)), indexing="ij"
-    )
+    u, v = np.meshgrid(*(np.arange(n) * 2 * np.pi / n for n in (2 * count, count)), indexing="ij")
     radius = 1 + 0.12 * np.sin(40 * u) * np.sin(13 * v)
     out = 3 + radius * np.cos(v)
     return tube(np.stack([out * np.cos(u), out * np.sin(u), radius * np.sin(v)], -1))
