@@ -55,6 +55,18 @@ impl Condition {
         }
     }
 
+    /// Writes `x`, `y` and `z` in terms of the cylindrical or spherical variables that it was parsed in.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_own_coordinates(mut self) -> Self {
+        self.parts = self
+            .parts
+            .iter()
+            .map(Expression::in_own_coordinates)
+            .collect();
+        self
+    }
+
     /// Returns the text that was parsed.
     pub fn text(&self) -> &str {
         self.parts[0].text()

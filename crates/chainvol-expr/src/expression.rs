@@ -138,6 +138,39 @@ impl Expression {
         }
     }
 
+    /// Writes the Cartesian variables of a curvilinear system in terms of its own three.
+    pub(crate) fn in_own_coordinates(&self) -> Self {
+        let (mut nodes, mut places) = (Vec::<Node>::new(), Vec::new());
+        for Node { kind, span } in &self.nodes {
+            let mut push = |kind: Kind| {
+                nodes.push(Node { kind, span: *span });
+                nodes.len() - 1
+            };
+            let factors: &[(Unary, usize)] = match (self.variables, kind) {
+                (Variables::Cylindrical, Kind::Variable(3)) => &[(Unary::Cos, 1)],
+                (Variables::Cylindrical, Kind::Variable(4)) => &[(Unary::Sin, 1)],
+                (Variables::Spherical, Kind::Variable(3)) => &[(Unary::Sin, 2), (Unary::Cos, 1)],
+                (Variables::Spherical, Kind::Variable(4)) => &[(Unary::Sin, 2), (Unary::Sin, 1)],
+                (Variables::Spherical, Kind::Variable(5)) => &[(Unary::Cos, 2)],
+                _ => {
+                    places.push(push(kind.map(|operand| places[operand])));
+                    continue;
+                }
+            };
+            let radius = push(Kind::Variable(0));
+            places.push(factors.iter().fold(radius, |product, &(wave, axis)| {
+                let angle = push(Kind::Variable(axis));
+                let factor = push(Kind::Unary(wave, angle));
+                push(Kind::Binary(Binary::Mul, product, factor))
+            }));
+        }
+        Self {
+            nodes,
+            text: Arc::clone(&self.text),
+            variables: self.variables,
+        }
+    }
+
     /// Returns the greater of two expressions from the same text.
     pub(crate) fn max(mut self, other: Self) -> Self {
         let offset = self.nodes.len();

@@ -65,6 +65,34 @@ impl<T: Coordinate> Lattice<T> {
         self.axes.iter().fold(volume, share) * self.metric.peak() * MARGIN
     }
 
+    /// Returns the planes across each axis.
+    pub fn planes(&self) -> Vec<&[T]> {
+        self.axes.iter().map(|axis| &axis.planes[..]).collect()
+    }
+
+    /// Returns what the coordinates mean.
+    pub fn metric(&self) -> Metric {
+        self.metric
+    }
+
+    /// Returns what a layer's [cross-sections](Self::cross_sections) are multiplied by, to give the
+    /// volumes of its cells.
+    pub fn thickness(&self, layer: usize) -> T {
+        self.axes[0].masses[layer].clone()
+    }
+
+    /// Returns the measure of each cell of a layer, along all axes but the first.
+    pub fn cross_sections(&self) -> Vec<T> {
+        self.axes[1..]
+            .iter()
+            .fold(vec![T::from_f64(1.0)], |outer, axis| {
+                outer
+                    .iter()
+                    .flat_map(|outer| axis.masses.iter().map(|mass| outer.times(mass)))
+                    .collect()
+            })
+    }
+
     /// Returns the ends of a cell along each axis.
     pub fn sides(&self, mut cell: usize) -> Vec<[T; 2]> {
         let side = |axis: &Axis<T>| {

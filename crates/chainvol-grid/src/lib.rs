@@ -36,4 +36,4 @@ pub use metric::Metric;
 pub use quadrature::quadrature;
 pub use remap::{Remapped, remap};
 pub use rule::{Rule, points_for};
-pub use shares::{Shares, Solid, shares};
+pub use shares::{Shares, Slab, Solid, shares};

@@ -9,6 +9,7 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 
 use chainvol_core::{Angle, Coordinate, Coords};
+use chainvol_numeric::dense::norm;
 use chainvol_numeric::elementary::plain_sin;
 use chainvol_numeric::gauss::legendre;
 use chainvol_numeric::rounding::UNIT;
@@ -89,7 +90,7 @@ impl Metric {
 
     /// Returns how many times its mean a cell's density can be: 3 for `r^2`, and 2 for `r` or a sine.
     #[inline(always)]
-    pub(crate) fn peak(self) -> f64 {
+    pub fn peak(self) -> f64 {
         match self.coords {
             Coords::Cartesian => 1.0,
             Coords::Cylindrical => 2.0,
@@ -105,7 +106,7 @@ impl Metric {
     /// Returns the integral of an axis's density over `width` from `start`, and its first moment
     /// about `start`.
     #[inline(always)]
-    pub(crate) fn span<T: Coordinate>(self, axis: usize, start: &T, width: T) -> [T; 2] {
+    pub fn span<T: Coordinate>(self, axis: usize, start: &T, width: T) -> [T; 2] {
         if self.is_flat() {
             let moment = width.times(&width).times(&T::from_f64(0.5));
             return [width, moment];
@@ -211,18 +212,39 @@ impl Metric {
         points
     }
 
+    /// Returns the product of the densities of all axes but one, at a point.
+    #[inline(always)]
+    pub fn density_across(self, axis: usize, point: &[f64]) -> f64 {
+        let densities = match self.coords {
+            Coords::Cartesian => return 1.0,
+            Coords::Cylindrical => [point[0], self.radians, 1.0],
+            Coords::Spherical => [
+                point[0] * point[0],
+                self.radians,
+                plain_sin(point[2] * self.radians, 0) * self.radians,
+            ],
+        };
+        densities[(axis + 1) % 3] * densities[(axis + 2) % 3]
+    }
+
+    /// Returns the physical area of a small flat piece at a point, from its vector area in the grid's
+    /// own coordinates.
+    #[inline(always)]
+    pub fn area_element(self, point: &[f64], normal: &[f64]) -> f64 {
+        let turned = point[0] * self.radians;
+        let [round, up] = match self.coords {
+            Coords::Cartesian => return norm(normal),
+            Coords::Cylindrical => [turned, 1.0],
+            Coords::Spherical => [turned * plain_sin(point[2] * self.radians, 0), turned],
+        };
+        norm(&[round * up * normal[0], up * normal[1], round * normal[2]])
+    }
+
     /// Returns the physical area of a triangle with this normal, by one rule.
-    fn area(self, triangle: &[[f64; 3]; 3], [along_r, along_theta, last]: [f64; 3]) -> f64 {
+    fn area(self, triangle: &[[f64; 3]; 3], normal: [f64; 3]) -> f64 {
         let mut sum = 0.0;
-        each_node(triangle, self.points_for(triangle), |[r, _, z], weight| {
-            let [round, up] = match self.coords {
-                Coords::Spherical => {
-                    [r * plain_sin(z * self.radians, 0), r].map(|h| h * self.radians)
-                }
-                _ => [r * self.radians, 1.0],
-            };
-            let element = [round * up * along_r, up * along_theta, round * last];
-            sum += weight * chainvol_numeric::dense::norm(&element);
+        each_node(triangle, self.points_for(triangle), |point, weight| {
+            sum += weight * self.area_element(&point, &normal);
         });
         sum
     }

@@ -49,15 +49,20 @@ impl Rule {
         }
     }
 
+    /// Adds the points of another rule.
+    pub fn append(&mut self, other: Self) {
+        self.points.extend(other.points);
+        self.weights.extend(other.weights);
+        self.cell.extend(other.cell);
+        self.normals.extend(other.normals);
+    }
+
     /// Joins the rules of a body and of its surface that were made a few cells at a time.
     pub fn joined(parts: Vec<[Self; 2]>) -> [Self; 2] {
         let mut whole = [Self::default(), Self::default()];
         for pair in parts {
             for (whole, part) in whole.iter_mut().zip(pair) {
-                whole.points.extend(part.points);
-                whole.weights.extend(part.weights);
-                whole.cell.extend(part.cell);
-                whole.normals.extend(part.normals);
+                whole.append(part);
             }
         }
         whole

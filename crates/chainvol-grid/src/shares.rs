@@ -42,14 +42,55 @@ pub struct Shares<T> {
     pub overlaps: bool,
 }
 
-/// The entries of some layers.
-struct Slab<'a, T> {
+/// The entries of some layers. Those that are not wanted are empty.
+#[derive(Debug)]
+pub struct Slab<'a, T> {
+    /// As in [`Shares`].
+    pub volume: &'a mut [T],
+    /// As in [`Shares`].
+    pub fraction: &'a mut [f64],
+    /// As in [`Shares`].
+    pub centroid: &'a mut [T],
+    /// As in [`Shares`].
+    pub surface: &'a mut [f64],
     first_cell: usize,
-    volume: &'a mut [T],
-    fraction: &'a mut [f64],
-    centroid: &'a mut [T],
-    surface: &'a mut [f64],
     bound: f64,
+}
+
+impl<T: Coordinate> Shares<T> {
+    /// Returns zeros for each cell; for the centroids and surfaces, only if it `has_moments`.
+    pub fn empty(lattice: &Lattice<T>, has_moments: bool) -> Self {
+        let cells = lattice.shape().iter().product();
+        let extras = if has_moments { cells } else { 0 };
+        Self {
+            volume: vec![number(0); cells],
+            fraction: vec![0.0; cells],
+            centroid: vec![number(0); extras * lattice.axes.len()],
+            surface: vec![0.0; extras],
+            bound: 0.0,
+            overlaps: false,
+        }
+    }
+
+    /// Lends the entries, so many layers at a time.
+    pub fn slabs(&mut self, lattice: &Lattice<T>, layers: usize) -> Vec<Slab<'_, T>> {
+        let each = layers * lattice.layer_size();
+        let mut centroids = self.centroid.chunks_mut(each * lattice.axes.len());
+        let mut surfaces = self.surface.chunks_mut(each);
+        let parts = self
+            .volume
+            .chunks_mut(each)
+            .zip(self.fraction.chunks_mut(each));
+        let slab = |(index, (volume, fraction))| Slab {
+            volume,
+            fraction,
+            centroid: centroids.next().unwrap_or_default(),
+            surface: surfaces.next().unwrap_or_default(),
+            first_cell: index * each,
+            bound: 0.0,
+        };
+        parts.enumerate().map(slab).collect()
+    }
 }
 
 impl<T: Coordinate, const D: usize> Sink<T, D> for Slab<'_, T> {
@@ -92,16 +133,7 @@ fn in_layers<T: Coordinate, const D: usize>(
     progress: &Progress,
 ) -> Result<Shares<T>, Cancelled> {
     let (layers, chain) = (lattice.shape()[0], solid.faces.chain());
-    let (cells, thick) = (layers * lattice.layer_size(), layers.div_ceil(TASKS));
-    let extras = if has_moments { cells } else { 0 };
-    let mut found = Shares {
-        volume: vec![number::<T>(0); cells],
-        fraction: vec![0.0; cells],
-        centroid: vec![number::<T>(0); extras * D],
-        surface: vec![0.0; extras],
-        bound: 0.0,
-        overlaps: false,
-    };
+    let (mut found, thick) = (Shares::empty(lattice, has_moments), layers.div_ceil(TASKS));
     let vertices: &[[T; D]] = chain.coordinates().as_chunks().0;
     let facets: &[[u32; D]] = chain.indices().as_chunks().0;
     let ends =
@@ -122,25 +154,7 @@ fn in_layers<T: Coordinate, const D: usize>(
     let corners = |index: usize| facets[index].map(|v| vertices[v as usize].clone());
     let folded = folded(solid.faces, corners);
 
-    let each = thick * lattice.layer_size();
-    let (mut centroids, mut surfaces) = (
-        found.centroid.chunks_mut(each * D),
-        found.surface.chunks_mut(each),
-    );
-    let parts = found
-        .volume
-        .chunks_mut(each)
-        .zip(found.fraction.chunks_mut(each));
-    let slabs: Vec<_> = (parts.enumerate())
-        .map(|(task, (volume, fraction))| Slab {
-            first_cell: task * each,
-            volume,
-            fraction,
-            centroid: centroids.next().unwrap_or_default(),
-            surface: surfaces.next().unwrap_or_default(),
-            bound: 0.0,
-        })
-        .collect();
+    let slabs = found.slabs(lattice, thick);
     progress.begin(slabs.len() as u64);
     let fill = |sweep: &mut Sweep<'_, T, D>, (task, mut slab): (usize, Slab<'_, T>)| {
         lattice.write_centroids(task * thick, slab.centroid);

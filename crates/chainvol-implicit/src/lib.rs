@@ -34,12 +34,14 @@ pub use model::error::{FunctionError, ImplicitError};
 pub use model::function::Function;
 pub use model::measurement::{Estimated, Measurement, Method, Proven};
 pub use model::options::Options;
+pub use model::samples::SampleOptions;
 pub use tiles::run_tile;
 
 // For chainvol's other crates. These may change in any release.
 #[doc(hidden)]
 pub use {
     measure::bounds_of,
+    methods::quadrature::on_grid::{grid_tolerance, on_grid, rules_on_grid},
     methods::trace::{Step, steps},
     model::cell::MAX_DIMENSION,
     model::error::Place,

@@ -1,12 +1,16 @@
 //! Bodies and densities on grids. Arrays go back flat, and `_grid.py` gives them their shapes.
 
-use chainvol::{Error, Grid, GridReport, Number, Quadrature, QuadratureRule};
+use chainvol::expr::{Condition, Variables};
+use chainvol::{
+    Error, Grid, GridReport, Implicit, ImplicitOptions, Number, Quadrature, QuadratureRule,
+};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 use pythonize::pythonize;
 
 use crate::answers::on_body;
+use crate::implicit::on_problem;
 use crate::options::options;
 use crate::{Answer, raised, work};
 
@@ -83,6 +87,60 @@ pub(crate) fn grid<'py>(
         saved(&output, || chainvol::grid(input, &cells, options))
     })?;
     of_report(body.py(), report)
+}
+
+/// Returns the box of a grid, with its angles in radians.
+#[pyfunction]
+pub(crate) fn grid_sides(
+    plan: &Bound<'_, PyAny>,
+    keywords: &Bound<'_, PyDict>,
+) -> PyResult<Vec<(f64, f64)>> {
+    let turned = grid_of(plan)?.in_radians(&options(keywords)?.0);
+    Ok(turned.map_err(|error| raised(plan.py(), &error))?.sides())
+}
+
+#[pyfunction]
+pub(crate) fn condition_dimension(py: Python<'_>, condition: &str) -> PyResult<usize> {
+    let parsed =
+        Condition::parse(condition, Variables::ANY).map_err(|error| raised(py, &error.into()))?;
+    Ok(parsed.dimension().max(2))
+}
+
+/// `plans` holds the whole grid, over which a condition is read, and the part of it to fill.
+#[pyfunction]
+pub(crate) fn grid_implicit<'py>(
+    problem: &Bound<'py, PyTuple>,
+    plans: [Bound<'py, PyAny>; 2],
+    output: Option<(std::path::PathBuf, bool)>,
+    keywords: &Bound<'py, PyDict>,
+) -> Answer<'py> {
+    let (py, whole, cells) = (problem.py(), grid_of(&plans[0])?, grid_of(&plans[1])?);
+    let (options, threads) = options(keywords)?;
+    let fill = |body: &Implicit<'_>| saved(&output, || body.grid(&cells, &options));
+    let report = match problem.get_item(0)?.extract::<String>() {
+        Ok(text) => {
+            let mut how = ImplicitOptions::default();
+            how.tolerance = problem.get_item(2)?.get_item("tolerance")?.extract()?;
+            work::run(py, threads, &how.progress, |_| {
+                fill(&Implicit::over(&text, &whole, &options, &how)?)
+            })?
+        }
+        Err(_) => on_problem(problem, |body, _| fill(body))?,
+    };
+    of_report(py, report)
+}
+
+#[pyfunction]
+pub(crate) fn quadrature_implicit<'py>(
+    problem: &Bound<'py, PyTuple>,
+    plan: &Bound<'py, PyAny>,
+    order: usize,
+) -> Answer<'py> {
+    let cells = grid_of(plan)?;
+    of_quadrature(
+        plan.py(),
+        on_problem(problem, |body, _| body.quadrature(&cells, order))?,
+    )
 }
 
 fn saved(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use chainvol::implicit::{Body, Function, FunctionError};
+use chainvol::implicit::{Body, Function, FunctionError, SampleOptions};
 use chainvol::{Error, Implicit, ImplicitOptions};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -76,11 +76,26 @@ fn options(keywords: &Bound<'_, PyDict>) -> PyResult<(ImplicitOptions, usize)> {
             "only" => options.only = Some(keyword.one_of(&[("volume", chainvol::Only::Volume)])?),
             "integrate" => options.integrate = Some(keyword.text()?),
             "max_work" => options.max_work = Some(keyword.count()? as u64),
+            // `sample_options` reads these.
+            "level" | "periodic" => {}
             _ => return Err(keyword.unknown()),
         }
         Ok(())
     })?;
     Ok((options, threads))
+}
+
+fn sample_options(keywords: &Bound<'_, PyDict>) -> PyResult<SampleOptions> {
+    let mut options = SampleOptions::default();
+    each_keyword(keywords, |keyword| {
+        match keyword.name {
+            "level" => options.level = keyword.float()?,
+            "periodic" => options.periodic = keyword.value.extract()?,
+            _ => {}
+        }
+        Ok(())
+    })?;
+    Ok(options)
 }
 
 /// Runs `job` on the body that `problem` describes: its source, its box and the keywords.
@@ -91,6 +106,7 @@ pub(crate) fn on_problem<T: Send>(
     let (source, sides, keywords): (Bound<PyAny>, Vec<(f64, f64)>, Bound<PyDict>) =
         problem.extract()?;
     let (options, threads) = options(&keywords)?;
+    let reading = sample_options(&keywords)?;
     let samples: PyReadonlyArrayDyn<f64>;
     let source = if source.is_instance_of::<PyString>() {
         Source::Condition(source.extract()?)
@@ -104,9 +120,10 @@ pub(crate) fn on_problem<T: Send>(
     work::run(problem.py(), threads, &options.progress, |caller| {
         let implicit = match &source {
             Source::Condition(text) => Implicit::new(text, &sides, &options)?,
-            Source::Samples(values, shape) => {
-                Implicit::of(Body::from_samples(*values, shape, &sides)?, &options)?
-            }
+            Source::Samples(values, shape) => Implicit::of(
+                Body::from_field(*values, shape, &sides, &reading)?,
+                &options,
+            )?,
             Source::Function(values, gradients) => {
                 let (dimension, gradients) = (sides.len(), gradients.as_ref());
                 let function = InPython {

@@ -41,7 +41,10 @@ mod _native {
     #[pymodule_export]
     use crate::explain::{explain, explain_grid, explain_implicit, save_text};
     #[pymodule_export]
-    use crate::grid::{dimension, grid, grid_edges, quadrature, remap};
+    use crate::grid::{
+        condition_dimension, dimension, grid, grid_edges, grid_implicit, grid_sides, quadrature,
+        quadrature_implicit, remap,
+    };
     #[pymodule_export]
     use crate::implicit::{implicit, run_tiles, trace};
 

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use chainvol::{Error, GridReport, Options, Warning};
+use chainvol::expr::{Condition, Variables};
+use chainvol::{Error, GridReport, Implicit, ImplicitOptions, Options, Warning};
 
 use crate::session::{self, Answer, Session};
 use crate::table::Table;
@@ -18,6 +19,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["file", "Read", "Body", "exact", "float"])]
     implicit: Option<String>,
+    /// With --implicit, the error to aim at, as a share of a cell [default: 1e-9]
+    #[arg(long, value_name = "T", requires = "implicit", conflicts_with = "file")]
+    tolerance: Option<f64>,
     /// The box to divide; one side serves every axis
     #[arg(
         long = "box",
@@ -94,12 +98,24 @@ fn fill(args: &Args, options: &Options) -> Result<Filled, Error> {
         session::spare(path, args.force)?;
     }
     let input = session::input(args.file.as_deref().unwrap_or(Path::new("-")));
-    let dimension = || input.dimension(options);
+    let dimension = || match &args.implicit {
+        Some(condition) => Ok(Condition::parse(condition, Variables::ANY)?
+            .dimension()
+            .max(2)),
+        None => input.dimension(options),
+    };
     let grid = match &args.sides {
         Some(sides) => cells::uniform(sides, &args.cells, options, dimension)?,
         None => cells::listed(&args.edges, options)?,
     };
-    let report = chainvol::grid(input, &grid, options)?;
+    let report = match &args.implicit {
+        Some(condition) => {
+            let mut how = ImplicitOptions::default();
+            (how.tolerance, how.progress) = (args.tolerance, options.progress.clone());
+            Implicit::over(condition, &grid, options, &how)?.grid(&grid, options)?
+        }
+        None => chainvol::grid(input, &grid, options)?,
+    };
     if let Some(path) = &args.output {
         report.save(path, args.force)?;
     }

@@ -76,8 +76,8 @@ fn by_options(dispatcher: &mut Dispatcher) -> Result<Measurement> {
     if options.certify || options.digits.is_some() {
         return certified(dispatcher);
     }
-    if let Source::Samples(_) = body.source {
-        return on_samples(dispatcher);
+    if let Source::Samples(samples) = &body.source {
+        return on_samples(dispatcher, samples);
     }
     if options.cells.is_some() || options.order.is_some() {
         return by_facets(dispatcher);

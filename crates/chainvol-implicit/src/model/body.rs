@@ -8,7 +8,7 @@ use chainvol_expr::{Condition, Expression, Region, Tape};
 use super::cell::{Cell, MAX_DIMENSION};
 use super::error::{ImplicitError, Result};
 use super::function::{Function, Pointwise};
-use super::samples::Samples;
+use super::samples::{SampleOptions, Samples};
 
 pub(crate) enum Source<'a> {
     Condition(Condition),
@@ -66,21 +66,6 @@ fn checked(bounds: &[(f64, f64)]) -> Result<Cell> {
         }
     }
     Ok(Cell::new(bounds.iter().copied()))
-}
-
-/// Scales samples by a power of two if their squares, or those of their slopes, could leave the
-/// range of `f64`. That moves no zero.
-fn moderate(mut values: Cow<[f64]>) -> Cow<[f64]> {
-    let largest = values.iter().fold(0.0, |most, x| x.abs().max(most));
-    if largest > 0.0 && largest.is_finite() && !(1e-30..1e30).contains(&largest) {
-        // The whole factor may itself be out of range.
-        let half = (-0.5 * largest.log2()).round().exp2();
-        values
-            .to_mut()
-            .iter_mut()
-            .for_each(|x| *x = *x * half * half);
-    }
-    values
 }
 
 impl<'a> Body<'a> {
@@ -206,14 +191,20 @@ impl<'a> Body<'a> {
         shape: &[usize],
         bounds: &[(f64, f64)],
     ) -> Result<Self> {
-        Self::new(
-            Source::Samples(Box::new(Samples::new(
-                moderate(values.into()),
-                shape,
-                checked(bounds)?,
-            )?)),
-            bounds,
-        )
+        let samples = Samples::new(values.into(), shape, checked(bounds)?, None)?;
+        Self::new(Source::Samples(Box::new(samples)), bounds)
+    }
+
+    /// As [`Body::from_samples`], for a field from a simulation: at any level, perhaps periodic, and
+    /// with NaN outside a narrow band. It fails if the band leaves some of the boundary uncovered.
+    pub fn from_field(
+        values: impl Into<Cow<'a, [f64]>>,
+        shape: &[usize],
+        bounds: &[(f64, f64)],
+        options: &SampleOptions,
+    ) -> Result<Self> {
+        let samples = Samples::new(values.into(), shape, checked(bounds)?, Some(options))?;
+        Self::new(Source::Samples(Box::new(samples)), bounds)
     }
 
     /// Returns the dimension of the space.

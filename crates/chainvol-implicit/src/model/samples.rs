@@ -2,15 +2,36 @@
 
 use std::borrow::Cow;
 
+use super::band;
 use super::cell::{Cell, MAX_DIMENSION};
 use super::error::{FunctionError, ImplicitError, Result};
 use super::function::Function;
+use super::layout::Layout;
 
 /// Interpolation uses this many of the nearest points along each axis, if there are that many.
 const STENCIL: usize = 4;
 
+/// The error of the interpolant is judged from this many samples in a row.
+const WINDOW: usize = 6;
+/// A cubic errs by at most 1/24 of the fourth difference, in an end cell. The fifth is as small as
+/// that on a smooth function, and large at a kink, where the cubic errs by more.
+const DOUBT_OF_DIFFERENCES: [f64; 2] = [0.0625, 0.25];
+
+/// How to read samples. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SampleOptions {
+    /// The body is where the samples are at most this.
+    pub level: f64,
+    /// For each axis, whether the samples repeat along it; empty if none does. The box is then one
+    /// period, and its far end has no sample of its own.
+    pub periodic: Vec<bool>,
+}
+
 pub(crate) struct Samples<'a> {
     values: Cow<'a, [f64]>,
+    layout: Layout,
+    /// The points along each axis, with both ends of a period.
     pub shape: Vec<usize>,
     bounds: Cell,
 }
@@ -18,13 +39,34 @@ pub(crate) struct Samples<'a> {
 /// The grid points used along one axis, with their weights for the value and for the derivative.
 #[derive(Clone, Copy, Default)]
 struct Stencil {
-    first: usize,
+    indices: [usize; STENCIL],
     count: usize,
     weights: [(f64, f64); STENCIL],
 }
 
+/// Scales samples by a power of two if their squares, or those of their slopes, could leave the
+/// range of `f64`. That moves no zero.
+fn moderate(mut values: Cow<[f64]>) -> Cow<[f64]> {
+    let largest = values.iter().fold(0.0, |most, x| x.abs().max(most));
+    if largest > 0.0 && largest.is_finite() && !(1e-30..1e30).contains(&largest) {
+        // The whole factor may itself be out of range.
+        let half = (-0.5 * largest.log2()).round().exp2();
+        values
+            .to_mut()
+            .iter_mut()
+            .for_each(|x| *x = *x * half * half);
+    }
+    values
+}
+
 impl<'a> Samples<'a> {
-    pub(crate) fn new(values: Cow<'a, [f64]>, shape: &[usize], bounds: Cell) -> Result<Self> {
+    /// Without options, NaN is refused.
+    pub(crate) fn new(
+        mut values: Cow<'a, [f64]>,
+        shape: &[usize],
+        bounds: Cell,
+        options: Option<&SampleOptions>,
+    ) -> Result<Self> {
         let invalid = |text| Err(ImplicitError::Invalid(text));
         if shape.len() != bounds.dimension || shape.iter().any(|&points| points < 2) {
             return invalid(format!(
@@ -42,48 +84,159 @@ impl<'a> Samples<'a> {
                 values.len()
             ));
         }
-        if let Some(at) = values.iter().position(|value| !value.is_finite()) {
-            let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
-            let index: Vec<usize> = (0..shape.len())
-                .map(|axis| at / stride(axis) % shape[axis])
-                .collect();
+        let SampleOptions {
+            level,
+            mut periodic,
+        } = options.cloned().unwrap_or_default();
+        if !(periodic.is_empty() || periodic.len() == shape.len()) || !level.is_finite() {
             return invalid(format!(
-                "the sample at {index:?} is {}; replace it with a finite number",
+                "the level must be finite, and `periodic` must have an entry for each of the {} axes",
+                shape.len()
+            ));
+        }
+        periodic.resize(shape.len(), false);
+        let layout = Layout::new(shape, periodic);
+        if level != 0.0 {
+            values.to_mut().iter_mut().for_each(|value| *value -= level);
+        }
+        let is_wrong = |value: &f64| value.is_infinite() || value.is_nan() && options.is_none();
+        if let Some(at) = values.iter().position(is_wrong) {
+            return invalid(format!(
+                "the sample at {:?} is {}; replace it with a finite number",
+                layout.index(at),
                 values[at]
             ));
         }
+        let mut values = moderate(values);
+        if values.iter().any(|value| value.is_nan()) {
+            band::fill(values.to_mut(), &layout)?;
+        }
+        let points = shape.iter().zip(&layout.periodic);
+        let shape = points
+            .map(|(stored, &periodic)| stored + usize::from(periodic))
+            .collect();
         Ok(Self {
             values,
-            shape: shape.to_vec(),
+            layout,
+            shape,
             bounds,
+        })
+    }
+
+    fn place(&self, index: impl Iterator<Item = usize>) -> usize {
+        let wrapped = |index: usize, stored: usize| if index == stored { 0 } else { index };
+        (index.zip(&self.layout.stored)).fold(0, |offset, (index, &stored)| {
+            offset * stored + wrapped(index, stored)
         })
     }
 
     /// Returns the value at a grid point.
     pub(crate) fn at(&self, index: impl Iterator<Item = usize>) -> f64 {
-        self.values[index
-            .zip(&self.shape)
-            .fold(0, |offset, (index, points)| offset * points + index)]
+        self.values[self.place(index)]
+    }
+
+    fn spacing(&self, axis: usize) -> f64 {
+        self.bounds.width(axis) / (self.shape[axis] - 1) as f64
+    }
+
+    /// Returns how far the interpolant may be from the sampled function, in the cell that holds a point.
+    pub(crate) fn doubt_at(&self, point: &[f64]) -> f64 {
+        let cell =
+            |axis: usize| ((point[axis] - self.bounds.lo[axis]) / self.spacing(axis)) as usize;
+        self.doubt_after(
+            self.place((0..point.len()).map(|axis| cell(axis).min(self.shape[axis] - 2))),
+        )
+    }
+
+    /// The same, in the cell whose lowest corner is stored here.
+    fn doubt_after(&self, at: usize) -> f64 {
+        let along = |axis: usize| {
+            let (own, stored) = (self.layout.along(at, axis), self.layout.stored[axis]);
+            let (count, back) = match self.layout.periodic[axis] {
+                true => (WINDOW, WINDOW / 2 - 1),
+                false => (
+                    WINDOW.min(stored),
+                    own - own
+                        .saturating_sub(WINDOW / 2 - 1)
+                        .min(stored - WINDOW.min(stored)),
+                ),
+            };
+            let mut row = [0.0; WINDOW];
+            for (step, value) in row[..count].iter_mut().enumerate() {
+                *value = (self.layout.moved(at, axis, step as isize - back as isize))
+                    .map_or(0.0, |at| self.values[at]);
+            }
+            // What is left is the two differences of the highest order but one.
+            for left in (2..count).rev() {
+                (0..left).for_each(|at| row[at] = row[at + 1] - row[at]);
+            }
+            let [lower, higher] = DOUBT_OF_DIFFERENCES;
+            let lower = if count == WINDOW { lower } else { higher };
+            lower * row[0].abs().max(row[1].abs()) + higher * (row[1] - row[0]).abs()
+        };
+        (0..self.shape.len()).map(along).sum()
+    }
+
+    /// Returns the volume through which the error of the interpolant may move the boundary. Each edge
+    /// of the grid that the boundary crosses stands for a cell's face of its shadow along that edge.
+    pub(crate) fn doubtful_volume(&self) -> f64 {
+        let (n, values, layout) = (self.shape.len(), &self.values, &self.layout);
+        let cell: f64 = (0..n).map(|axis| self.spacing(axis)).product();
+        let slope = |at: usize, axis: usize| {
+            let [back, ahead] = [-1, 1].map(|way| layout.moved(at, axis, way));
+            let steps = back.iter().chain(&ahead).count() as f64;
+            (values[ahead.unwrap_or(at)] - values[back.unwrap_or(at)])
+                / (steps * self.spacing(axis))
+        };
+        let mut volume = 0.0;
+        for (at, axis) in (0..values.len()).flat_map(|at| (0..n).map(move |axis| (at, axis))) {
+            let Some(next) = layout
+                .moved(at, axis, 1)
+                .filter(|&next| (values[at] <= 0.0) != (values[next] <= 0.0))
+            else {
+                continue;
+            };
+            let own = (values[next] - values[at]).abs() / self.spacing(axis);
+            let others = (0..n)
+                .filter(|&other| other != axis)
+                .map(|other| 0.5 * (slope(at, other) + slope(next, other)));
+            let steepness = others.fold(own, f64::hypot);
+            volume +=
+                self.doubt_after(at) / steepness * (own / steepness) * cell / self.spacing(axis);
+        }
+        volume
     }
 
     fn stencil(&self, axis: usize, x: f64) -> Stencil {
-        let points = self.shape[axis];
+        let (points, stored) = (self.shape[axis], self.layout.stored[axis] as isize);
         let scale = (points - 1) as f64 / self.bounds.width(axis);
         let place = (x - self.bounds.lo[axis]) * scale;
-        let count = points.min(STENCIL);
-        let first = (place as usize).saturating_sub(1).min(points - count);
+        let (count, first) = match self.layout.periodic[axis] {
+            true => (STENCIL, (place as isize).clamp(0, stored - 1) - 1),
+            false => (
+                points.min(STENCIL),
+                (place as usize)
+                    .saturating_sub(1)
+                    .min(points - points.min(STENCIL)) as isize,
+            ),
+        };
+        let indices = std::array::from_fn(|own| match first + own as isize {
+            index if index < 0 => (index + stored) as usize,
+            index if index >= stored => (index - stored) as usize,
+            index => index as usize,
+        });
         let mut weights = [(0.0, 0.0); STENCIL];
         for (own, weight) in weights[..count].iter_mut().enumerate() {
             let (mut value, mut slope, mut divisor) = (1.0, 0.0, 1.0);
             for other in (0..count).filter(|&other| other != own) {
-                let factor = place - (first + other) as f64;
+                let factor = place - (first + other as isize) as f64;
                 (value, slope) = (value * factor, slope * factor + value);
                 divisor *= own as f64 - other as f64;
             }
             *weight = (value / divisor, slope * scale / divisor);
         }
         Stencil {
-            first,
+            indices,
             count,
             weights,
         }
@@ -100,9 +253,13 @@ impl<'a> Samples<'a> {
         gradient: &mut [f64],
     ) -> f64 {
         let stencil = &stencils[axis];
-        let start = offset * self.shape[axis] + stencil.first;
+        let start = offset * self.layout.stored[axis];
         let (mut value, mut slope) = (0.0, 0.0);
-        for (index, weight) in stencil.weights[..stencil.count].iter().enumerate() {
+        for (index, weight) in stencil
+            .indices
+            .iter()
+            .zip(&stencil.weights[..stencil.count])
+        {
             let inner = match axis + 1 == stencils.len() {
                 true => self.values[start + index],
                 false => self.blend(

@@ -12,10 +12,11 @@ from . import _native
 from ._assemblies import Union
 from ._bodies import Body, contiguous, native_body
 from ._errors import InputError, UsageError
+from ._implicit import Function, problem_of
 from ._integrate import Angle, Coords, simplex_corners
 from ._numbers import Number, fraction, keywords_of, numeral
 from ._results import Answer, Entries, Floats, Record, answer
-from ._slabs import ARRAYS, Job, Plan, fill
+from ._slabs import ARRAYS, BodyJob, ConditionJob, Job, Plan, fill
 from ._tiles import Executor
 
 Edges: TypeAlias = Iterable[ArrayLike | Sequence[Number]]
@@ -78,9 +79,13 @@ class RemapReport(Answer):
 def grid(
     body: Body | None = None,
     *,
+    condition: str | Function | ArrayLike | None = None,
     edges: Edges | None = None,
     box: Any = None,
     cells: int | Sequence[int] | None = None,
+    level: builtins.float | None = None,
+    periodic: bool | Sequence[bool] = False,
+    tolerance: builtins.float | None = None,
     layers: range | None = None,
     coords: Coords = "cartesian",
     angle: Angle = "rad",
@@ -110,9 +115,12 @@ def grid(
 
     Args:
         body: As for `measure`, as are the options that are not described here.
+        condition: In place of a body, text, a function or samples, as for `implicit`. Samples
+            span the grid's box, and take `level` and `periodic`. Angles here are radians.
         edges: The rising edges of the cells along each axis.
         box: In place of `edges`, a `(low, high)` pair for each axis, or one for all.
         cells: With `box`, the number of equal cells along each axis, or one for all.
+        tolerance: With `condition`, the error to aim at, as a share of a cell.
         layers: Fill only these layers along the first axis, with the bits of the whole grid.
         coords: What the vertices and the edges are: x y z, r theta z, or r theta phi.
         angle: The unit of their angles.
@@ -149,9 +157,13 @@ def grid(
 def quadrature(
     body: Body | None = None,
     *,
+    condition: str | Function | ArrayLike | None = None,
     edges: Edges | None = None,
     box: Any = None,
     cells: int | Sequence[int] | None = None,
+    level: builtins.float | None = None,
+    periodic: bool | Sequence[bool] = False,
+    tolerance: builtins.float | None = None,
     order: int = 3,
     check: bool = True,
     repair: bool = False,
@@ -233,10 +245,39 @@ def _usage(message: str) -> UsageError:
 
 
 def _job(body: Any, keywords: dict[str, Any], edges: Any, box: Any, cells: Any) -> tuple[Job, Plan]:
-    if body is None:
-        raise _usage("give a body")
-    job = Job(native_body(body), keywords)
-    return job, plan_of(edges, box, cells, job.dimension)
+    condition = keywords.pop("condition")
+    own = {name: keywords.pop(name) for name in ("level", "periodic", "tolerance")}
+    if (body is None) == (condition is None):
+        raise _usage("give either a body or `condition`")
+    is_curved = keywords.get("coords", "cartesian") != "cartesian"
+    if condition is None:
+        _refuse_given(own, "a boundary")
+        job = BodyJob(native_body(body), keywords)
+        return job, plan_of(
+            edges, box, cells, lambda: 3 if is_curved else _native.dimension(job.source, keywords)
+        )
+
+    shared = {name: keywords.pop(name, None) for name in ("coords", "angle", "only", "threads")}
+    _refuse_given(keywords | {"check": not keywords["check"]}, "`condition`")
+    # SymPy's expressions and relations print as conditions.
+    condition = str(condition) if hasattr(condition, "free_symbols") else condition
+
+    def dimension() -> int:
+        if callable(condition) and not is_curved:
+            raise _usage("a function does not tell the dimension; give `cells` for each axis")
+        if isinstance(condition, str) and not is_curved:
+            return _native.condition_dimension(condition)
+        return 3 if is_curved else np.ndim(condition)
+
+    plan = plan_of(edges, box, cells, dimension)
+    problem = problem_of(condition, _native.grid_sides(plan, shared), own)
+    return ConditionJob(problem, shared), plan
+
+
+def _refuse_given(keywords: dict[str, Any], what: str) -> None:
+    for name, value in keywords.items():
+        if value is not None and value is not False:
+            raise _usage(f"{what} takes no `{name}`; leave it out")
 
 
 def plan_of(edges: Any, box: Any, cells: Any, dimension: Callable[[], int]) -> Plan:

@@ -1,6 +1,6 @@
 """Bodies and manifolds given by a condition, a function or samples."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -12,7 +12,7 @@ from ._bodies import contiguous, unmasked
 from ._errors import InputError, UsageError
 from ._numbers import keywords_of
 from ._results import Floats, ImplicitReport, answer
-from ._tiles import Executor, Runner
+from ._tiles import Executor, Problem, Runner
 
 Function: TypeAlias = Callable[[Floats], ArrayLike]
 Sides: TypeAlias = list[tuple[float, float]]
@@ -33,6 +33,8 @@ def implicit(
     gradient: Function | None = None,
     spacing: ArrayLike | None = None,
     origin: ArrayLike | None = None,
+    level: float | None = None,
+    periodic: bool | Sequence[bool] = False,
     chain: bool = False,
     executor: Executor | None = None,
     max_work: int | None = None,
@@ -60,6 +62,10 @@ def implicit(
         gradient: For a function, its (m, n) gradients. Otherwise differences stand in.
         spacing: For samples, in place of `box`: the grid's step, or one for each axis.
         origin: With `spacing`, the place of the first sample; by default zero.
+        level: For samples, the value at the boundary; by default zero. Samples may be NaN
+            outside a narrow band about it.
+        periodic: Whether the samples repeat, along all axes or along each. The box is then
+            one period, whose far end has no sample.
         chain: Also trace flat facets, and give them as the pair `ImplicitReport.chain`.
         executor: A `concurrent.futures.Executor` or a Dask `Client` to do the work, with the
             same result to the last bit.
@@ -85,23 +91,49 @@ def implicit(
     if (box is None) == (spacing is None):
         raise _usage("give either `box` or, for samples, `spacing`")
 
+    problem = problem_of(condition, box, keywords, gradient, spacing, origin)
+    fields = _native.implicit(problem, None if executor is None else Runner(executor, problem))
+    if chain:
+        fields["chain"] = _native.trace(problem)
+    return answer(ImplicitReport, fields)
+
+
+def problem_of(
+    condition: Any,
+    box: Any,
+    keywords: dict[str, Any],
+    gradient: Function | None = None,
+    spacing: Any = None,
+    origin: Any = None,
+) -> Problem:
+    """Tells what kind of implicit body this is, and converts it."""
+    is_sampled = not (isinstance(condition, str) or callable(condition))
+    periodic = keywords.pop("periodic")
+    if not is_sampled and (keywords["level"] is not None or periodic is not False):
+        raise _usage("`level` and `periodic` are for samples; leave them out")
     source: Any
     if isinstance(condition, str):
         source, sides = condition, box_sides(box, None)
     elif callable(condition):
         gradients = None if gradient is None else _Checked(gradient, is_gradient=True)
-        source, sides = (_Checked(condition, is_gradient=False), gradients), box_sides(box, dim)
+        source, sides = (
+            (_Checked(condition, is_gradient=False), gradients),
+            box_sides(box, keywords.get("dim")),
+        )
         if len(sides) == 1:
             raise _usage("a function does not tell the dimension; give `dim`, or a side an axis")
     else:
         source = _samples(condition)
-        sides = _grid(source, spacing, origin) if box is None else box_sides(box, source.ndim)
-
-    problem = (source, sides, keywords)
-    fields = _native.implicit(problem, None if executor is None else Runner(executor, problem))
-    if chain:
-        fields["chain"] = _native.trace(problem)
-    return answer(ImplicitReport, fields)
+        repeats = np.asarray(periodic)
+        if repeats.dtype != bool or repeats.shape not in ((), (source.ndim,)):
+            raise _usage(f"`periodic` must be True, False or {source.ndim} of those")
+        if keywords["level"] is not None and np.asarray(condition).dtype == bool:
+            raise _usage("a mask takes no `level`; leave it out")
+        keywords["periodic"] = np.broadcast_to(repeats, source.ndim).tolist()
+        sides = (
+            _grid(source, repeats, spacing, origin) if box is None else box_sides(box, source.ndim)
+        )
+    return source, sides, keywords
 
 
 def _usage(message: str) -> UsageError:
@@ -131,7 +163,7 @@ def _samples(values: Any) -> Floats:
     return contiguous(np.asarray(0.5 - array if array.dtype == bool else array, dtype=float))
 
 
-def _grid(samples: Floats, spacing: Any, origin: Any) -> Sides:
+def _grid(samples: Floats, repeats: Any, spacing: Any, origin: Any) -> Sides:
     try:
         steps, lows = (
             np.broadcast_to(np.asarray(given, dtype=float), samples.ndim)
@@ -140,7 +172,7 @@ def _grid(samples: Floats, spacing: Any, origin: Any) -> Sides:
     except (TypeError, ValueError):
         message = f"`spacing` and `origin` must each be one number or {samples.ndim}"
         raise _usage(message) from None
-    return list(zip(lows, lows + steps * np.subtract(samples.shape, 1), strict=True))
+    return list(zip(lows, lows + steps * (np.subtract(samples.shape, 1) + repeats), strict=True))
 
 
 @dataclass

@@ -13,18 +13,22 @@ __all__ = [
     "area",
     "check",
     "clip",
+    "condition_dimension",
     "dimension",
     "explain",
     "explain_grid",
     "explain_implicit",
     "grid",
     "grid_edges",
+    "grid_implicit",
+    "grid_sides",
     "implicit",
     "integrate",
     "integrate_function",
     "integrate_many",
     "measure",
     "quadrature",
+    "quadrature_implicit",
     "remap",
     "repair",
     "run_tiles",
@@ -79,3 +83,9 @@ def remap(
     keywords: dict[str, Any],
 ) -> dict[str, Any]: ...
 def explain_grid(body: NativeBody, plan: Plan, keywords: dict[str, Any]) -> dict[str, Any]: ...
+def condition_dimension(condition: str) -> int: ...
+def grid_sides(plan: Plan, keywords: dict[str, Any]) -> list[tuple[float, float]]: ...
+def grid_implicit(
+    problem: Problem, plans: list[Plan], output: tuple[str, bool] | None, keywords: dict[str, Any]
+) -> dict[str, Any]: ...
+def quadrature_implicit(problem: Problem, plan: Plan, order: int) -> dict[str, Any]: ...

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _native
 from ._errors import UsageError
-from ._tiles import Executor
+from ._tiles import Executor, Problem
 
 Plan: TypeAlias = tuple[Any, tuple[int, int] | None]
 """A grid's edges, or its sides and counts; and the layers to keep of it, if not all."""
@@ -24,32 +24,57 @@ _FEWEST_SLABS, _MOST_CELLS = 16, 1 << 22
 _MOST_PENDING = 32
 
 
-@dataclass
-class Job:
-    """A body with its options. Being no tuple, it is not taken by Dask for a graph of tasks."""
+Output: TypeAlias = tuple[str, bool] | None
+"""A file to write, and whether to replace it."""
 
-    body: Any
+
+@dataclass
+class BodyJob:
+    """A boundary with its options."""
+
+    source: Any
     keywords: dict[str, Any]
 
-    def dimension(self) -> int:
-        if self.keywords.get("coords", "cartesian") != "cartesian":
-            return 3
-        return _native.dimension(self.body, self.keywords)
-
-    def run(self, plan: Plan, output: tuple[str, bool] | None = None) -> dict[str, Any]:
-        fields = _native.grid(self.body, plan, output, self.keywords)
-        shape = fields["shape"]
-        for name in ARRAYS:
-            if fields[name] is not None:
-                fields[name] = fields[name].reshape(_shape_of(name, shape))
-        return fields
+    def run(self, plan: Plan, output: Output = None) -> dict[str, Any]:
+        return _shaped(_native.grid(self.source, plan, output, self.keywords))
 
     def rule(self, plan: Plan, order: int) -> dict[str, Any]:
-        return _native.quadrature(self.body, plan, order, self.keywords)
+        return _native.quadrature(self.source, plan, order, self.keywords)
+
+
+@dataclass
+class ConditionJob:
+    """An implicit body over the whole grid's box, with the options of the grid."""
+
+    source: Problem
+    keywords: dict[str, Any]
+
+    def _problem(self) -> Problem:
+        source, sides, keywords = self.source
+        return source, sides, keywords | {"threads": self.keywords["threads"]}
+
+    def run(self, plan: Plan, output: Output = None) -> dict[str, Any]:
+        plans = [(plan[0], None), plan]
+        return _shaped(_native.grid_implicit(self._problem(), plans, output, self.keywords))
+
+    def rule(self, plan: Plan, order: int) -> dict[str, Any]:
+        return _native.quadrature_implicit(self._problem(), plan, order)
+
+
+Job: TypeAlias = BodyJob | ConditionJob
+
+
+def _shaped(fields: dict[str, Any]) -> dict[str, Any]:
+    for name in ARRAYS:
+        if fields[name] is not None:
+            fields[name] = fields[name].reshape(_shape_of(name, fields["shape"]))
+    return fields
 
 
 @dataclass
 class _Slabs:
+    """What all tasks share. Being no tuple, it is not taken by Dask for a graph of tasks."""
+
     job: Job
     axes: Any
     names: list[str]
@@ -62,7 +87,7 @@ def _same(slabs: _Slabs) -> _Slabs:
 def run_slab(slabs: _Slabs, start: int, end: int) -> dict[str, Any]:
     """The task that workers run."""
     # Arrays that came over a network may lie at any address.
-    job = replace(slabs.job, body=_aligned(slabs.job.body))
+    job = replace(slabs.job, source=_aligned(slabs.job.source))
     fields = job.run((_aligned(slabs.axes), (start, end)))
     return fields | {name: None for name in ARRAYS if name not in slabs.names}
 

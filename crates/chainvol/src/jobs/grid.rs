@@ -2,6 +2,7 @@
 //! - `report` has the result, and `files` writes it.
 //! - `faces` fills it in for a boundary, and `condition` for an implicit body.
 
+mod condition;
 mod faces;
 mod files;
 pub(crate) mod report;

@@ -3,9 +3,10 @@
 use chainvol_core::Only;
 use chainvol_core::flags::{CLIP, ORDER, REPAIR, UNION, WELD};
 use chainvol_grid::points_for;
+use chainvol_implicit::{on_grid, rules_on_grid};
 
 use crate::pipeline::body::Body;
-use crate::{Error, Grid, Input, Options, Warning};
+use crate::{Error, Grid, Implicit, Input, Options, Warning};
 
 /// The highest order. A cut cell in 3D then has some hundred thousand points.
 const MAX_ORDER: usize = 40;
@@ -104,6 +105,34 @@ fn quadrature_input(
     };
     let rules = chainvol_grid::quadrature(solid, (&lattice, &fractions), order, &options.progress)?;
     Ok(Quadrature::new(rules, record.warnings))
+}
+
+impl Implicit<'_> {
+    /// Returns rules for each cell's share of the body, and of its boundary, on a Cartesian grid that
+    /// lies in its box. They come from the sweep that measures. On a smooth integrand the error falls
+    /// as the size of the cells to the power `order + 1`, or faster.
+    ///
+    /// # Errors
+    /// As [`Implicit::grid`], and if `order` is above 40.
+    pub fn quadrature(&self, grid: &Grid, order: usize) -> Result<Quadrature, Error> {
+        /// Fractions to this share of a cell are enough to count the points by.
+        const ROUGHLY: f64 = 1e-2;
+        check_order(order)?;
+        grid.check_dimension(self.body().dimension())?;
+        let (lattice, refusal) = (grid.lattice(&Options::default())?, |error| {
+            self.refusal(error)
+        });
+        if check_room(grid, &[0.5], order).is_err() {
+            grid.check_memory(2.0 * size_of::<f64>() as f64)?;
+            let mut how = self.options.clone();
+            (how.only, how.tolerance) = (Some(Only::Volume), Some(ROUGHLY));
+            let (shares, _) = on_grid(self.body(), &lattice, &how).map_err(refusal)?;
+            check_room(grid, &shares.fraction, order)?;
+        }
+        let (rules, doubt) =
+            rules_on_grid(self.body(), &lattice, order, &self.options).map_err(refusal)?;
+        Ok(Quadrature::new(rules, self.unless_resolved(doubt)))
+    }
 }
 
 fn check_order(order: usize) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use chainvol_core::flags::{ANGLE, CELLS, COORDS};
-use chainvol_core::{Coordinate, Coords, Rounding};
+use chainvol_core::{Angle, Coordinate, Coords, Rounding};
 use chainvol_grid::{Lattice, MAX_DIMENSION, Metric};
 use chainvol_numeric::rounding::{UNIT, largest, power_of_two};
 
@@ -229,6 +229,22 @@ impl Grid {
         let planes = self.edges.iter().enumerate().map(planes);
         let planes = planes.collect::<Result<_, Error>>()?;
         Ok(Lattice::new(planes, metric, self.uncertainty))
+    }
+
+    /// Returns the same grid with its angles in radians.
+    #[doc(hidden)]
+    pub fn in_radians(&self, options: &Options) -> Result<Self, Error> {
+        let (metric, mut grid) = (Metric::new(options.coords, options.angle), self.clone());
+        if !options.is_plain()? {
+            self.check_curved(options.coords, metric)?;
+        }
+        let axes = grid.edges.iter_mut().zip(options.coords.angles());
+        for (edges, _) in axes.filter(|(_, is_angle)| *is_angle && options.angle != Angle::Rad) {
+            edges
+                .iter_mut()
+                .for_each(|edge| *edge = *edge / metric.half_turn() * std::f64::consts::PI);
+        }
+        Ok(grid)
     }
 
     fn check_curved(&self, coords: Coords, metric: Metric) -> Result<(), Error> {

@@ -10,14 +10,20 @@
 //!   both rules may miss.
 //! - `survey` makes a `leaf` of a cell. `refine` improves those whose errors are largest, in rounds of
 //!   tiles, and halves them where `split` says.
+//! - `on_grid` does the cells of a grid: `layers` finds the cut ones, `parts` plans them, and `nodes`
+//!   sweeps them.
 //! - `singular` looks for a point where equations fail to define a manifold.
 
 pub(crate) mod cost;
 mod fallback;
+mod layers;
 mod leaf;
 mod lines;
 mod manifold;
 mod measure;
+mod nodes;
+pub(crate) mod on_grid;
+mod parts;
 pub(crate) mod plan;
 mod refine;
 mod rough;
