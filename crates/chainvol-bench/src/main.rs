@@ -4,6 +4,7 @@
 //! - [`dimensions`]: the cost of updated and fresh determinants as the dimension grows.
 
 mod bodies;
+mod cell_by_cell;
 mod dimensions;
 mod race;
 mod rivals;

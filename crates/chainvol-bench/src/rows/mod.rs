@@ -4,6 +4,7 @@ mod checks;
 mod curvilinear;
 mod determinants;
 mod exact;
+mod grids;
 mod meshes;
 
 use crate::race::Times;
@@ -61,6 +62,7 @@ pub(crate) fn all() -> impl Iterator<Item = Row> {
         exact::ROWS,
         checks::ROWS,
         curvilinear::ROWS,
+        grids::ROWS,
     ]
     .into_iter()
     .flatten()
