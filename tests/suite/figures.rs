@@ -57,12 +57,22 @@ fn figures_are_fresh() {
 fn the_picture_of_a_grid_is_fresh() {
     let (notch, scratch) = (root().join("examples/notch.csv"), Scratch::new());
     let (path, stored) = (scratch.path("grid.svg"), root().join("docs/grid.svg"));
-    let outcome = run(&["explain", notch.to_str().unwrap(), "--box=0.3:6.6", "--cells=9", "-o", &path]);
+    let outcome = run(&[
+        "explain",
+        notch.to_str().unwrap(),
+        "--box=0.5:7.25",
+        "--cells=9",
+        "-o",
+        &path,
+    ]);
     assert_eq!(outcome.code, 0, "{outcome:?}");
     let fresh = fs::read_to_string(path).unwrap();
     if env::var("FIGURES").is_ok_and(|value| value == "overwrite") {
         fs::write(&stored, &fresh).unwrap();
     }
     let stored = fs::read_to_string(stored).unwrap_or_default();
-    assert!(stored.lines().eq(fresh.lines()), "grid.svg is stale: run scripts/figures");
+    assert!(
+        stored.lines().eq(fresh.lines()),
+        "grid.svg is stale: run scripts/figures"
+    );
 }

@@ -33,13 +33,22 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub(crate) fn new() -> Self {
-        Self { places: [[0.0; 3]; ROOM], links: [[0; 3]; ROOM], count: 0, alive: 0 }
+        Self {
+            places: [[0.0; 3]; ROOM],
+            links: [[0; 3]; ROOM],
+            count: 0,
+            alive: 0,
+        }
     }
 
     pub(crate) fn set_cube(&mut self, low: Point, side: f64) {
         for v in 0..8_u8 {
             self.places[v as usize] = from_fn(|k| low[k] + side * f64::from(v >> k & 1));
-            let turns = if v.count_ones() % 2 == 0 { [1, 2, 4] } else { [1, 4, 2] };
+            let turns = if v.count_ones() % 2 == 0 {
+                [1, 2, 4]
+            } else {
+                [1, 4, 2]
+            };
             self.links[v as usize] = turns.map(|bit| v ^ bit);
         }
         (self.count, self.alive) = (8, 0xff);
@@ -74,7 +83,11 @@ impl Graph {
             for edge in 0..3 {
                 let out = self.links[v][edge] as usize;
                 if heights[out] > 0.0 {
-                    let (share, a, b) = (heights[v] / (heights[v] - heights[out]), self.places[v], self.places[out]);
+                    let (share, a, b) = (
+                        heights[v] / (heights[v] - heights[out]),
+                        self.places[v],
+                        self.places[out],
+                    );
                     self.places[self.count] = from_fn(|k| a[k] + share * (b[k] - a[k]));
                     (self.links[self.count][0], self.links[v][edge]) = (v as u8, self.count as u8);
                     (self.alive, self.count) = (self.alive | 1 << self.count, self.count + 1);
@@ -113,7 +126,10 @@ impl Graph {
                 at = next;
             }
         }
-        (volume.abs() / 6.0, moments.map(|moment| moment * volume.signum() / 24.0))
+        (
+            volume.abs() / 6.0,
+            moments.map(|moment| moment * volume.signum() / 24.0),
+        )
     }
 }
 
@@ -125,7 +141,11 @@ pub(crate) fn deposit(corners: &[Point; 4], n: usize, cells: &mut [f64]) {
         let [a, b, c, opposite] = from_fn(|k| corners[(i + k) % 4]);
         let normal = cross(less(b, a), less(c, a));
         let normal = normal.map(|x| x * -dot(normal, less(opposite, a)).signum());
-        (normal, dot(normal, a), normal.iter().map(|x| x.abs() * side / 2.0).sum())
+        (
+            normal,
+            dot(normal, a),
+            normal.iter().map(|x| x.abs() * side / 2.0).sum(),
+        )
     });
     let [xs, ys, zs] = from_fn(|k| {
         let indices = corners.map(|corner| ((corner[k] * n as f64) as usize).min(n - 1));
@@ -138,7 +158,9 @@ pub(crate) fn deposit(corners: &[Point; 4], n: usize, cells: &mut [f64]) {
             if (0..4).any(|face| room[face] < -planes[face].2) {
                 continue;
             }
-            let mut crossing = (0..4).filter(|&face| room[face] < planes[face].2).peekable();
+            let mut crossing = (0..4)
+                .filter(|&face| room[face] < planes[face].2)
+                .peekable();
             cells[(i * n + j) * n + k] += if crossing.peek().is_none() {
                 side * side * side
             } else {
@@ -195,10 +217,22 @@ pub(crate) fn volume_in(f: impl Fn(Point) -> f64, low: Point, side: f64) -> f64 
         f(point)
     };
     let outer = [(0.0, 0.0), (0.0, side), (side, 0.0), (side, side)];
-    between(outer.map(|(y, z)| zero(|x| at([x, y, z]), 0.0, side)), side, |x| {
-        between([0.0, side].map(|z| zero(|y| at([x, y, z]), 0.0, side)), side, |y| {
-            let cut = zero(|z| at([x, y, z]), 0.0, side).unwrap_or(side);
-            if at([x, y, 0.0]) <= 0.0 { cut } else { side - cut }
-        })
-    })
+    between(
+        outer.map(|(y, z)| zero(|x| at([x, y, z]), 0.0, side)),
+        side,
+        |x| {
+            between(
+                [0.0, side].map(|z| zero(|y| at([x, y, z]), 0.0, side)),
+                side,
+                |y| {
+                    let cut = zero(|z| at([x, y, z]), 0.0, side).unwrap_or(side);
+                    if at([x, y, 0.0]) <= 0.0 {
+                        cut
+                    } else {
+                        side - cut
+                    }
+                },
+            )
+        },
+    )
 }

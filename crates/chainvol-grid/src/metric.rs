@@ -98,8 +98,9 @@ impl Metric {
         }
     }
 
+    /// Returns whether the coordinates are Cartesian.
     #[inline(always)]
-    pub(crate) fn is_flat(self) -> bool {
+    pub fn is_flat(self) -> bool {
         self.coords == Coords::Cartesian
     }
 

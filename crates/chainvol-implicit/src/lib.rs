@@ -41,7 +41,8 @@ pub use tiles::run_tile;
 #[doc(hidden)]
 pub use {
     measure::bounds_of,
-    methods::quadrature::on_grid::{grid_tolerance, on_grid, rules_on_grid},
+    methods::quadrature::cell_rules::rules_on_grid,
+    methods::quadrature::on_grid::{grid_tolerance, on_grid},
     methods::trace::{Step, steps},
     model::cell::MAX_DIMENSION,
     model::error::Place,

@@ -151,7 +151,7 @@ def test_other_programs_read_the_files(tmp_path, coords):
 
 def test_remap_takes_a_mesh_in_each_form():
     vertices, cells = np.array([(0.0, 0), (2, 0), (0, 2), (2, 2)]), np.array([(0, 1, 2), (1, 2, 3)])
-    for mesh in ((vertices, cells), vertices[cells]):
+    for mesh in ((vertices, cells), vertices[cells], chainvol.simplices(vertices, cells)):
         assert chainvol.remap(mesh, [1, 3], edges=[[0, 1, 2]] * 2).integral.tolist() == [
             [1, 2],
             [2, 3],

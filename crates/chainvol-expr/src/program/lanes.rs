@@ -127,6 +127,17 @@ impl Program {
         columns: &[&[f64]],
         count: usize,
     ) -> Option<Zeros> {
+        self.zeros_between(axis, [&ends[..1], &ends[1..]], columns, count)
+    }
+
+    /// As [`zeros`](Self::zeros), with a column for each end too.
+    pub fn zeros_between(
+        &self,
+        axis: usize,
+        ends: [&[f64]; 2],
+        columns: &[&[f64]],
+        count: usize,
+    ) -> Option<Zeros> {
         self.with_lanes(|registers| {
             dispatch!(Level::new(), _ => self.search(axis, ends, columns, count, registers))
         })
@@ -136,23 +147,25 @@ impl Program {
     fn search(
         &self,
         axis: usize,
-        [lo, hi]: [f64; 2],
+        ends: [&[f64]; 2],
         columns: &[&[f64]],
         count: usize,
         registers: &mut [Lanes],
     ) -> Option<Zeros> {
         let (line, value, slope) = (&self.lines[axis], self.outputs[0], self.outputs[1 + axis]);
-        let tolerance = 0.5 * f64::EPSILON * lo.abs().max(hi.abs());
         let mut found = [(); 4].map(|()| Vec::with_capacity(count + LANES));
         for first in (0..count).step_by(LANES) {
             load(registers, columns, first);
+            let mut sides = [[0.0; LANES]; 2];
+            load(&mut sides, &ends, first);
+            let [lo, hi] = &sides;
             // `last` is the length of a lane's last step, or -1 once the lane is done.
             let [mut low, mut high, mut x, mut slopes, mut last] = [[0.0; LANES]; 5];
             // One loop does every run of steps, so that their code is inlined once.
             for round in 0.. {
                 match round {
-                    1 => registers[axis] = [lo; LANES],
-                    2 => registers[axis] = [hi; LANES],
+                    1 => registers[axis] = *lo,
+                    2 => registers[axis] = *hi,
                     _ => registers[axis] = x,
                 }
                 self.run([&line.steady, &line.varying][round.min(1)], registers);
@@ -169,6 +182,7 @@ impl Program {
                             return None;
                         }
                         for i in 0..LANES {
+                            let (lo, hi) = (lo[i], hi[i]);
                             let crosses = (low[i] <= 0.0) != (high[i] <= 0.0);
                             // The cubic that has the inverse function's slopes at both ends, if it is tame.
                             let (t, chord) =
@@ -187,6 +201,8 @@ impl Program {
                     MAX_STEPS.. => return None,
                     _ => {
                         for i in 0..LANES {
+                            let (lo, hi) = (lo[i], hi[i]);
+                            let tolerance = 0.5 * f64::EPSILON * if hi > -lo { hi } else { -lo };
                             // The last term makes an infinite slope a NaN, which never settles.
                             let step = f[i] / g[i] + 0.0 * g[i];
                             let (size, open) = (step.abs(), last[i] != -1.0);

@@ -90,6 +90,7 @@ fn sharpened(
     for (own, other) in [
         (Some(&mut found.volume), Some(finer.volume)),
         (found.surface.as_mut(), finer.surface),
+        (found.interface.as_mut(), finer.interface),
         (found.integral.as_mut(), finer.integral),
     ] {
         if let Some((own, other)) = own.zip(other) {

@@ -21,6 +21,7 @@ from ._bodies import (
     unmasked,
     vertex_table,
 )
+from ._cells import Simplices
 from ._errors import InputError, UsageError
 from ._numbers import fraction, keywords_of
 from ._results import (
@@ -202,6 +203,13 @@ def _cuts(half_spaces: Any) -> tuple[Floats, Floats]:
 
 def simplex_corners(cells: Any) -> Floats:
     """Returns the (m, n + 1, n) corners of a mesh of simplices, however it is given."""
+    if isinstance(cells, Simplices):
+        native: Any = native_body(cells)
+        dimension, coordinates, table = native[:3]
+        if isinstance(coordinates, list) or table.shape[1] != dimension + 1:
+            message = f"the simplices must be of floats, with {dimension + 1} vertices each"
+            raise InputError(message, "unreadable")
+        cells = (coordinates.reshape(-1, dimension), table)
     _refuse_masks(cells)
     if (
         isinstance(cells, tuple)

@@ -11,9 +11,10 @@
 //! - `survey` makes a `leaf` of a cell. `refine` improves those whose errors are largest, in rounds of
 //!   tiles, and halves them where `split` says.
 //! - `on_grid` does the cells of a grid: `layers` finds the cut ones, `parts` plans them, and `nodes`
-//!   sweeps them.
+//!   sweeps them, unless `monotone` can do them in a batch. `cell_rules` keeps the nodes as a rule.
 //! - `singular` looks for a point where equations fail to define a manifold.
 
+pub(crate) mod cell_rules;
 pub(crate) mod cost;
 mod fallback;
 mod layers;
@@ -21,6 +22,7 @@ mod leaf;
 mod lines;
 mod manifold;
 mod measure;
+mod monotone;
 mod nodes;
 pub(crate) mod on_grid;
 mod parts;

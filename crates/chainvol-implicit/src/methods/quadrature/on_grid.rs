@@ -1,15 +1,15 @@
-//! A body on a grid: each cell's share of it, or a rule on that share.
+//! Each cell's share of a body on a grid.
 
-use chainvol_grid::{Lattice, Metric, Rule, Shares, points_for};
-use chainvol_numeric::dense::norm;
-use chainvol_numeric::gauss;
+use chainvol_grid::{Lattice, Metric, Shares, Slab};
 use rayon::prelude::*;
 
 use super::layers::{Content, Layer};
+use super::monotone::{self, AXES, Tally};
 use super::nodes::{Collector, Planned};
 use super::parts::{Taker, divide};
 use super::sweep::unless_lost;
-use crate::methods::tile::{Worker, in_order};
+use crate::level::{Piece, Sheet};
+use crate::methods::tile::Worker;
 use crate::model::body::{Body, Source};
 use crate::model::cell::{Cell, Point};
 use crate::model::error::{ImplicitError, Result};
@@ -25,6 +25,9 @@ const AREA_WEIGHT: f64 = 0.01;
 /// The roundings by which a zero may be misplaced.
 const NOISE: f64 = 16.0 * f64::EPSILON;
 
+/// The parts of a cell may each err by what is known to be lost, so only more than this is a miss.
+const ABOVE_NOISE: f64 = 64.0;
+
 /// Returns the share of a cell that is aimed at. The kinks of an interpolant, or of a closure, are
 /// found only by halving, so less is asked of them.
 pub fn grid_tolerance(body: &Body, options: &Options) -> f64 {
@@ -35,7 +38,11 @@ pub fn grid_tolerance(body: &Body, options: &Options) -> f64 {
     })
 }
 
-fn worker<'a>(body: &'a Body, lattice: &Lattice<f64>, options: &'a Options) -> Result<Worker<'a>> {
+pub(super) fn worker<'a>(
+    body: &'a Body,
+    lattice: &Lattice<f64>,
+    options: &'a Options,
+) -> Result<Worker<'a>> {
     let invalid = |text: &str| Err(ImplicitError::Invalid(text.into()));
     if body.equations() > 0 {
         return invalid(
@@ -65,6 +72,30 @@ struct Sum<'a> {
     volume: f64,
     first: Point,
     surface: f64,
+}
+
+impl<'a> Sum<'a> {
+    fn new(metric: Metric, cell: &'a Cell, tally: Tally) -> Self {
+        let mut first = Point::default();
+        first[..AXES].copy_from_slice(&tally.first);
+        Self {
+            metric,
+            cell,
+            volume: tally.volume,
+            first,
+            surface: tally.surface,
+        }
+    }
+
+    /// Returns its error as a share of the cell, going by the sums of a lower rule.
+    fn error(&self, low: &Self, capacity: f64) -> f64 {
+        let widths = || (0..self.cell.dimension).map(|k| self.cell.width(k));
+        let moments = (self.first.iter().zip(&low.first).zip(widths()))
+            .map(|((a, b), width)| (a - b).abs() / width);
+        let gap = moments.fold((self.volume - low.volume).abs(), f64::max);
+        let depth = widths().fold(f64::INFINITY, f64::min);
+        SAFETY * gap.max(AREA_WEIGHT * (self.surface - low.surface).abs() * depth) / capacity
+    }
 }
 
 impl Collector for Sum<'_> {
@@ -102,12 +133,7 @@ impl Taker for Measurer<'_> {
         let (cell, n) = (self.sum.cell, self.sum.cell.dimension);
         let share = |volume: f64| self.sum.metric.peak() * volume / cell.extent(cell.free_axes());
         let by = |points: usize| {
-            let mut sum = Sum {
-                volume: 0.0,
-                first: Point::default(),
-                surface: 0.0,
-                ..self.sum
-            };
+            let mut sum = Sum::new(self.sum.metric, cell, Tally::default());
             let swept = pieces
                 .iter()
                 .try_for_each(|piece| piece.sweep(points, &mut sum));
@@ -124,11 +150,7 @@ impl Taker for Measurer<'_> {
             let Some((low, high)) = best.zip(by(*points)?) else {
                 break;
             };
-            let moments = (0..n).map(|k| (high.first[k] - low.first[k]).abs() / cell.width(k));
-            let gap = moments.fold((high.volume - low.volume).abs(), f64::max) / self.capacity;
-            let area =
-                (high.surface - low.surface).abs() / self.capacity.powf(1.0 - 1.0 / n as f64);
-            (best, error) = (Some(high), SAFETY * gap.max(AREA_WEIGHT * area));
+            (best, error) = (Some(high), high.error(&low, self.capacity));
             if error <= allowed {
                 break;
             }
@@ -157,71 +179,22 @@ pub fn on_grid(
     options: &Options,
 ) -> Result<(Shares<f64>, f64)> {
     let (worker, edges) = (&worker(body, lattice, options)?, &lattice.planes());
-    let (n, has_moments, tolerance) = (
-        edges.len(),
-        options.only.is_none(),
-        grid_tolerance(body, options),
-    );
-    let (mut found, capacities) = (
-        Shares::empty(lattice, has_moments),
+    let (mut found, sections) = (
+        Shares::empty(lattice, options.only.is_none()),
         lattice.cross_sections(),
     );
-    let outcomes: Vec<Result<[f64; 2]>> = (found.slabs(lattice, 1).into_par_iter().enumerate())
+    let outcomes: Vec<_> = (found.slabs(lattice, 1).into_par_iter().enumerate())
         .map(|(index, slab)| {
-            lattice.write_centroids(index, slab.centroid);
-            let (mut estimate, mut unmet) = (NOISE, 0.0);
-            Layer {
-                worker,
-                edges,
-                index,
-            }
-            .each(&mut |at, content| {
-                let capacity = lattice.thickness(index) * capacities[at];
-                let Content::Cut(cut) = content else {
-                    (slab.volume[at], slab.fraction[at]) = (capacity, 1.0);
-                    return Ok(());
-                };
-                let (cell, metric) = (&cut.0.clone(), lattice.metric());
-                let noise = NOISE
-                    * metric.peak()
-                    * (0..n).map(|k| cell.reach(k) / cell.width(k)).sum::<f64>();
-                let known = noise + blur(worker, &cut.1) * metric.peak();
-                let sum = Sum {
-                    metric,
-                    cell,
-                    volume: 0.0,
-                    first: Point::default(),
-                    surface: 0.0,
-                };
-                let mut measurer = Measurer {
-                    sum,
-                    capacity,
-                    error: 0.0,
-                    allowed: tolerance.max(known),
-                };
-                let allowed = measurer.allowed * cell.extent(cell.free_axes());
-                divide(worker, *cut, (allowed, has_moments), &mut measurer)?;
-                let Measurer { sum, error, .. } = measurer;
-                let fraction = (sum.volume / capacity).clamp(0.0, 1.0);
-                let fraction = if 1.0 - fraction <= NOISE {
-                    1.0
-                } else {
-                    fraction
-                };
-                (slab.volume[at], slab.fraction[at]) = (fraction * capacity, fraction);
-                if has_moments {
-                    slab.surface[at] = sum.surface;
-                }
-                for k in (0..n).filter(|_| has_moments && 0.0 < fraction && fraction < 1.0) {
-                    slab.centroid[at * n + k] =
-                        (cell.lo[k] + sum.first[k] / sum.volume).clamp(cell.lo[k], cell.hi[k]);
-                }
-                estimate = estimate.max((error + known).min(1.0));
-                unmet = f64::max(unmet, if error > 64.0 * known { error } else { 0.0 });
-                Ok(())
-            })?;
-            options.progress.advance(1)?;
-            Ok([estimate, unmet])
+            fill(
+                &Layer {
+                    worker,
+                    edges,
+                    index,
+                },
+                lattice,
+                &sections,
+                slab,
+            )
         })
         .collect();
     let mut unmet = 0.0;
@@ -232,11 +205,94 @@ pub fn on_grid(
     Ok((found, unmet))
 }
 
+/// Fills in one layer. Returns its estimate, and the part of that which more work could have reduced.
+fn fill(
+    layer: &Layer,
+    lattice: &Lattice<f64>,
+    sections: &[f64],
+    slab: Slab<f64>,
+) -> Result<[f64; 2]> {
+    let (worker, metric, n) = (layer.worker, lattice.metric(), layer.edges.len());
+    let (has_moments, thickness) = (
+        worker.options.only.is_none(),
+        lattice.thickness(layer.index),
+    );
+    lattice.write_centroids(layer.index, slab.centroid);
+    let mut cuts = Vec::new();
+    layer.each(&mut |at, content| {
+        match content {
+            Content::Whole => {
+                (slab.volume[at], slab.fraction[at]) = (thickness * sections[at], 1.0)
+            }
+            Content::Cut(cut) => cuts.push((at, cut)),
+        }
+        Ok(())
+    })?;
+    let flat = cuts.iter().filter(|_| metric.is_flat());
+    let pieces = Vec::from_iter(flat.map(|(_, cut)| (&cut.0, &cut.1)));
+    let mut quick = monotone::measure(&pieces, [POINTS[0], POINTS[1]], has_moments).into_iter();
+    let (mut estimate, mut unmet) = (NOISE, 0.0);
+    for (at, cut) in cuts {
+        let (cell, capacity) = (&cut.0.clone(), thickness * sections[at]);
+        let noise = NOISE * (0..n).map(|k| cell.reach(k) / cell.width(k)).sum::<f64>();
+        let known = metric.peak() * (noise + blur(worker, &cut.1));
+        let allowed = grid_tolerance(worker.body, worker.options).max(known);
+        let compared = quick.next().flatten().map(|tallies| {
+            let [low, high] = tallies.map(|tally| Sum::new(metric, cell, tally));
+            (high, high.error(&low, capacity))
+        });
+        let (sum, error) = match compared {
+            Some(found) if found.1 <= allowed => found,
+            _ => {
+                let sum = Sum::new(metric, cell, Tally::default());
+                let mut measurer = Measurer {
+                    sum,
+                    capacity,
+                    error: 0.0,
+                    allowed,
+                };
+                divide(
+                    worker,
+                    *cut,
+                    (allowed * cell.extent(cell.free_axes()), has_moments),
+                    &mut measurer,
+                )?;
+                (measurer.sum, measurer.error)
+            }
+        };
+        let fraction = (sum.volume / capacity).max(0.0);
+        let fraction = if 1.0 - fraction <= NOISE {
+            1.0
+        } else {
+            fraction
+        };
+        (slab.volume[at], slab.fraction[at]) = (fraction * capacity, fraction);
+        if has_moments {
+            slab.surface[at] = sum.surface;
+        }
+        for k in (0..n).filter(|_| has_moments && 0.0 < fraction && fraction < 1.0) {
+            slab.centroid[at * n + k] =
+                (cell.lo[k] + sum.first[k] / sum.volume).clamp(cell.lo[k], cell.hi[k]);
+        }
+        estimate = estimate.max((error + known).min(1.0));
+        unmet = f64::max(
+            unmet,
+            if error > ABOVE_NOISE * known {
+                error
+            } else {
+                0.0
+            },
+        );
+    }
+    worker.options.progress.advance(1)?;
+    Ok([estimate, unmet])
+}
+
 /// Returns the share of a cell through which a piece's sheets may move, by the rounding of their
 /// values or by the interpolation between samples.
-fn blur(worker: &Worker, piece: &crate::level::Piece) -> f64 {
+fn blur(worker: &Worker, piece: &Piece) -> f64 {
     let (cell, n) = (&piece.cell, piece.cell.dimension);
-    let share = |sheet: &crate::level::Sheet| {
+    let share = |sheet: &Sheet| {
         let own = &sheet.enclosure;
         let rise = (0..n)
             .map(|k| own.slope[k].magnitude() * cell.width(k))
@@ -254,132 +310,4 @@ fn blur(worker: &Worker, piece: &crate::level::Piece) -> f64 {
         .filter(|share| share.is_finite())
         .sum::<f64>()
         .min(1.0)
-}
-
-/// Keeps the nodes of one cell.
-struct Keeper<'a> {
-    worker: &'a Worker<'a>,
-    rules: [Rule; 2],
-    cell: usize,
-    /// The Gauss points along a line, and along the other axes.
-    points: [usize; 2],
-    doubt: f64,
-}
-
-impl Collector for Keeper<'_> {
-    fn line(&mut self, start: &[f64], axis: usize, length: f64, weight: f64) {
-        let mut point = Point::default();
-        point[..start.len()].copy_from_slice(start);
-        for node in gauss::legendre(self.points[0]) {
-            point[axis] = start[axis] + node.at * length;
-            self.rules[0].push(
-                self.cell,
-                &point[..start.len()],
-                weight * length * node.weight,
-                &[],
-            );
-        }
-    }
-
-    fn surface(&mut self, point: &[f64], normal: &[f64]) {
-        let (weight, mut unit) = (norm(normal), Point::default());
-        unit.iter_mut()
-            .zip(normal)
-            .for_each(|(unit, entry)| *unit = entry / weight + 0.0);
-        self.rules[1].push(self.cell, point, weight, &unit[..point.len()]);
-    }
-}
-
-impl Taker for Keeper<'_> {
-    fn take(&mut self, pieces: &[Planned], doubt: f64, must: bool) -> Result<bool> {
-        let (before, points) = (std::mem::take(&mut self.rules), self.points[1]);
-        let is_done = unless_lost(
-            pieces
-                .iter()
-                .try_for_each(|piece| piece.sweep(points, self)),
-        )?
-        .is_some();
-        let [body, surface] = std::mem::replace(&mut self.rules, before);
-        if !is_done {
-            let size = |it: &Planned| it.piece.cell.extent(it.piece.cell.free_axes());
-            self.doubt += if must {
-                pieces.iter().map(size).sum()
-            } else {
-                0.0
-            };
-            return Ok(must);
-        }
-        // A sliver, or a part with no plan, may have a node on the wrong side.
-        let mut values = vec![0.0; body.weights.len()];
-        if let Some(level) = self.worker.shape.level() {
-            level.values(&body.points, &mut values)?;
-        }
-        let nodes = body
-            .points
-            .chunks(self.worker.body.dimension())
-            .zip(body.weights);
-        for ((point, weight), _) in nodes.zip(values).filter(|(_, value)| *value <= 0.0) {
-            self.rules[0].push(self.cell, point, weight, &[]);
-        }
-        self.rules[1].append(surface);
-        self.doubt += doubt;
-        Ok(true)
-    }
-}
-
-/// Returns rules for each cell's share of a body and of its boundary, on a Cartesian grid that lies in
-/// its box. They are exact to `degree` where the boundary is flat. The last value is the greatest share
-/// of a cell that no plan vouches for.
-///
-/// # Errors
-/// As [`on_grid`].
-pub fn rules_on_grid(
-    body: &Body,
-    lattice: &Lattice<f64>,
-    degree: usize,
-    options: &Options,
-) -> Result<([Rule; 2], f64)> {
-    let (worker, edges) = (&worker(body, lattice, options)?, &lattice.planes());
-    let (each, tolerance) = (
-        lattice.cross_sections().len(),
-        grid_tolerance(body, options),
-    );
-    let points = [points_for(degree), points_for(degree + edges.len() - 1)];
-    let layers = in_order(&Vec::from_iter(0..lattice.shape()[0]), |&index| {
-        let mut cells = Vec::new();
-        Layer {
-            worker,
-            edges,
-            index,
-        }
-        .each(&mut |at, content| {
-            cells.push((index * each + at, content));
-            Ok(())
-        })?;
-        cells.sort_by_key(|(cell, _)| *cell);
-        let (mut keeper, mut worst) = (
-            Keeper {
-                worker,
-                rules: Default::default(),
-                cell: 0,
-                points,
-                doubt: 0.0,
-            },
-            0.0,
-        );
-        for (cell, content) in cells {
-            let Content::Cut(cut) = content else {
-                keeper.rules[0].add_box(cell, &lattice.sides(cell), degree, 1.0);
-                continue;
-            };
-            let capacity = cut.0.extent(cut.0.free_axes());
-            (keeper.cell, keeper.doubt) = (cell, 0.0);
-            divide(worker, *cut, (tolerance * capacity, true), &mut keeper)?;
-            worst = f64::max(worst, keeper.doubt / capacity);
-        }
-        options.progress.advance(1)?;
-        Ok((keeper.rules, worst))
-    })?;
-    let (rules, doubts): (_, Vec<f64>) = layers.into_iter().unzip();
-    Ok((Rule::joined(rules), doubts.into_iter().fold(0.0, f64::max)))
 }
