@@ -50,7 +50,7 @@ pub(crate) struct Formula {
 }
 
 /// The two sides of one `abs`, `min` or `max`: `branches[i]` holds where `seams[i] <= 0`.
-pub(super) struct Fork {
+pub(crate) struct Fork {
     pub seams: [Formula; 2],
     pub branches: [Formula; 2],
 }
@@ -91,7 +91,7 @@ impl Formula {
     }
 
     /// Takes the expression apart at its innermost crease, the first time that it is asked to.
-    pub(super) fn fork(&self) -> Option<&Fork> {
+    pub(crate) fn fork(&self) -> Option<&Fork> {
         let build = || {
             let split = self.expression().split()?;
             let part = |expression, typed: Option<&Arc<Compiled>>| Self {

@@ -130,8 +130,9 @@ def grid(
         out: Arrays to fill a slab at a time, by the names of the report's: anything that takes
             slices, such as a memory map. The others are left out, so memory sets no limit.
     """
-    own = ("body", "edges", "box", "cells", "layers", "output", "force", "executor", "out")
-    keywords = keywords_of(locals(), *own)
+    keywords = keywords_of(
+        locals(), "body", "edges", "box", "cells", "layers", "output", "force", "executor", "out"
+    )
     job, plan = _job(body, keywords, edges, box, cells)
     if layers is not None:
         if not isinstance(layers, range) or layers.step != 1 or min(layers.start, layers.stop) < 0:

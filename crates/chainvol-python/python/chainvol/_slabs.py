@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _native
+from ._bodies import contiguous
 from ._errors import UsageError
 from ._tiles import Executor, Problem
 
@@ -95,7 +96,7 @@ def run_slab(slabs: _Slabs, start: int, end: int) -> dict[str, Any]:
 def _aligned(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return type(value)(_aligned(part) for part in value)
-    return np.require(value, requirements="AC") if isinstance(value, np.ndarray) else value
+    return contiguous(value) if isinstance(value, np.ndarray) else value
 
 
 def _shape_of(name: str, shape: list[int]) -> tuple[int, ...]:

@@ -47,7 +47,7 @@ pub(super) fn divide<'a>(
     while let Some((cell, whole, logic)) = next.take().or_else(|| waiting.pop_front()) {
         worker.options.progress.advance(0)?;
         let (mut pieces, mut doubt, mut rough, mut is_planned) = (Vec::new(), 0.0, 0, true);
-        let smooth = smooth_pieces(&whole)?;
+        let smooth = smooth_pieces(&whole, false)?;
         let is_smooth = smooth.is_some();
         for piece in smooth.unwrap_or_else(|| vec![whole]) {
             let Some(piece) = trimmed(piece, &cell)? else {
