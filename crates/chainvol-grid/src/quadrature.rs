@@ -223,7 +223,7 @@ fn collapsed<const D: usize>(
 fn untangle<const D: usize>(
     pieces: &[Piece<D>],
     degree: usize,
-    visit: &mut dyn FnMut(&[f64], f64, &[f64]),
+    visit: &mut impl FnMut(&[f64], f64, &[f64]),
 ) {
     let steepness = |&a: &usize, &b: &usize| {
         pieces[0].normal[a]

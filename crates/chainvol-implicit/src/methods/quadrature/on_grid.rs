@@ -17,6 +17,8 @@ use crate::model::options::Options;
 
 /// The numbers of Gauss points that are tried in turn, until two agree.
 const POINTS: [usize; 5] = [3, 4, 6, 9, 13];
+/// The pairs that are tried on a batch of cells. The first serves most of a grid that resolves its body.
+const BATCH_POINTS: [[usize; 2]; 3] = [[3, 4], [5, 6], [9, 11]];
 /// The error of a rule is taken to be this many times its difference from the last.
 const SAFETY: f64 = 2.0;
 /// An area's error counts for this much of a volume's, each in the cell's own units: its integrand
@@ -228,22 +230,41 @@ fn fill(
         }
         Ok(())
     })?;
-    let flat = cuts.iter().filter(|_| metric.is_flat());
-    let pieces = Vec::from_iter(flat.map(|(_, cut)| (&cut.0, &cut.1)));
-    let mut quick = monotone::measure(&pieces, [POINTS[0], POINTS[1]], has_moments).into_iter();
-    let (mut estimate, mut unmet) = (NOISE, 0.0);
-    for (at, cut) in cuts {
-        let (cell, capacity) = (&cut.0.clone(), thickness * sections[at]);
-        let noise = NOISE * (0..n).map(|k| cell.reach(k) / cell.width(k)).sum::<f64>();
+    // For each cut cell: its volume, what of its error no work can mend, and the error to aim at.
+    let aim = |(at, cut): &(usize, Box<(Cell, Piece, _)>)| {
+        let noise = NOISE * (0..n).map(|k| cut.0.reach(k) / cut.0.width(k)).sum::<f64>();
         let known = metric.peak() * (noise + blur(worker, &cut.1));
-        let allowed = grid_tolerance(worker.body, worker.options).max(known);
-        let compared = quick.next().flatten().map(|tallies| {
-            let [low, high] = tallies.map(|tally| Sum::new(metric, cell, tally));
-            (high, high.error(&low, capacity))
+        [
+            thickness * sections[*at],
+            known,
+            grid_tolerance(worker.body, worker.options).max(known),
+        ]
+    };
+    let aims = Vec::from_iter(cuts.iter().map(aim));
+    let mut quick: Vec<Option<(Tally, f64)>> = vec![None; cuts.len()];
+    let mut left = Vec::from_iter((0..cuts.len()).filter(|_| metric.is_flat()));
+    for points in BATCH_POINTS {
+        let pieces = Vec::from_iter(
+            left.iter()
+                .map(|&index| (&cuts[index].1.0, &cuts[index].1.1)),
+        );
+        let mut found = monotone::measure(&pieces, points, has_moments).into_iter();
+        left.retain(|&index| {
+            let Some(tallies) = found.next().flatten() else {
+                return false;
+            };
+            let [low, high] = tallies.map(|tally| Sum::new(metric, &cuts[index].1.0, tally));
+            let ([capacity, _, allowed], kept) = (aims[index], tallies[1]);
+            quick[index] = Some((kept, high.error(&low, capacity))).filter(|it| it.1 <= allowed);
+            quick[index].is_none()
         });
-        let (sum, error) = match compared {
-            Some(found) if found.1 <= allowed => found,
-            _ => {
+    }
+    let (mut estimate, mut unmet) = (NOISE, 0.0);
+    for (((at, cut), [capacity, known, allowed]), quick) in cuts.into_iter().zip(aims).zip(quick) {
+        let cell = &cut.0.clone();
+        let (sum, error) = match quick {
+            Some((tally, error)) => (Sum::new(metric, cell, tally), error),
+            None => {
                 let sum = Sum::new(metric, cell, Tally::default());
                 let mut measurer = Measurer {
                     sum,
