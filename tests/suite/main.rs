@@ -19,4 +19,5 @@ mod limits;
 mod manual;
 mod measure;
 mod repairs;
+mod simplices;
 mod unions;

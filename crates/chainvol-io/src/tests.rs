@@ -7,6 +7,7 @@ mod outlines;
 mod polytopes;
 mod properties;
 mod saving;
+mod scenes;
 
 use chainvol_core::Chain;
 

@@ -249,3 +249,26 @@ fn degrees_are_noted() {
         );
     }
 }
+
+#[test]
+fn labels_titles_and_footers_are_told_from_points() {
+    for table in [
+        "   x  y\n7  0  0\n3  4  0\n9  4  3\n5  0  3\n",
+        "x;y\na;0;0\nb;4;0\nc;4;3\nd;0;3\n",
+        "id,x,y\n#1,0,0\n#2,4,0\n#3,4,3\n#4,0,3\n",
+        "id,x,y\nA,0,0\nB,4,0\n# old,9,9\n%C,4,3\nD,0,3\n",
+        "E 12-345\n! 2 sides\n0 0\n4 0\n4 3\n0 3\n12/10/2001 by hand\n",
+        "name;geometry;box\nPoint (2;POLYGON ((0 0, 8 0, 0 3));POLYGON ((0 0, 8 0, 8 3, 0 3))\n",
+    ] {
+        assert_volume("a.csv", table, 12.0);
+    }
+    for table in [
+        "0 0\n4 0\n4 3\n0.5 3.x\n",
+        "O.5 0.5\n4 0\n4 3\n0 3\n",
+        "0 0\n4 0\n12/10/2001 x\n4 3\n",
+    ] {
+        assert_error("a.dat", table, Malformed, "not a number");
+    }
+    assert_error("-", "x,y\n", Empty, "no points");
+    assert_error("-", "id,x\nA,0\nB,4\n", Malformed, "two numbers");
+}

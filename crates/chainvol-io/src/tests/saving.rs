@@ -83,3 +83,22 @@ fn a_group_is_written_as_a_polygon_only_if_it_is_a_fan() {
     assert!(text.starts_with(b"OFF\n4 3 0\n"));
     assert!(text.ends_with(b"\n4 0 1 2 3\n3 0 1 2\n3 1 3 2\n"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_has_no_name_while_it_is_written() {
+    use rustix::fs::{Mode, OFlags, open};
+    let folder = folder("unnamed");
+    let is_able = open(&folder, OFlags::TMPFILE | OFlags::WRONLY, Mode::RUSR).is_ok();
+    let count = || fs::read_dir(&folder).unwrap().count();
+    let fill = |out: &mut dyn std::io::Write| {
+        assert_eq!(count(), usize::from(!is_able));
+        Ok(out.write_all(b"whole")?)
+    };
+    save_with(folder.join("a.txt"), false, fill).unwrap();
+    assert_eq!(
+        (count(), fs::read(folder.join("a.txt")).unwrap()),
+        (1, b"whole".to_vec())
+    );
+    fs::remove_dir_all(&folder).unwrap();
+}

@@ -11,7 +11,7 @@ use crate::model::{Mesh, Place, ReadError, ReadErrorKind, Result, Ring, quoted};
 use crate::source::rows::{self, Rows, is_marked_label, is_numeric, numeral, numeric_columns};
 use crate::source::{Content, is_any};
 use axes::Columns;
-use prose::{is_footer, is_title, starts_as_number};
+use prose::{is_flow_box, is_footer, is_title, starts_as_number};
 
 pub(super) struct Csv;
 
@@ -187,6 +187,12 @@ fn read_points<T: Coordinate>(
         if count == 0 && columns.heading.is_none() {
             match rows.cells[..] {
                 [b"", b"0", b"1", ..] if numeric[0] == 0 => continue,
+                _ if numeric == [0, 1] && is_flow_box(&rows) => {
+                    points
+                        .notes
+                        .push(format!("{place} was taken for the box round an aerofoil"));
+                    continue;
+                }
                 [b"0", b"1"] | [b"0", b"1", b"2", ..] if has_two_decimals(rows.clone()) => {
                     points.notes.push(format!(
                         "{place} was read as the point ({}); if it numbers the columns, remove it",
@@ -211,28 +217,26 @@ fn read_points<T: Coordinate>(
             };
             let has_number = pair.iter().any(|cell| starts_as_number(cell));
             let is_title = count == 0 && columns.heading.is_none() && is_title(&rows, pair);
-            if count > 0
-                && rows.delimiter == b' '
-                && has_number
-                && !is_total
-                && is_footer(&rows.cells)
-            {
-                points.remarks.push((count, error().at(place)));
-            } else if has_number && !is_title && !is_total {
+            let is_footer =
+                count > 0 && !is_total && is_footer(&rows, points.gaps.last() == Some(&count));
+            if has_number && !is_title && !is_total && !is_footer {
                 return Err(error().at(place));
             }
             if has_number {
                 let note =
                     format!("{place} was taken for a title, a total or a footer, not a point");
                 points.notes.push(note);
-            } else if count > 0 && !rows.cells.is_empty() && pair.iter().all(|c| !c.is_empty()) {
+            }
+            if is_footer {
+                points.remarks.push((count, error().at(place)));
+            } else if !has_number && count > 0 && pair.iter().all(|c| !c.is_empty()) {
                 let is_heading = is_any(pair[0], &["x"]) || rows.delimiter == b' ';
                 // Words in both columns could be a damaged point, even at the end.
                 points.remarks.push((
                     if is_heading { count } else { usize::MAX },
                     error().at(place),
                 ));
-            } else if count > 0 && !rows.cells.is_empty() {
+            } else if !has_number && count > 0 && !rows.cells.is_empty() {
                 points.remarks.push((count, error().at(place)));
             }
             if count > 0 && points.gaps.last() != Some(&count) {

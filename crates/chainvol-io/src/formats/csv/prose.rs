@@ -28,7 +28,10 @@ pub(super) fn is_title(rows: &Rows<'_>, pair: [&[u8]; 2]) -> bool {
     match rows.cells[..] {
         [only] => only.iter().all(u8::is_ascii_digit) || only.contains(&b' ') || is_word(only),
         [first, second] if rows.delimiter == b' ' => {
-            is_word(first) && (first.len() > 3 || !is_decimal(second))
+            is_word(first)
+                && (first.len() > 3
+                    || first.iter().all(u8::is_ascii_alphabetic) && first.len() > 1
+                    || !is_decimal(second))
                 || is_word(second) && second.len() > 3 && !is_decimal(first)
         }
         ref cells if rows.delimiter == b' ' => cells.iter().any(|cell| is_word(cell)),
@@ -36,31 +39,43 @@ pub(super) fn is_title(rows: &Rows<'_>, pair: [&[u8]; 2]) -> bool {
     }
 }
 
-/// Tells a date, an address or a sentence after the last point from a damaged one.
-pub(super) fn is_footer(cells: &[&[u8]]) -> bool {
-    let is_date = |cell: &[u8]| {
-        b"/-.".iter().any(|mark| {
-            let parts: Vec<&[u8]> = cell.split(|c| c == mark).collect();
-            let is_part =
-                |part: &&[u8]| (1..=4).contains(&part.len()) && part.iter().all(u8::is_ascii_digit);
-            parts.len() == 3
-                && parts.iter().all(is_part)
-                && parts.iter().any(|part| part.len() == 4 || *mark == b'/')
-                && parts[0] != b"0"
-        })
-    };
-    let words = cells.iter().filter(|cell| is_word(cell)).count();
-    match *cells {
-        [first, ..] if is_date(first) && !cells.get(1).is_some_and(|it| is_decimal(it)) => true,
-        [first, second] => {
-            words > 0
-                && !is_decimal(first)
-                && !is_decimal(second)
-                && [first, second]
-                    .iter()
-                    .any(|cell| is_word(cell) && cell.len() > 3)
+fn is_date(word: &[u8]) -> bool {
+    b"/-.".iter().any(|mark| {
+        let parts: Vec<&[u8]> = word.split(|c| c == mark).collect();
+        let is_part =
+            |part: &&[u8]| (1..=4).contains(&part.len()) && part.iter().all(u8::is_ascii_digit);
+        let has_year = *mark == b'/' || parts.iter().any(|part| part.len() == 4);
+        parts.len() == 3 && parts.iter().all(is_part) && has_year && parts[0] != b"0"
+    })
+}
+
+/// Tells a date, an address or a sentence after the last point from a damaged one. It takes less
+/// to tell a row that is set apart from the points, by an empty row or another remark.
+pub(super) fn is_footer(rows: &Rows<'_>, is_apart: bool) -> bool {
+    let words = rows
+        .cells
+        .iter()
+        .flat_map(|cell| cell.split(|&c| c == b' '));
+    let words: Vec<&[u8]> = words.filter(|word| !word.is_empty()).collect();
+    let is_long = |word: &[u8]| is_word(word) && word.len() > 2 && word[0] != b'#';
+    let count = words.iter().filter(|word| is_long(word)).count();
+    let has_decimal = words.iter().take(2).any(|word| is_decimal(word));
+    match words[..] {
+        _ if !b" \t".contains(&rows.delimiter) => false,
+        [first, ..] if is_date(first) && !has_decimal => true,
+        [first, ..] if is_apart && is_word(first) && first[0] != b'#' => count > 0 || !has_decimal,
+        [first, _, _, ..] => {
+            count > 1 || count == 1 && (is_apart || is_long(first) || !has_decimal)
         }
-        [only] => is_word(only) && only.len() > 3,
-        _ => words > 1,
+        _ => count > 0 && !has_decimal && (is_apart || words.iter().all(|word| !is_numeric(word))),
     }
+}
+
+/// Tells the row in which MSES gives the box round an aerofoil: left, right, bottom and top.
+pub(super) fn is_flow_box(rows: &Rows<'_>) -> bool {
+    let is_side = |ends: &[&[u8]]| ends[0].starts_with(b"-") && !ends[1].starts_with(b"-");
+    rows.delimiter == b' '
+        && rows.line == 2
+        && rows.cells.len() == 4
+        && rows.cells.chunks(2).all(is_side)
 }
