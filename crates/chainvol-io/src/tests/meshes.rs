@@ -121,7 +121,12 @@ fn the_content_outranks_the_name() {
         ("a.stl", "solid\nendsolid\n", Empty, "no facets"),
         ("a.obj", "v 0 0 0\nv 1 1 1\n", Empty, "point cloud"),
         ("a.xyz", "0 0 0\n1 0 5\n0 1 2\n", Empty, "point cloud"),
-        ("a", "2 rbox 3\n3\n0 0\n1 0\n0 1\n", Empty, "point cloud"),
+        (
+            "a",
+            "2 rbox 3\n3\n0 0\n1 0\n0 1\n",
+            Unsupported,
+            "convex body",
+        ),
         ("a.off", "OFF\n1 0 0\n0 0 0\n", Empty, "point cloud"),
     ] {
         assert_error(name, content, kind, words);

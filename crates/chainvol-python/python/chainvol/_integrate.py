@@ -124,7 +124,7 @@ def _stacked(reports: list[dict[str, Any]]) -> dict[str, Any]:
     """Joins the reports of several integrands. If one has an estimate, all margins are given so."""
     fields = {key: reports[0].get(key) for key in ("dimension", "manifold_dimension", "facets")}
     fields["integral"] = np.array([report["integral"] for report in reports])
-    margins = [report.get("bound", report.get("estimate"))["integral"] for report in reports]
+    margins = [(report.get("bound") or report["estimate"])["integral"] for report in reports]
     kind = "estimate" if any("estimate" in report for report in reports) else "bound"
     fields[kind] = {"integral": np.array(margins)}
     for key in ("exact", "digits"):

@@ -49,7 +49,7 @@ pub(super) fn integrate(
             )
         }
         Domain::Body(body) => {
-            let mut overlap = None;
+            let mut overlap: Option<Warning> = None;
             if !options.is_plain()? {
                 overlap = if_exact!("--coords and --on", {
                     use crate::pipeline::frame::{check, frame};

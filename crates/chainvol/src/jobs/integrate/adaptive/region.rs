@@ -18,8 +18,8 @@ use super::pieces::Pieces;
 /// The points on an axis of a rule that has given up on smoothness, or has many pieces to cover.
 pub(super) const FEW_POINTS: usize = 4;
 /// The difference of the rules is about twice the error of either on a smooth integrand, and at a
-/// kink it can be less than that error.
-const SAFETY: f64 = 3.0;
+/// kink it can be a fraction of that error.
+const SAFETY: f64 = 8.0;
 /// At a pole on its side, the error of a box is below this many times its integral.
 const POLE: f64 = 8.0;
 /// A box is not halved below this width, where its nodes would fall on its sides.
@@ -281,6 +281,9 @@ impl Region {
     /// Learns from how the value and the errors have changed since `coarse` was refined.
     pub(super) fn compare(finer: &mut [Self], coarse: &Self) {
         let change = (finer.iter().map(|it| it.value).sum::<f64>() - coarse.value).abs();
+        // What has been rough is not believed to gain much more than a kink does.
+        let was_rough = coarse.axes.iter().any(|axis| !axis.is_smooth);
+        let change = change.max(if was_rough { coarse.error / 16.0 } else { 0.0 });
         let own: f64 = finer.iter().map(|it| it.error).sum();
         for region in finer.iter_mut() {
             for (new, old) in region.axes.iter_mut().zip(&coarse.axes) {
