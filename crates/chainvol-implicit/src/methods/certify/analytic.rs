@@ -14,7 +14,8 @@ use super::inverse::Inverse;
 use super::job::Job;
 use crate::level::Rough;
 use crate::methods::quadrature::cost::ENCLOSURE_COST;
-use crate::methods::quadrature::plan::{Vertex, may_vanish_together};
+use crate::methods::quadrature::plan::Vertex;
+use crate::methods::quadrature::jacobian::may_vanish_together;
 use crate::model::cell::{Cell, Point, Set, members, size};
 use crate::model::error::Result;
 
@@ -184,7 +185,7 @@ fn cover<'a>(
         let rows =
             members(vertex.sheets).map(|sheet| job.piece.sheets[sheet].level.enclose(&thick));
         let rows = rows.collect::<Result<Vec<_>>>()?;
-        *work += ENCLOSURE_COST / 4 * rows.len() as u64;
+        *work += ENCLOSURE_COST * rows.len() as u64;
         if rows.iter().any(|row| row.range.least() > 0.0)
             || !may_vanish_together(rows.clone(), &thick)
         {

@@ -95,15 +95,15 @@ pub(super) fn flattened<'a>(piece: &Piece<'a>, planes: &'a [Plane]) -> Result<Pi
     })
 }
 
-/// Returns the share of the cell that lies in the slabs round the planes, where a sheet and its
-/// plane may differ in sign.
+/// Returns the share of the cell in which a sheet and its plane may differ in sign. On each line across
+/// the slab round the plane, that is one side of it at most.
 pub(super) fn doubtful_share(piece: &Piece) -> f64 {
     let cell = &piece.cell;
     let share = |sheet: &Sheet| {
         let enclosure = &sheet.enclosure;
         let rises = members(cell.free_axes())
             .map(|axis| enclosure.slope[axis].mid().abs() * cell.width(axis));
-        2.0 * (enclosure.rise(cell, Interval::half_width) + enclosure.blur)
+        (enclosure.rise(cell, Interval::half_width) + enclosure.blur)
             / rises.fold(0.0, f64::max)
     };
     piece.sheets.iter().map(share).sum::<f64>().min(1.0)

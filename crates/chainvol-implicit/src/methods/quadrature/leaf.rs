@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::level::Logic;
 use crate::model::cell::Cell;
-use crate::model::sums::Sums;
+use crate::model::sums::{Sums, VOLUME};
 
 /// A cell to measure.
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,6 +38,12 @@ pub(super) struct Aim {
 }
 
 impl Aim {
+    /// Returns the number of points that brings the error of a loose plan well under the threshold, or
+    /// else the most.
+    pub(super) fn points_for_kinks(&self, kinks: f64) -> usize {
+        ((3.0 * kinks / self.thresholds[VOLUME]).sqrt().ceil() as usize).min(self.most)
+    }
+
     /// Returns the number of points to try first. A cell that is small because it had no plan while
     /// larger often needs no more, and in any other they tell how many it does need.
     pub(super) fn fewest(&self) -> usize {
@@ -52,6 +58,8 @@ pub(super) struct Leaf {
     pub sums: Sums,
     /// The parts of its errors that more points would not mend.
     pub stubborn: [f64; 3],
+    /// The kinks of its loose plans, whose error counts among those.
+    pub kinks: f64,
     /// The summed measures of the cell's shadows, in the dimension of its sheets; 0 if it has none.
     pub shadows: f64,
     /// The logarithm of the factor by which a point more is expected to divide each error.
@@ -74,6 +82,10 @@ impl Leaf {
 
     /// Returns the number of points that should reach the aim, if more points can.
     pub(super) fn better_points(&self, aim: &Aim) -> Option<usize> {
+        let for_kinks = aim.points_for_kinks(self.kinks);
+        if for_kinks > self.task.points && self.kinks < aim.thresholds[VOLUME] * aim.most.pow(2) as f64 {
+            return Some(for_kinks);
+        }
         let mut more = 1.0f64;
         for (at, doubt) in self.sums.doubts.iter().enumerate() {
             if self.stubborn[at] > aim.thresholds[at] / 3.0 && doubt.error > 2.0 * doubt.noise {

@@ -155,6 +155,12 @@ impl Surveyor<'_> {
             found.add_stubborn(VOLUME, high.moments.mass());
         }
         found.sums.moments = high.moments;
+        found.add_stubborn(VOLUME, plan.kinks() / (points * points) as f64);
+        if wants_surface && plan.kinks() > 0.0 {
+            // Where the volume has a kink, the surface has a jump.
+            let jumps = piece.sheets.len() as f64 * generous_measure(cell, cell.dimension - 1);
+            found.add_stubborn(SURFACE, jumps / points as f64);
+        }
         if wants_surface {
             found.add_stubborn(SURFACE, if sharp { high.surface.value() } else { 0.0 });
             self.add_walls(piece, plan.height(), points, &mut found)?;
@@ -215,8 +221,8 @@ impl Surveyor<'_> {
                 match self.by_planes(&open, polynomial)? {
                     Some(flat) => sums = flat,
                     None => {
-                        doubt = cell.extent(free);
-                        sums.moments.add_point(centre, 0.5 * doubt);
+                        doubt = 0.5 * cell.extent(free);
+                        sums.moments.add_point(centre, doubt);
                     }
                 }
             }
@@ -234,7 +240,7 @@ impl Surveyor<'_> {
 
     fn by_planes(&mut self, piece: &Piece, integrand: Option<&Integrand>) -> Result<Option<Sums>> {
         // Half of the cell, give or take as much, is then nearly as good.
-        if doubtful_share(piece) > 0.25 {
+        if doubtful_share(piece) > 0.2 {
             return Ok(None);
         }
         let planes: Option<Vec<Plane>> = piece

@@ -3,7 +3,7 @@
 //! In a small enough cell each sheet is a graph over the other axes, so an integral over the body
 //! is a nest of one-dimensional integrals of smooth functions, and Gauss rules converge on it
 //! geometrically.
-//! - `plan` orders the axes, `sweep` lays out the nodes, and `solve` finds the zeros for it. Proofs
+//! - `plan` orders the axes by each `jacobian`, `sweep` lays out the nodes, and `solve` finds the zeros for it. Proofs
 //!   use these too.
 //! - `tally` sums a sweep, by `lines` for a body and by `manifold` for equations.
 //! - `measure` compares two rules on a piece, or uses `fallback` if it has no plan. `rough` tells what
@@ -18,6 +18,7 @@ pub(crate) mod cell_rules;
 pub(crate) mod cost;
 mod fallback;
 mod layers;
+pub(crate) mod jacobian;
 mod leaf;
 mod lines;
 mod manifold;

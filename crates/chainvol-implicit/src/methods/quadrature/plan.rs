@@ -6,11 +6,12 @@
 //! A plan is an order for which the enclosures rule tangency out, and the vertices to look for.
 
 use chainvol_expr::Interval;
-use chainvol_numeric::dense::{dot, eliminate, spanned};
+use chainvol_numeric::dense::{eliminate, spanned};
 
-use super::cost::ENCLOSURE_COST;
+use super::cost::enclosure_cost;
+use super::jacobian::{contraction, determinant, may_vanish_together};
 use crate::level::{Enclosure, Piece, Rough};
-use crate::model::cell::{Cell, Point, Set, members, size, subsets};
+use crate::model::cell::{Cell, Set, members, size, subsets};
 use crate::model::error::Result;
 
 /// More sheets than this in one cell are not planned for, since every subset of them is tried.
@@ -20,11 +21,9 @@ pub(crate) const MAX_SHEETS: usize = 12;
 /// range `J`, that passes. Below 1 the solution is unique; the margin is for Newton's method.
 const MAX_CONTRACTION: f64 = 0.8;
 
-/// How many parts of one face may be enclosed to settle what the whole leaves open, and how many in
-/// all for each corner of the cell. Three times as many saved cells, but no work, on tori in three
-/// and four dimensions.
-const PARTS_OF_A_FACE: usize = 16;
-const PARTS_FOR_A_CORNER: usize = 8;
+/// A rule of `q` points errs on a kink by at most the jump in slope, times a twelfth of the square of
+/// the widest gap between nodes: 0.21 (width/q)^2. A line may meet a curved crease more than once.
+const KINK_ERROR: f64 = 0.3;
 
 /// How many orders, whole or partial, are tried before the cell is split instead.
 const MAX_TRIALS: usize = 40;
@@ -42,6 +41,7 @@ pub(crate) struct Vertex {
 pub(crate) struct Stage {
     pub axis: usize,
     pub vertices: Vec<Vertex>,
+    kinks: f64,
 }
 
 pub(crate) struct Plan {
@@ -52,6 +52,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Returns the error in volume that is due to vertices left out, times the square of the number of
+    /// Gauss points.
+    pub(super) fn kinks(&self) -> f64 {
+        self.stages.iter().map(|stage| stage.kinks).sum()
+    }
+
     /// Returns the first stage that a rule is laid on. The innermost integral of a body needs none.
     pub(crate) fn first_outer(&self) -> usize {
         usize::from(self.solved == 0)
@@ -87,7 +93,7 @@ enum Verdict {
 
 /// Plans the integral over the zeros of the sheets in `equations`, or over a body if there are none.
 pub(crate) fn plan(piece: &Piece, equations: Set, work: &mut u64) -> Result<Planned> {
-    search(piece, equations, None, work)
+    search(piece, equations, None, false, work)
 }
 
 /// As [`plan`], but takes nothing on trust that is within rounding or seen only at points. `thicken`
@@ -98,7 +104,13 @@ pub(crate) fn proven_plan(
     thicken: Thicken,
     work: &mut u64,
 ) -> Result<Planned> {
-    search(piece, equations, Some(thicken), work)
+    search(piece, equations, Some(thicken), false, work)
+}
+
+/// Plans a body whose sheets are graphs along one axis, leaving out the vertices that may be tangent.
+/// The rules then meet [kinks](Plan::kinks), and converge only as the square of their points.
+pub(super) fn loose_plan(piece: &Piece, work: &mut u64) -> Result<Planned> {
+    search(piece, 0, None, true, work)
 }
 
 type Thicken<'a> = &'a dyn Fn(&Cell) -> Cell;
@@ -106,7 +118,7 @@ type Thicken<'a> = &'a dyn Fn(&Cell) -> Cell;
 fn search(
     piece: &Piece,
     equations: Set,
-    proof: Option<Thicken>,
+    proof: Option<Thicken>, is_loose: bool,
     work: &mut u64,
 ) -> Result<Planned> {
     let mut planner = Planner {
@@ -116,7 +128,7 @@ fn search(
         faces: Vec::new(),
         enclosures: Vec::new(),
         trials: 0,
-        patience: 0,
+        is_loose,
         work,
     };
     let free = piece.cell.free_axes();
@@ -141,70 +153,13 @@ fn search(
         return Ok(Err(Obstacle::Rank));
     }
     starts.sort_by(|a, b| b.0.total_cmp(&a.0));
-    for patience in [0, PARTS_FOR_A_CORNER << size(free).min(4)] {
-        (planner.patience, planner.trials) = (patience, 0);
-        for &(_, solved) in &starts {
-            if let Some(mut stages) = planner.extend(solved)? {
-                stages.reverse();
-                return Ok(Ok(Plan { solved, stages }));
-            }
-        }
-        // Only an expression has enclosures that are cheap, and tighter on a part.
-        if !piece
-            .sheets
-            .iter()
-            .any(|sheet| sheet.level.formula().is_some())
-        {
-            break;
+    for (_, solved) in starts {
+        if let Some(mut stages) = planner.extend(solved, members(solved).next())? {
+            stages.reverse();
+            return Ok(Ok(Plan { solved, stages }));
         }
     }
     Ok(Err(Obstacle::Tangency))
-}
-
-/// Says whether all of a piece's equations may have a common zero in its cell.
-pub(crate) fn may_meet(piece: &Piece) -> bool {
-    let rows = piece.sheets[..piece.equations]
-        .iter()
-        .map(|sheet| sheet.enclosure);
-    may_vanish_together(rows.collect(), &piece.cell)
-}
-
-/// Looks for a combination of the functions that keeps away from zero, by taking from each its
-/// part along the gradients of those before.
-pub(crate) fn may_vanish_together(mut rows: Vec<Enclosure>, cell: &Cell) -> bool {
-    if rows.len() < 2 {
-        return true;
-    }
-    let axes = members(cell.free_axes());
-    let scaled = |row: &Enclosure| -> Point {
-        let mut scaled = Point::default();
-        (axes.clone()).for_each(|axis| scaled[axis] = row.slope[axis].mid() * cell.width(axis));
-        scaled
-    };
-    rows.iter_mut().for_each(|row| row.blur = row.leeway(cell));
-    for index in 1..rows.len() {
-        let pivot = rows[index - 1];
-        let direction = scaled(&pivot);
-        for row in &mut rows[index..] {
-            let factor = dot(&scaled(row), &direction) / dot(&direction, &direction);
-            if !factor.is_finite() {
-                continue;
-            }
-            row.value -= factor * pivot.value;
-            row.blur += factor.abs() * pivot.blur;
-            for axis in axes.clone() {
-                let (own, other) = (row.slope[axis], pivot.slope[axis]);
-                row.slope[axis] = Interval::around(
-                    own.mid() - factor * other.mid(),
-                    own.half_width() + factor.abs() * other.half_width(),
-                );
-            }
-            if row.value.abs() > row.rise(cell, Interval::magnitude) + 4.0 * row.blur {
-                return false;
-            }
-        }
-    }
-    true
 }
 
 struct Planner<'a> {
@@ -215,8 +170,8 @@ struct Planner<'a> {
     faces: Vec<(usize, Set, Set)>,
     enclosures: Vec<Enclosure>,
     trials: usize,
-    /// How many more parts of faces may be enclosed, to settle what whole faces leave open.
-    patience: usize,
+    /// Whether vertices that may be tangent are left out.
+    is_loose: bool,
     work: &'a mut u64,
 }
 
@@ -225,8 +180,8 @@ impl Planner<'_> {
         self.proof.map_or(*face, |thicken| thicken(face))
     }
 
-    /// Orders the axes that are not `done`, outermost first.
-    fn extend(&mut self, done: Set) -> Result<Option<Vec<Stage>>> {
+    /// Orders the axes that are not `done`, outermost first. `height` is the innermost of those that are.
+    fn extend(&mut self, done: Set, height: Option<usize>) -> Result<Option<Vec<Stage>>> {
         let open = self.piece.cell.free_axes() & !done;
         if open == 0 {
             return Ok(Some(Vec::new()));
@@ -238,11 +193,11 @@ impl Planner<'_> {
         let events = self.events(done)?;
         let mut choices = Vec::new();
         for axis in members(open) {
-            choices.extend(self.stage(&events, axis, done == 0)?);
+            choices.extend(self.stage(&events, axis, open, height)?);
         }
         choices.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, stage) in choices {
-            if let Some(mut stages) = self.extend(done | 1 << stage.axis)? {
+            if let Some(mut stages) = self.extend(done | 1 << stage.axis, height.or(Some(stage.axis)))? {
                 stages.push(stage);
                 return Ok(Some(stages));
             }
@@ -314,7 +269,7 @@ impl Planner<'_> {
         if let Some(known) = self.faces.iter().position(|other| *other == key) {
             return Ok(&self.enclosures[known]);
         }
-        *self.work += ENCLOSURE_COST;
+        *self.work += enclosure_cost(own);
         let mut face = self.piece.cell.face(fixed, upper);
         if let Some(thicken) = self.proof {
             face = thicken(&face);
@@ -331,30 +286,31 @@ impl Planner<'_> {
         &mut self,
         events: &[Vertex],
         axis: usize,
-        innermost: bool,
+        open: Set,
+        height: Option<usize>,
     ) -> Result<Option<(f64, Stage)>> {
-        let (mut worst, mut vertices) = (1.0f64, Vec::new());
+        let (mut worst, mut vertices, mut kinks) = (1.0f64, Vec::new(), 0.0);
         for event in events {
             let vertex = Vertex {
                 solved: event.solved | 1 << axis,
                 ..*event
             };
-            let verdict = match self.judge(vertex)? {
-                Verdict::Unknown => self.look_closer(vertex)?,
-                verdict => verdict,
-            };
-            match verdict {
+            match self.judge(vertex)? {
                 Verdict::Regular(quality) => {
                     worst = worst.min(quality);
                     vertices.push(vertex);
                 }
                 // The area of a wall along the innermost axis takes a sweep of its own.
-                Verdict::Parallel if innermost => worst = worst.min(0.1),
+                Verdict::Parallel if height.is_none() => worst = worst.min(0.1),
                 Verdict::Parallel => {}
-                Verdict::Unknown => return Ok(None),
+                Verdict::Unknown => match height.filter(|_| self.is_loose) {
+                    Some(height) => kinks += self.kink(vertex, height, open)?,
+                    None => return Ok(None),
+                },
             }
         }
-        Ok(Some((worst, Stage { axis, vertices })))
+        let merit = if kinks > 0.0 { -kinks } else { worst };
+        Ok(kinks.is_finite().then_some((merit, Stage { axis, vertices, kinks })))
     }
 
     fn judge(&mut self, vertex: Vertex) -> Result<Verdict> {
@@ -413,48 +369,20 @@ impl Planner<'_> {
         })
     }
 
-    /// Divides a face to show that the sheets do not meet on it after all, or that a lone sheet slopes
-    /// the same way wherever it is zero. That too leaves at most one zero on a line.
-    fn look_closer(&mut self, vertex: Vertex) -> Result<Verdict> {
-        if self.patience == 0 {
-            return Ok(Verdict::Unknown);
-        }
-        let face = self.piece.cell.face(vertex.fixed, vertex.upper);
-        let (mut parts, mut rising) = (vec![face], None);
-        let mut left = PARTS_OF_A_FACE;
-        while let Some(part) = parts.pop() {
-            if self.patience == 0 || left == 0 {
-                return Ok(Verdict::Unknown);
-            }
-            (self.patience, left) = (self.patience - 1, left - 1);
-            *self.work += ENCLOSURE_COST * size(vertex.sheets) as u64;
-            let thick = self.thickened(&part);
-            let enclose = |sheet: usize| self.piece.sheets[sheet].level.enclose(&thick);
-            let rows = members(vertex.sheets)
-                .map(enclose)
-                .collect::<Result<Vec<_>>>()?;
-            if rows.iter().any(|row| row.range.least() > 0.0)
-                || (rows.len() > 1 && !may_vanish_together(rows.clone(), &thick))
-            {
-                continue;
-            }
-            let slope = rows[0].slope[vertex.solved.trailing_zeros() as usize];
-            if rows.len() == 1 && slope.least() > 0.0 && self.proof.is_none() {
-                if *rising.get_or_insert(slope.lo > 0.0) != (slope.lo > 0.0) {
-                    return Ok(Verdict::Unknown);
-                }
-                continue;
-            }
-            let longer =
-                |a: &usize, b: &usize| part.share(*a, &face).total_cmp(&part.share(*b, &face));
-            let axis = members(face.free_axes()).max_by(longer).unwrap_or_default();
-            parts.extend(part.halves(axis));
-        }
-        Ok(if rising.is_some() {
-            Verdict::Regular(0.0)
-        } else {
-            Verdict::Parallel
-        })
+    /// Returns what a vertex that is left out costs in volume, times the square of the number of
+    /// points. The length of the innermost line has a kink there, along each of the `open` axes, which
+    /// is as sharp as the graphs that meet differ in tilt. A face of the cell is a graph with no tilt.
+    fn kink(&mut self, vertex: Vertex, height: usize, open: Set) -> Result<f64> {
+        let (cell, rows) = (&self.piece.cell, self.rows(vertex.sheets, vertex.fixed, vertex.upper)?);
+        let jump = |axis: usize| {
+            let tilts = rows.iter().map(|row| row.slope[axis] / row.slope[height]);
+            let flat = (vertex.fixed >> height & 1 == 1).then_some(Interval::default());
+            let walled = rows.iter().any(|row| row.slope[height].contains(0.0));
+            let range = tilts.chain(flat).reduce(Interval::hull).filter(|_| !walled);
+            range.map_or(f64::INFINITY, |range| range.hi - range.lo)
+        };
+        let rise: f64 = members(open).map(|axis| jump(axis) * cell.width(axis)).sum();
+        Ok(KINK_ERROR * rise * cell.extent(cell.free_axes() & !(1 << height)))
     }
 
     /// An analytic function that is zero at points picked blindly is zero everywhere. Intervals
@@ -482,61 +410,3 @@ impl Planner<'_> {
     }
 }
 
-/// Encloses the determinant of the columns in a set, of some rows that are `width` long.
-fn determinant(rows: &[Interval], width: usize, columns: Set) -> Interval {
-    let Some((first, rest)) = rows.split_at_checked(width) else {
-        return Interval::point(1.0);
-    };
-    let entries = members(columns)
-        .enumerate()
-        .filter(|&(_, column)| first[column].magnitude() > 0.0);
-    entries.fold(Interval::default(), |sum, (place, column)| {
-        let term = first[column] * determinant(rest, width, columns ^ 1 << column);
-        if place % 2 == 0 {
-            sum + term
-        } else {
-            sum - term
-        }
-    })
-}
-
-/// Bounds the spectral radius of `|I - C J|` from above, by a few steps of the power method.
-fn contraction(order: usize, jacobian: &[Interval]) -> f64 {
-    let mut system = Vec::with_capacity(2 * order * order);
-    for (index, row) in jacobian.chunks_exact(order).enumerate() {
-        system.extend(row.iter().map(|span| span.mid()));
-        system.extend((0..order).map(|at| f64::from(index == at)));
-    }
-    let determinant = eliminate(order, &mut system);
-    if determinant == 0.0 || !determinant.is_finite() {
-        return f64::INFINITY;
-    }
-    let mut weights = vec![1.0; order];
-    let mut bound = f64::INFINITY;
-    for _ in 0..4 {
-        let spread: Vec<f64> = jacobian
-            .chunks_exact(order)
-            .map(|row| {
-                row.iter()
-                    .zip(&weights)
-                    .map(|(span, weight)| span.half_width() * weight)
-                    .sum()
-            })
-            .collect();
-        let mut ratio = 0.0f64;
-        for (row, weight) in system.chunks_exact(2 * order).zip(&mut weights) {
-            let next: f64 = row[order..]
-                .iter()
-                .zip(&spread)
-                .map(|(c, s)| c.abs() * s)
-                .sum();
-            if !next.is_finite() {
-                return f64::INFINITY;
-            }
-            ratio = ratio.max(next / *weight);
-            *weight = next + 1e-3 * *weight;
-        }
-        bound = bound.min(ratio);
-    }
-    bound
-}

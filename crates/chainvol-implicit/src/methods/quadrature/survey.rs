@@ -1,10 +1,11 @@
 //! Measuring the part of a body in one cell: its smooth pieces, their plans, and as many points as
 //! they need.
 
-use super::cost::{CELL_COST, ENCLOSURE_COST};
+use super::cost::{CELL_COST, ENCLOSURE_COST, enclosure_cost};
 use super::leaf::{Aim, Leaf, Task};
 use super::measure::at_stake;
-use super::plan::{MAX_SHEETS, Obstacle, Planned, may_meet, plan};
+use super::plan::{MAX_SHEETS, Obstacle, Planned, loose_plan, plan};
+use super::jacobian::may_meet;
 use super::rough::Hidden;
 use super::split::axis_to_split;
 use crate::level::{Enclosure, Logic, Piece, smooth_pieces};
@@ -16,6 +17,12 @@ use crate::model::sums::{Sums, VOLUME};
 /// Before two numbers of points have been tried in a cell, its error is taken to have fallen
 /// geometrically from this share of the most that it could hold, at two points.
 const FIRST_ERROR: f64 = 0.1;
+
+/// A loose plan seldom errs by less than this share of its cell, so it is not made for a finer aim.
+const LEAST_KINK_ERROR: f64 = 1e-6;
+
+/// With more sheets than this, a loose plan has so many kinks that halves of the cell do better.
+const MAX_LOOSE_SHEETS: usize = 6;
 
 pub(super) enum Outcome {
     Outside,
@@ -53,23 +60,40 @@ impl<'a> Surveyor<'a> {
     }
 
     pub(super) fn plan(&mut self, piece: &Piece) -> Result<Planned> {
-        self.work += ENCLOSURE_COST * piece.sheets.len() as u64;
+        self.work += ENCLOSURE_COST + piece.sheets.iter().map(enclosure_cost).sum::<u64>();
         if piece.sheets.len() > MAX_SHEETS {
             return Ok(Err(Obstacle::Tangency));
         }
         plan(piece, piece.roles().0, &mut self.work)
     }
 
+    /// Gives a loose plan to each piece of a body that has none, if that may be good enough. Returns the
+    /// sum of their kinks.
+    fn loosen(&mut self, pieces: &mut [(Piece, Planned)], aim: &Aim) -> Result<f64> {
+        let (body, mut kinks) = (self.worker.body, 0.0);
+        for (piece, plan) in pieces.iter_mut().filter(|(_, plan)| plan.is_err()) {
+            let extent = piece.cell.extent(piece.cell.free_axes());
+            let is_hopeful = LEAST_KINK_ERROR * extent < aim.thresholds[VOLUME];
+            if is_hopeful && body.equations() == 0 && body.has_intervals() && piece.sheets.len() <= MAX_LOOSE_SHEETS {
+                *plan = loose_plan(piece, &mut self.work)?;
+                kinks += plan.as_ref().map_or(0.0, |plan| plan.kinks());
+            }
+        }
+        Ok(kinks)
+    }
+
     /// Measures a cell, with more points while that serves the aim. If it `may_split`, it is not
     /// measured where what no number of points can settle is over the threshold.
     pub(super) fn survey(&mut self, mut task: Task, aim: &Aim, may_split: bool) -> Result<Outcome> {
         let (worker, cell) = (self.worker, &task.cell.clone());
-        let pieces = self.plans(cell, &mut task.logic)?;
+        let mut pieces = self.plans(cell, &mut task.logic)?;
         if pieces.is_empty() {
             return Ok(Outcome::Outside);
         }
+        let kinks = self.loosen(&mut pieces, aim)?;
+        task.points = task.points.max(aim.points_for_kinks(kinks));
         let integrand = worker.shape.integrand.as_ref();
-        let (mut hidden, mut unplanned, mut unseen) = (Vec::new(), 0.0, 0.0);
+        let (mut hidden, mut unplanned, mut unseen) = (Vec::new(), kinks / aim.most.pow(2) as f64, 0.0);
         for (piece, plan) in &pieces {
             let mut own = Hidden::default();
             if plan.is_ok() {
@@ -134,6 +158,7 @@ impl<'a> Surveyor<'a> {
                 task: task.clone(),
                 sums,
                 stubborn,
+                kinks,
                 shadows: if crossed { shadows } else { 0.0 },
                 rates,
                 axis: axis(if mostly_hidden { rough } else { 0 }),

@@ -254,8 +254,8 @@ impl Pass for Summing<'_> {
         let width = self.cell.width(plan.stages[stage].axis);
         let lengths = stretches.lengths.iter();
         let mut rules = Vec::from_iter(lengths.map(|length| self.rules.on(length / width)));
-        // The plan for a closure is a guess, which only its samples can check.
-        let sure = piece
+        // The plan for a closure is a guess, and a loose one knows that it leaves vertices out.
+        let sure = plan.kinks() == 0.0 && piece
             .sheets
             .iter()
             .all(|sheet| sheet.level.formula().is_some());
