@@ -84,10 +84,6 @@ pub struct Image {
     /// True if no operation leaves its domain in the box. A pole, as of `1/x` or `log(x)` at 0,
     /// makes `values` unbounded instead.
     pub defined: bool,
-    /// True if an `exp`, `tanh`, wave or divisor changes so much over the box that a feature could
-    /// hide between a dozen samples. This is a rule of thumb, and proves nothing.
-    #[doc(hidden)]
-    pub steep: bool,
 }
 
 /// A node's place while compiling. A constant gets a register only if a step reads it.

@@ -72,34 +72,7 @@ pub(crate) fn apply(step: Step, registers: &[Interval]) -> Image {
             }
         }
     };
-    let steep = is_steep(step, registers);
-    Image {
-        values,
-        defined,
-        steep,
-    }
-}
-
-/// A dozen samples follow `exp` or a wave over a range of about 16, and `tanh` over half that.
-/// Below -40 `exp` is 0 to within rounding, and beyond ±20 `tanh` is ±1.
-#[inline]
-fn is_steep(step: Step, registers: &[Interval]) -> bool {
-    match step {
-        Step::Unary(operation, a) => {
-            let Interval { lo, hi } = registers[a];
-            match operation {
-                Unary::Exp => hi - lo > 16.0 && hi > -40.0,
-                Unary::Sin | Unary::Cos | Unary::Tan => hi - lo > 16.0,
-                Unary::Tanh => hi - lo > 8.0 && lo < 20.0 && hi > -20.0,
-                _ => false,
-            }
-        }
-        Step::Binary(Binary::Div, _, divisor) | Step::Power(divisor, ..0) => {
-            let size = registers[divisor].abs();
-            size.hi > 64.0 * size.lo
-        }
-        _ => false,
-    }
+    Image { values, defined }
 }
 
 /// Encloses the slope of `max(a, b)` by `a`: 1 where it wins, 0 where it loses.
@@ -161,14 +134,13 @@ impl Tape {
         assert_eq!(sides.len(), self.dimension);
         registers.clear();
         registers.extend_from_slice(sides);
-        let (mut defined, mut steep) = (true, false);
+        let mut defined = true;
         for &step in &self.steps[self.dimension..] {
             registers.push(match step {
                 Step::Constant(constant) => self.constants[constant].exact,
                 _ => {
                     let image = apply(step, registers);
                     defined &= image.defined;
-                    steep |= image.steep;
                     image.values
                 }
             });
@@ -176,7 +148,6 @@ impl Tape {
         Image {
             values: registers[self.result],
             defined,
-            steep,
         }
     }
 

@@ -121,9 +121,7 @@ impl Forms {
 
     /// Sets `target` to the result of `step`. The forms from `spare` on may be overwritten.
     fn apply(&mut self, target: usize, step: Step, spare: usize) -> Image {
-        let image @ Image {
-            values, defined, ..
-        } = boxes::apply(step, &self.ranges);
+        let image @ Image { values, defined } = boxes::apply(step, &self.ranges);
         let combination = match step {
             _ if !defined => None,
             Step::Variable(_) | Step::Constant(_) => None,
@@ -280,7 +278,7 @@ impl Tape {
         SCRATCH.with_borrow_mut(|forms| {
             let spare = self.steps.len();
             forms.reset(sides, spare + 2);
-            let (mut defined, mut steep) = (true, false);
+            let mut defined = true;
             for (index, &step) in self.steps.iter().enumerate().skip(self.dimension) {
                 match step {
                     Step::Constant(constant) => {
@@ -289,20 +287,12 @@ impl Tape {
                     _ => {
                         let image = forms.apply(index, step, spare);
                         defined &= image.defined;
-                        steep |= image.steep;
                     }
                 }
             }
             slopes.copy_from_slice(&forms.slopes[self.result * self.dimension..][..self.dimension]);
             let values = forms.ranges[self.result];
-            (
-                Image {
-                    values,
-                    defined,
-                    steep,
-                },
-                forms.offsets[self.result],
-            )
+            (Image { values, defined }, forms.offsets[self.result])
         })
     }
 }

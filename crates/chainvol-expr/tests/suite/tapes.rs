@@ -204,15 +204,3 @@ fn the_operation_that_made_a_nan_is_named() {
     }
     assert_eq!(tape("sqrt(x)", 1).explain_nan(&[1.0]), None);
 }
-
-#[test]
-fn a_narrow_bump_is_steep_until_the_box_is_as_narrow() {
-    for text in ["exp(-1e4 x^2)", "1/(x^2 + 1e-4)", "tanh(100x)", "sin(100x)"] {
-        let steep = |reach: f64| {
-            tape(text, 1)
-                .interval(&[Interval::new(-reach, reach)])
-                .steep
-        };
-        assert!(steep(1.0) && !steep(0.01), "{text}");
-    }
-}

@@ -14,8 +14,8 @@ use super::inverse::Inverse;
 use super::job::Job;
 use crate::level::Rough;
 use crate::methods::quadrature::cost::ENCLOSURE_COST;
-use crate::methods::quadrature::plan::Vertex;
 use crate::methods::quadrature::jacobian::may_vanish_together;
+use crate::methods::quadrature::plan::Vertex;
 use crate::model::cell::{Cell, Point, Set, members, size};
 use crate::model::error::Result;
 

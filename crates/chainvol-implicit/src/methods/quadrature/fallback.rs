@@ -103,8 +103,7 @@ pub(super) fn doubtful_share(piece: &Piece) -> f64 {
         let enclosure = &sheet.enclosure;
         let rises = members(cell.free_axes())
             .map(|axis| enclosure.slope[axis].mid().abs() * cell.width(axis));
-        (enclosure.rise(cell, Interval::half_width) + enclosure.blur)
-            / rises.fold(0.0, f64::max)
+        (enclosure.rise(cell, Interval::half_width) + enclosure.blur) / rises.fold(0.0, f64::max)
     };
     piece.sheets.iter().map(share).sum::<f64>().min(1.0)
 }

@@ -83,7 +83,9 @@ impl Leaf {
     /// Returns the number of points that should reach the aim, if more points can.
     pub(super) fn better_points(&self, aim: &Aim) -> Option<usize> {
         let for_kinks = aim.points_for_kinks(self.kinks);
-        if for_kinks > self.task.points && self.kinks < aim.thresholds[VOLUME] * aim.most.pow(2) as f64 {
+        if for_kinks > self.task.points
+            && self.kinks < aim.thresholds[VOLUME] * aim.most.pow(2) as f64
+        {
             return Some(for_kinks);
         }
         let mut more = 1.0f64;

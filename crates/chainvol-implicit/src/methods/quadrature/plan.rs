@@ -118,7 +118,8 @@ type Thicken<'a> = &'a dyn Fn(&Cell) -> Cell;
 fn search(
     piece: &Piece,
     equations: Set,
-    proof: Option<Thicken>, is_loose: bool,
+    proof: Option<Thicken>,
+    is_loose: bool,
     work: &mut u64,
 ) -> Result<Planned> {
     let mut planner = Planner {
@@ -197,7 +198,9 @@ impl Planner<'_> {
         }
         choices.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, stage) in choices {
-            if let Some(mut stages) = self.extend(done | 1 << stage.axis, height.or(Some(stage.axis)))? {
+            if let Some(mut stages) =
+                self.extend(done | 1 << stage.axis, height.or(Some(stage.axis)))?
+            {
                 stages.push(stage);
                 return Ok(Some(stages));
             }
@@ -310,7 +313,14 @@ impl Planner<'_> {
             }
         }
         let merit = if kinks > 0.0 { -kinks } else { worst };
-        Ok(kinks.is_finite().then_some((merit, Stage { axis, vertices, kinks })))
+        Ok(kinks.is_finite().then_some((
+            merit,
+            Stage {
+                axis,
+                vertices,
+                kinks,
+            },
+        )))
     }
 
     fn judge(&mut self, vertex: Vertex) -> Result<Verdict> {
@@ -373,7 +383,10 @@ impl Planner<'_> {
     /// points. The length of the innermost line has a kink there, along each of the `open` axes, which
     /// is as sharp as the graphs that meet differ in tilt. A face of the cell is a graph with no tilt.
     fn kink(&mut self, vertex: Vertex, height: usize, open: Set) -> Result<f64> {
-        let (cell, rows) = (&self.piece.cell, self.rows(vertex.sheets, vertex.fixed, vertex.upper)?);
+        let (cell, rows) = (
+            &self.piece.cell,
+            self.rows(vertex.sheets, vertex.fixed, vertex.upper)?,
+        );
         let jump = |axis: usize| {
             let tilts = rows.iter().map(|row| row.slope[axis] / row.slope[height]);
             let flat = (vertex.fixed >> height & 1 == 1).then_some(Interval::default());
@@ -381,7 +394,9 @@ impl Planner<'_> {
             let range = tilts.chain(flat).reduce(Interval::hull).filter(|_| !walled);
             range.map_or(f64::INFINITY, |range| range.hi - range.lo)
         };
-        let rise: f64 = members(open).map(|axis| jump(axis) * cell.width(axis)).sum();
+        let rise: f64 = members(open)
+            .map(|axis| jump(axis) * cell.width(axis))
+            .sum();
         Ok(KINK_ERROR * rise * cell.extent(cell.free_axes() & !(1 << height)))
     }
 
@@ -409,4 +424,3 @@ impl Planner<'_> {
         Ok(true)
     }
 }
-

@@ -2,10 +2,10 @@
 //! they need.
 
 use super::cost::{CELL_COST, ENCLOSURE_COST, enclosure_cost};
+use super::jacobian::may_meet;
 use super::leaf::{Aim, Leaf, Task};
 use super::measure::at_stake;
 use super::plan::{MAX_SHEETS, Obstacle, Planned, loose_plan, plan};
-use super::jacobian::may_meet;
 use super::rough::Hidden;
 use super::split::axis_to_split;
 use crate::level::{Enclosure, Logic, Piece, smooth_pieces};
@@ -74,7 +74,11 @@ impl<'a> Surveyor<'a> {
         for (piece, plan) in pieces.iter_mut().filter(|(_, plan)| plan.is_err()) {
             let extent = piece.cell.extent(piece.cell.free_axes());
             let is_hopeful = LEAST_KINK_ERROR * extent < aim.thresholds[VOLUME];
-            if is_hopeful && body.equations() == 0 && body.has_intervals() && piece.sheets.len() <= MAX_LOOSE_SHEETS {
+            if is_hopeful
+                && body.equations() == 0
+                && body.has_intervals()
+                && piece.sheets.len() <= MAX_LOOSE_SHEETS
+            {
                 *plan = loose_plan(piece, &mut self.work)?;
                 kinks += plan.as_ref().map_or(0.0, |plan| plan.kinks());
             }
@@ -93,7 +97,8 @@ impl<'a> Surveyor<'a> {
         let kinks = self.loosen(&mut pieces, aim)?;
         task.points = task.points.max(aim.points_for_kinks(kinks));
         let integrand = worker.shape.integrand.as_ref();
-        let (mut hidden, mut unplanned, mut unseen) = (Vec::new(), kinks / aim.most.pow(2) as f64, 0.0);
+        let (mut hidden, mut unplanned, mut unseen) =
+            (Vec::new(), kinks / aim.most.pow(2) as f64, 0.0);
         for (piece, plan) in &pieces {
             let mut own = Hidden::default();
             if plan.is_ok() {

@@ -255,10 +255,11 @@ impl Pass for Summing<'_> {
         let lengths = stretches.lengths.iter();
         let mut rules = Vec::from_iter(lengths.map(|length| self.rules.on(length / width)));
         // The plan for a closure is a guess, and a loose one knows that it leaves vertices out.
-        let sure = plan.kinks() == 0.0 && piece
-            .sheets
-            .iter()
-            .all(|sheet| sheet.level.formula().is_some());
+        let sure = plan.kinks() == 0.0
+            && piece
+                .sheets
+                .iter()
+                .all(|sheet| sheet.level.formula().is_some());
         let along_lines = plan.solved == 0 || (size(plan.solved) == 1 && piece.sheets.len() == 1);
         if stage == plan.first_outer()
             && sure
