@@ -20,7 +20,7 @@ use crate::methods::quadrature::sweep::unless_lost;
 use crate::methods::tile::{Dispatcher, MAX_TILES, Tile, Worker};
 use crate::model::cell::Cell;
 use crate::model::error::Result;
-use crate::model::sums::SURFACE;
+use crate::model::sums::{INTEGRAL, SURFACE, VOLUME};
 
 /// How many times a cell that fails is split in one round, at most.
 const MAX_DEPTH: usize = 3;
@@ -34,8 +34,8 @@ const GAP_SHARE: f64 = 0.4;
 /// Halves of a proven cell are looked at if its sums cost this many times what looking at it did.
 const WORTH_HALVING: f64 = 6.0;
 
-/// The most work spent on cells in which only the surface fails: about a second's.
-const SURFACE_WORK: u64 = 30_000_000;
+/// The most work spent on cells in which only the surface fails: some tenths of a second.
+const SURFACE_WORK: u64 = 4_000_000;
 
 /// What is known of one quantity in a cell.
 #[derive(Clone, Serialize, Deserialize)]
@@ -142,7 +142,7 @@ impl Surveyor<'_> {
         let Some(contents) = Contents::of(worker, self.ends, &cell, &mut logic)? else {
             return Ok(None);
         };
-        self.work += CELL_COST;
+        self.work += 2 * CELL_COST;
         let (mut parts, mut cost, mut hopeless) = (
             [(); 3].map(|()| Part::Rough([0.0; 2])),
             0.0,
@@ -155,7 +155,7 @@ impl Surveyor<'_> {
                 self.prove(&contents, quantity)?
             };
             // The other quantities need all that the volume does.
-            hopeless |= quantity == 0 && proven.is_none();
+            hopeless |= quantity == VOLUME && proven.is_none();
             parts[quantity] = match proven {
                 Some((bounds, own)) => {
                     cost += own;
@@ -272,7 +272,7 @@ pub(super) fn survey(
     let worker = dispatcher.worker;
     let mut cells = vec![(Ends::new(worker).outer, worker.shape.logic().clone())];
     let (mut done, mut failed, mut work) = (Vec::new(), Vec::new(), 0);
-    let mut thresholds = [f64::INFINITY; 3];
+    let (mut thresholds, mut for_surface) = ([f64::INFINITY; 3], 0);
     while !cells.is_empty() {
         let count = cells.len().min(MAX_TILES);
         let tile = |first: usize| Plots {
@@ -291,14 +291,25 @@ pub(super) fn survey(
             failed.extend(open);
             done.extend(closed);
         }
+        if thresholds[VOLUME].min(thresholds[INTEGRAL]).is_infinite()
+            && thresholds[SURFACE].is_finite()
+        {
+            for_surface += work - before;
+        }
+        let allowed = |quantity: usize| {
+            let stuck: f64 = done.iter().map(|plot: &Plot| plot.gap(quantity)).sum();
+            (GAP_SHARE * targets[quantity]).max(stuck)
+        };
+        let volume_allowed = allowed(VOLUME);
         thresholds = std::array::from_fn(|quantity| {
             let gaps = || failed.iter().map(|plot: &Plot| plot.gap(quantity));
-            let stuck: f64 = done.iter().map(|plot| plot.gap(quantity)).sum();
-            let allowed = (GAP_SHARE * targets[quantity]).max(stuck);
-            let given_up =
-                quantity == SURFACE && work > SURFACE_WORK.max(max_work / 16).min(max_work / 2);
+            let allowed = allowed(quantity);
+            let given_up = quantity == SURFACE && for_surface > SURFACE_WORK.min(max_work / 8);
+            // While the volume is being refined, the surface rides along.
+            let waits = quantity == SURFACE
+                && failed.iter().map(|plot| plot.gap(VOLUME)).sum::<f64>() > volume_allowed;
             let largest = gaps().filter(|gap| gap.is_finite()).fold(0.0, f64::max);
-            match gaps().sum::<f64>() <= allowed || given_up {
+            match gaps().sum::<f64>() <= allowed || given_up || waits {
                 true => f64::INFINITY,
                 false => (allowed / failed.len() as f64).max(ROUND_RANGE * largest),
             }
@@ -310,7 +321,7 @@ pub(super) fn survey(
             max_work.saturating_sub(work) / each
         };
         cells.clear();
-        failed.sort_by(|a, b| b.gap(0).total_cmp(&a.gap(0)));
+        failed.sort_by(|a, b| b.gap(VOLUME).total_cmp(&a.gap(VOLUME)));
         for plot in std::mem::take(&mut failed) {
             match plot
                 .axis

@@ -8,7 +8,7 @@
 use chainvol_expr::Interval;
 use chainvol_numeric::dense::{eliminate, spanned};
 
-use super::cost::enclosure_cost;
+use super::cost::{ENCLOSURE_COST, enclosure_cost};
 use super::jacobian::{contraction, determinant, may_vanish_together};
 use crate::level::{Enclosure, Piece, Rough};
 use crate::model::cell::{Cell, Set, members, size, subsets};
@@ -24,6 +24,11 @@ const MAX_CONTRACTION: f64 = 0.8;
 /// A rule of `q` points errs on a kink by at most the jump in slope, times a twelfth of the square of
 /// the widest gap between nodes: 0.21 (width/q)^2. A line may meet a curved crease more than once.
 const KINK_ERROR: f64 = 0.3;
+
+/// How many parts of one face may be enclosed to show that sheets do not meet on it, and how many in all
+/// for each corner of the cell. Three times as many saved cells, but no work, on tori in four dimensions.
+const PARTS_OF_A_FACE: usize = 16;
+const PARTS_FOR_A_CORNER: usize = 8;
 
 /// How many orders, whole or partial, are tried before the cell is split instead.
 const MAX_TRIALS: usize = 40;
@@ -129,6 +134,7 @@ fn search(
         faces: Vec::new(),
         enclosures: Vec::new(),
         trials: 0,
+        patience: 0,
         is_loose,
         work,
     };
@@ -154,10 +160,22 @@ fn search(
         return Ok(Err(Obstacle::Rank));
     }
     starts.sort_by(|a, b| b.0.total_cmp(&a.0));
-    for (_, solved) in starts {
-        if let Some(mut stages) = planner.extend(solved, members(solved).next())? {
-            stages.reverse();
-            return Ok(Ok(Plan { solved, stages }));
+    // For the estimate of a body, halving the cell is cheaper than looking closer.
+    let typed = piece
+        .sheets
+        .iter()
+        .all(|sheet| sheet.level.formula().is_some());
+    let is_patient = typed && piece.sheets.len() > 1 && (equations != 0 || proof.is_some());
+    for patience in [0]
+        .into_iter()
+        .chain(is_patient.then_some(PARTS_FOR_A_CORNER << size(free).min(4)))
+    {
+        (planner.patience, planner.trials) = (patience, 0);
+        for &(_, solved) in &starts {
+            if let Some(mut stages) = planner.extend(solved, members(solved).next())? {
+                stages.reverse();
+                return Ok(Ok(Plan { solved, stages }));
+            }
         }
     }
     Ok(Err(Obstacle::Tangency))
@@ -171,6 +189,8 @@ struct Planner<'a> {
     faces: Vec<(usize, Set, Set)>,
     enclosures: Vec<Enclosure>,
     trials: usize,
+    /// How many more parts of faces may be enclosed, to settle what whole faces leave open.
+    patience: usize,
     /// Whether vertices that may be tangent are left out.
     is_loose: bool,
     work: &'a mut u64,
@@ -306,6 +326,7 @@ impl Planner<'_> {
                 // The area of a wall along the innermost axis takes a sweep of its own.
                 Verdict::Parallel if height.is_none() => worst = worst.min(0.1),
                 Verdict::Parallel => {}
+                Verdict::Unknown if self.stay_apart(vertex)? => {}
                 Verdict::Unknown => match height.filter(|_| self.is_loose) {
                     Some(height) => kinks += self.kink(vertex, height, open)?,
                     None => return Ok(None),
@@ -377,6 +398,32 @@ impl Planner<'_> {
         } else {
             Verdict::Unknown
         })
+    }
+
+    /// Divides a face to show that a vertex's sheets do not meet on it after all.
+    fn stay_apart(&mut self, vertex: Vertex) -> Result<bool> {
+        if self.patience == 0 {
+            return Ok(false);
+        }
+        let face = self.piece.cell.face(vertex.fixed, vertex.upper);
+        let mut parts = vec![face];
+        for _ in 0..PARTS_OF_A_FACE.min(self.patience) {
+            let Some(part) = parts.pop() else { break };
+            self.patience -= 1;
+            *self.work += ENCLOSURE_COST * size(vertex.sheets) as u64;
+            let thick = self.thickened(&part);
+            let rows =
+                members(vertex.sheets).map(|sheet| self.piece.sheets[sheet].level.enclose(&thick));
+            let rows = rows.collect::<Result<Vec<_>>>()?;
+            if rows.iter().all(|row| row.range.contains(0.0)) && may_vanish_together(rows, &thick) {
+                let longer =
+                    |a: &usize, b: &usize| part.share(*a, &face).total_cmp(&part.share(*b, &face));
+                parts.extend(
+                    part.halves(members(face.free_axes()).max_by(longer).unwrap_or_default()),
+                );
+            }
+        }
+        Ok(parts.is_empty())
     }
 
     /// Returns what a vertex that is left out costs in volume, times the square of the number of
