@@ -23,6 +23,11 @@ const ANY_RATE: [f64; 2] = [0.0, 16.0];
 const FIRST: usize = 0;
 const RIVAL: usize = 1;
 
+/// No sampling reaches a tolerance below this. If quadrature does not either, the work limit will be
+/// spent, so sampling loses nothing by waiting until quadrature has had this share of it.
+const BEYOND_SAMPLING: f64 = 1e-7;
+const HEAD_START: f64 = 1.0 / 64.0;
+
 struct Contest {
     rival: Box<dyn Rival>,
     courses: [Course; 2],
@@ -97,6 +102,9 @@ pub(super) fn automatic(
     };
     let mut courses = [Course::new(0.0, ANY_RATE, false), rival.course()];
     // Quadrature nearly always breaks through in the end up to 3D, and nearly never from 5D.
+    if !is_high && tolerance < BEYOND_SAMPLING && worker.options.max_time.is_none() {
+        courses[RIVAL].entry = courses[RIVAL].entry.max(HEAD_START * max_work as f64);
+    }
     courses[FIRST].stake = match body.dimension() {
         ..=3 => GROWTH,
         LINES_DIMENSION.. if !is_high => 1.0 / GROWTH,

@@ -35,6 +35,8 @@ pub(super) struct Aim {
     pub thresholds: [f64; 3],
     /// The errors that more points should then reach at once, for a unit of the cell's shadows.
     pub goals: [f64; 3],
+    /// The largest cell that is worth a loose plan, by its measure.
+    pub largest_loose: f64,
 }
 
 impl Aim {

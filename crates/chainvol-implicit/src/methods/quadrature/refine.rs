@@ -21,6 +21,10 @@ const UNSPLIT_SHARE: f64 = 0.3;
 /// Cells that get more points aim at this share of the tolerance between them.
 const GOAL_SHARE: f64 = 0.8;
 
+/// A loose plan seldom errs by less than a millionth of its cell, and a crease has a thousand cells or
+/// more. So a cell of more than this many times the error allowed in all would be halved anyway.
+const LOOSE_CELL: f64 = 1e3;
+
 /// A round leaves alone the cells that are this much better than the worst, so that the best answer
 /// so far is always a balanced one.
 const ROUND_RANGE: f64 = 1e-3;
@@ -167,6 +171,7 @@ pub(crate) fn measure(
         most: state.most,
         thresholds: [f64::INFINITY; 3],
         goals: [f64::INFINITY; 3],
+        largest_loose: 0.0,
     };
     let task = |cell| Task {
         cell,
@@ -302,6 +307,7 @@ impl Refinement<'_> {
             most: self.most,
             thresholds: targets.map(|target| target * threshold),
             goals: targets.map(|target| GOAL_SHARE * target / shadows),
+            largest_loose: LOOSE_CELL * targets[VOLUME],
         };
         let mut tasks = Vec::new();
         for (leaf, urgency) in std::mem::take(&mut self.leaves).into_iter().zip(urgencies) {

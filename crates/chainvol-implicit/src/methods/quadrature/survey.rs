@@ -18,9 +18,6 @@ use crate::model::sums::{Sums, VOLUME};
 /// geometrically from this share of the most that it could hold, at two points.
 const FIRST_ERROR: f64 = 0.1;
 
-/// A loose plan seldom errs by less than this share of its cell, so it is not made for a finer aim.
-const LEAST_KINK_ERROR: f64 = 1e-6;
-
 /// With more sheets than this, a loose plan has so many kinks that halves of the cell do better.
 const MAX_LOOSE_SHEETS: usize = 6;
 
@@ -73,7 +70,7 @@ impl<'a> Surveyor<'a> {
         let (body, mut kinks) = (self.worker.body, 0.0);
         for (piece, plan) in pieces.iter_mut().filter(|(_, plan)| plan.is_err()) {
             let extent = piece.cell.extent(piece.cell.free_axes());
-            let is_hopeful = LEAST_KINK_ERROR * extent < aim.thresholds[VOLUME];
+            let is_hopeful = extent <= aim.largest_loose;
             if is_hopeful
                 && body.equations() == 0
                 && body.has_intervals()
