@@ -17,8 +17,8 @@
 pub(crate) mod cell_rules;
 pub(crate) mod cost;
 mod fallback;
-mod layers;
 pub(crate) mod jacobian;
+mod layers;
 mod leaf;
 mod lines;
 mod manifold;

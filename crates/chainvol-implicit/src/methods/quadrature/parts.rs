@@ -125,6 +125,7 @@ fn guess(piece: &Piece) -> Plan {
     let mut axes = Vec::from_iter(0..piece.cell.dimension);
     axes.sort_by(|&a, &b| rise(b).total_cmp(&rise(a)));
     let stage = |axis| Stage {
+        kinks: 0.0,
         axis,
         vertices: Vec::new(),
     };

@@ -46,7 +46,8 @@ pub(crate) struct Vertex {
 pub(crate) struct Stage {
     pub axis: usize,
     pub vertices: Vec<Vertex>,
-    kinks: f64,
+    /// What the vertices that it leaves out add to [`Plan::kinks`].
+    pub kinks: f64,
 }
 
 pub(crate) struct Plan {
