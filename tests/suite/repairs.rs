@@ -129,6 +129,23 @@ proptest! {
     }
 }
 
+/// The two faces are in one plane and share the edge where the cubes touch, so their rims merge.
+#[test]
+fn a_copy_beside_a_hole_turns_no_cube_inside_out() {
+    let pair = [cube([0.0; 3], 1.0), cube([0.0, 1.0, 1.0], 1.0)].concat();
+    let in_plane = |at: &usize| pair[*at].iter().all(|corner| corner[2] == 1.0);
+    for copied in (0..12).filter(in_plane) {
+        for lost in (12..24).filter(in_plane) {
+            let [a, b, c] = pair[copied];
+            for copy in [[a, b, c], [a, c, b]] {
+                let mut damaged = pair.clone();
+                damaged[lost] = copy;
+                assert!((repaired(chain_of(&damaged)).0 - 2.0).abs() < 1e-12);
+            }
+        }
+    }
+}
+
 #[test]
 fn a_cavity_that_repair_makes_leaves_the_other_reading_in_doubt() {
     let nested = [cube([0.0; 3], 3.0), cube([1.0; 3], 1.0)].concat();

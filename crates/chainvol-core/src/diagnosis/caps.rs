@@ -20,6 +20,9 @@ const ROUNDING: f64 = 1e-12;
 /// A flat rim of up to this many edges is covered without a new vertex, even where a cone would do.
 const FEW: usize = 64;
 
+/// Normals count this much more than places in the tree of caps, since large caps all overlap.
+const WEIGHT: f64 = 1e3;
+
 /// Fewer caps than this are not worth a second thread.
 const TASK: usize = 256;
 
@@ -240,7 +243,7 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
         point
             .iter()
             .copied()
-            .chain(cap.normal.iter().map(|x| size * x.abs()))
+            .chain(cap.normal.iter().map(|x| WEIGHT * size * x.abs()))
             .collect()
     };
     let corners =
@@ -258,7 +261,7 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
         );
         // Within the plane of another, it tilts by at most that one's margin over its own least width.
         let tilt = 8.0 * FLAT * size * width.powi(n as i32 - 2) / cap(inner).area;
-        let margins = [FLAT * width, size * (tilt + FLAT).min(1.0)];
+        let margins = [FLAT * width, WEIGHT * size * (tilt + FLAT).min(1.0)];
         let near = |low: &[f64], high: &[f64]| {
             (0..2 * n)
                 .all(|k| low[k] - margins[k / n] <= key[k] && key[k] <= high[k] + margins[k / n])

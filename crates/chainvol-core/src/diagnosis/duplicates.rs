@@ -88,7 +88,7 @@ enum Pass {
     Joined,
 }
 
-/// Removes repeated facets wherever that opens no ridge. Returns the faces that lost facets, in
+/// Removes repeated facets wherever that does not lengthen the rim. Returns the faces that lost facets, in
 /// rising order.
 pub(super) fn drop_duplicates(mesh: &mut Mesh<'_>, rim: &mut Vec<RimRidge>) -> Vec<usize> {
     let mut faces = Vec::new();
@@ -116,7 +116,7 @@ pub(super) fn drop_duplicates(mesh: &mut Mesh<'_>, rim: &mut Vec<RimRidge>) -> V
     faces
 }
 
-/// Marks the sets among some facets whose own rims are part of the mesh's.
+/// Marks the sets among some facets whose own rims lie mostly in the mesh's.
 fn surplus(mesh: &Mesh<'_>, rim: &[RimRidge], facets: &[u32], pass: Pass) -> Vec<bool> {
     let indices: Vec<u32> = facets
         .iter()
@@ -147,9 +147,19 @@ fn surplus(mesh: &Mesh<'_>, rim: &[RimRidge], facets: &[u32], pass: Pass) -> Vec
                 own.insert(ridge);
             }
         }
-        // A closed set that faces the other way may be an island in its cavity.
-        if own.is_subset(&open) && (pass == Pass::Alike || !own.is_empty()) {
-            own.iter().for_each(|ridge| _ = open.remove(ridge));
+        let shared = own.intersection(&open).count();
+        let is_surplus = match pass {
+            Pass::Alike => 2 * shared >= own.len(),
+            Pass::Single => 2 * shared > own.len(),
+            // A closed set that faces the other way may be an island in its cavity.
+            Pass::Joined => shared == own.len() && shared > 0,
+        };
+        if is_surplus {
+            for ridge in own {
+                if !open.remove(&ridge) {
+                    open.insert(ridge);
+                }
+            }
             set.iter().for_each(|&facet| marked[facet as usize] = true);
         }
     }

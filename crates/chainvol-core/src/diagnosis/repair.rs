@@ -77,7 +77,7 @@ impl<'a, T: Coordinate> Faces<'a, T> {
             mend(mesh, options)
         });
         options.progress.advance(0)?;
-        let (changes, uncertainty) = outcome?;
+        let (mut changes, uncertainty) = outcome?;
         let faces = if changes.is_empty() && !options.unoriented {
             self
         } else {
@@ -89,8 +89,14 @@ impl<'a, T: Coordinate> Faces<'a, T> {
             weld: None,
             ..options.clone()
         };
+        let checked = faces.check(&plain)?;
+        if changes.turned > 0 || !changes.capped.is_empty() {
+            // A cap that passes through the surface can leave a lobe facing the wrong way.
+            let crossings = checked.crossings.iter().filter(|found| !found.are_slight());
+            changes.shell_volume += crossings.map(|found| 2.0 * found.negative).sum::<f64>();
+        }
         Ok(Repaired {
-            checked: faces.check(&plain)?,
+            checked,
             changes,
             uncertainty: if T::EXACT { 0.0 } else { uncertainty },
         })
