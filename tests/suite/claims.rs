@@ -87,3 +87,8 @@ fn files_that_were_misread_are_read() {
 fn files_from_other_projects_are_read() {
     assert_hold("wild", "formats.json");
 }
+
+#[test]
+fn estimates_of_implicit_bodies_hold() {
+    assert_hold("faults", "implicit.json");
+}

@@ -76,7 +76,7 @@ fn every_command_keeps_its_flags() {
     let output = "-o --output --force";
     let measure =
         "--mass --only --max-work --csv --urdf --scale --density --about --method --determinants";
-    let implicit = "--box --dim --integrate --tolerance --certify --digits --only --max-work --cells --order --format";
+    let implicit = "--box --set --csv --max-time --dim --integrate --tolerance --certify --digits --only --max-work --cells --order --format";
     for (command, wanted) in [
         (
             "measure",
@@ -281,7 +281,7 @@ fn implicit_keeps_its_keys() {
              surface_enclosure[]:n integral_enclosure[]:n digits.volume:s digits.surface:s digits.integral:s
              estimate.volume:n estimate.surface:n estimate.centroid:n estimate.inertia:n
              estimate.principal:n estimate.integral:n tolerance:n method:s refinement:s facets:i
-             work.factorizations:i work.updates:i cut_by_box:b",
+             work.factorizations:i work.updates:i cut_by_box:b interface:n estimate.interface:n",
             REMARKS,
         ],
     );

@@ -125,7 +125,7 @@ fn refusals_have_a_code_a_place_and_a_remedy() {
         (DISC, "--box=2:1", 2, "the lower first"),
         (DISC, "--box=0:1/0", 2, "finite"),
         (DISC, "--box=0:1 --tolerance -1", 2, "between 0 and 1"),
-        (DISC, "--box=0:1 --integrate sin(x)", 2, "not a polynomial"),
+        (DISC, "--box=0:1 --integrate sin(z)", 2, "no `z`"),
         (DISC, "--box=-2:2 --dim 4 --cells 100000", 2, "--max-work"),
         (DISC, "--box=-2:2 --digits 50000", 2, "lower --digits"),
     ] {

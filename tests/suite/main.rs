@@ -6,6 +6,7 @@ mod support;
 mod claims;
 mod clipping;
 mod command_line;
+mod conditions;
 mod contract;
 mod corpus;
 mod diagnosis;

@@ -11,7 +11,6 @@ mod commands;
 mod figures;
 mod flags;
 mod session;
-mod sides;
 mod table;
 mod text;
 

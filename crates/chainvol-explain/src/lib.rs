@@ -25,6 +25,7 @@ mod sketch;
 // The kinds of lesson.
 mod body;
 mod broken;
+mod curve;
 mod grid;
 mod implicit;
 mod terms;

@@ -74,19 +74,26 @@ impl Plot {
         [LEFT + x * (RIGHT - LEFT), BOTTOM + y * (TOP - BOTTOM), 0.0]
     }
 
-    /// Draws a series, and its key as the given row in one corner: the top left, or the bottom right.
-    pub(crate) fn series(&mut self, row: usize, name: &str, values: &[[f64; 2]], key_on_top: bool) {
+    /// Draws a line through some values, in the style of a row. Returns that style.
+    pub(crate) fn curve(&mut self, row: usize, values: &[[f64; 2]]) -> String {
         let style = format!("series series{row}");
         let points: Vec<_> = values.iter().map(|&[x, y]| self.point(x, y)).collect();
+        let marks = &mut self.panel.marks;
+        marks.push(Mark::line(&style, &points));
+        if points.len() <= 16 {
+            marks.extend(points.iter().map(|&point| Mark::dot("vertex", 2.5, point)));
+        }
+        style
+    }
+
+    /// Draws a series, and its key as the given row in one corner: the top left, or the bottom right.
+    pub(crate) fn series(&mut self, row: usize, name: &str, values: &[[f64; 2]], key_on_top: bool) {
+        let style = self.curve(row, values);
         let (x, y) = match key_on_top {
             true => (LEFT + 0.05, TOP - 0.09),
             false => (0.0, BOTTOM + 0.36),
         };
         let (y, marks) = (y - 0.1 * row as f64, &mut self.panel.marks);
-        marks.push(Mark::line(&style, &points));
-        if points.len() <= 16 {
-            marks.extend(points.iter().map(|&point| Mark::dot("vertex", 2.5, point)));
-        }
         marks.push(Mark::line(&style, &[[x, y, 0.0], [x + 0.18, y, 0.0]]));
         marks.push(Mark::text("tick start", name, [x + 0.22, y, 0.0]));
     }

@@ -175,7 +175,7 @@ pub(crate) fn explain_unknown(word: &str, variables: Variables) -> (String, Stri
     } else if let Some(name) = near {
         format!("did you mean `{name}`?")
     } else if word.chars().count() == 1 {
-        format!("{known}; write a number in place of a parameter")
+        format!("{known}; set a parameter's value, or write a number in its place")
     } else {
         format!(
             "{known}, and the functions are sqrt abs min max exp log sin cos tan asin acos atan atan2 sinh cosh tanh cbrt hypot det"

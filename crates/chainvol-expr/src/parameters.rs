@@ -49,11 +49,11 @@ impl Parameters {
         found.map(|(_, value)| &value[..])
     }
 
-    /// Says whether `text` uses the parameter `name`.
-    pub fn is_used(&self, name: &str, text: &str) -> bool {
+    /// Says whether `text` uses the parameter `name`, unless it has a word that means nothing.
+    pub fn uses(&self, name: &str, text: &str) -> Option<bool> {
         let mut others = self.clone();
         others.values.retain(|(own, _)| own != name);
         let [with, without] = [self, &others].map(|known| tokens(text, Variables::ANY, known).ok());
-        with != without
+        Some(Some(with?) != without)
     }
 }

@@ -74,7 +74,10 @@ fn options(keywords: &Bound<'_, PyDict>) -> PyResult<(ImplicitOptions, usize)> {
             "certify" => options.certify = keyword.flag()?,
             "digits" => options.digits = Some(keyword.count()?),
             "only" => options.only = Some(keyword.one_of(&[("volume", chainvol::Only::Volume)])?),
+            "integrate" if keyword.value.is_callable() => {}
             "integrate" => options.integrate = Some(keyword.text()?),
+            "set" => options.set = keyword.value.extract()?,
+            "max_time" => options.max_time = Some(keyword.float()?),
             "max_work" => options.max_work = Some(keyword.count()? as u64),
             // `sample_options` reads these.
             "level" | "periodic" => {}
@@ -106,6 +109,10 @@ pub(crate) fn on_problem<T: Send>(
     let (source, sides, keywords): (Bound<PyAny>, Vec<(f64, f64)>, Bound<PyDict>) =
         problem.extract()?;
     let (options, threads) = options(&keywords)?;
+    let integrand = keywords
+        .get_item("integrate")?
+        .filter(|given| given.is_callable());
+    let integrand = integrand.map(|function| Arc::new(function.unbind()));
     let reading = sample_options(&keywords)?;
     let samples: PyReadonlyArrayDyn<f64>;
     let source = if source.is_instance_of::<PyString>() {
@@ -135,7 +142,19 @@ pub(crate) fn on_problem<T: Send>(
                 Implicit::of(Body::from_function(function, &sides)?, &options)?
             }
         };
-        job(&implicit, caller)
+        let Some(values) = &integrand else {
+            return job(&implicit, caller);
+        };
+        let dimension = implicit.body().dimension();
+        job(
+            &implicit.integrating(InPython {
+                caller,
+                dimension,
+                values,
+                gradients: None,
+            }),
+            caller,
+        )
     })
 }
 

@@ -194,3 +194,35 @@ def test_digits_are_proven_here_and_on_an_executor() -> None:
         spread = chainvol.implicit("x^2+y^2<=1", box=(-2, 2), digits=30, executor=pool)
     assert spread.digits is not None
     assert spread.digits.surface == "6.28318530717958647692528676656"
+
+
+def test_parameters_are_swept_here_or_on_an_executor():
+    radii = np.array([[1.0], [2.0]])
+    given = {"set": {"r": radii, "h": [1, 2, 3]}, "integrate": ["1", "h"], "tolerance": 1e-6}
+    found = chainvol.implicit("x^2 + (y/h)^2 <= r^2", **given)
+    areas = math.pi * radii**2 * [1, 2, 3]
+    assert np.all(abs(found.volume - areas) <= found.estimate.volume)
+    assert found.integral[..., 1] == pytest.approx(areas * found.set["h"], rel=1e-6)
+    assert found.each[4].volume == found.volume[1, 1]
+    with ThreadPoolExecutor(2) as pool:
+        again = chainvol.implicit("x^2 + (y/h)^2 <= r^2", executor=pool, **given)
+    assert np.array_equal(again.volume, found.volume)
+    with pytest.raises(chainvol.UsageError, match="broadcast"):
+        chainvol.implicit("x^2 + y^2 <= a b", set={"a": [1, 2], "b": [1, 2, 3]})
+
+
+def test_a_function_or_a_list_is_integrated():
+    integrands = [lambda p: np.exp(-np.sum(p**2, axis=1)), "x^2", sympy.Symbol("y") ** 2]
+    found = chainvol.implicit("x^2 + y^2 <= 1", integrate=integrands, max_time=60)
+    truths = [math.pi * (1 - 1 / math.e), math.pi / 4, math.pi / 4]
+    assert np.all(abs(found.integral - truths) <= found.estimate.integral)
+    assert np.all(found.estimate.integral < 1e-8)
+    circle = chainvol.implicit("x^2 + y^2 = 1", integrate=lambda p: p[:, 0] ** 2)
+    assert abs(circle.integral - math.pi) <= circle.estimate.integral < 1e-8
+
+
+@pytest.mark.parametrize("scale", [1e160, 1e-200])
+def test_the_scale_of_samples_does_not_matter(scale):
+    found = chainvol.implicit(scale * samples(21), box=(-2, 2))
+    assert abs(found.volume - BALL) <= found.estimate.volume < 0.5
+    assert abs(found.interface - 4 * math.pi) <= found.estimate.interface

@@ -63,6 +63,9 @@ pub use chainvol_core::{
 };
 #[cfg(feature = "exact")]
 pub use chainvol_exact::{self as exact, Rational};
+#[cfg(feature = "exact")]
+#[doc(hidden)]
+pub use chainvol_explain::Lesson;
 pub use chainvol_expr as expr;
 pub use chainvol_implicit as implicit;
 pub use chainvol_io::{self as io, Format};

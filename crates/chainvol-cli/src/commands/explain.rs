@@ -9,7 +9,7 @@ use chainvol::{
 
 use crate::session::{self, Answer, Session};
 use crate::table::Table;
-use crate::{cells, flags, sides};
+use crate::{cells, flags};
 
 /// The cells along each axis of a grid, as for a condition.
 const CELLS: usize = 8;
@@ -137,7 +137,7 @@ fn explanation(args: &Args, session: &Session) -> Result<Explanation, Error> {
         let mut options = ImplicitOptions::default();
         (options.cells, options.order, options.progress) =
             (args.cells, args.order, session.progress());
-        let mut bounds = sides::parse(bounds)?;
+        let mut bounds = Implicit::box_of(bounds)?;
         if let [side] = bounds[..] {
             bounds.push(side);
         }

@@ -1,5 +1,7 @@
 //! `chainvol implicit`.
 
+mod sweep;
+
 use std::path::{Path, PathBuf};
 
 use chainvol::io;
@@ -10,25 +12,31 @@ use chainvol::{
 use super::measure::text::{MOST_COLUMNS, shown_inertia};
 use crate::session::{Answer, Session};
 use crate::table::Table;
-use crate::{figures, flags, sides};
+use crate::{figures, flags};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Inequalities for a body, such as "x^2+y^2 <= 1 && y >= 0"; equations for a manifold; or a .npy file of samples
     #[arg(allow_hyphen_values = true)]
     condition: String,
-    /// The box to look in: one side for every axis, or a side for each
+    /// The box to look in: one side for every axis, or a side for each [default: one that the condition proves]
     #[arg(
         long = "box",
         value_name = "LO:HI[,LO:HI..]",
         allow_hyphen_values = true
     )]
-    sides: String,
+    sides: Option<String>,
+    /// Give a parameter a value, or sweep it through COUNT values
+    #[arg(long, value_name = "NAME=VALUE|NAME=LO:HI:COUNT", value_parser = setting)]
+    set: Vec<(String, String)>,
+    /// Print comma-separated values, a row for each value of a sweep
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
     /// The dimension [default: told from the box or the variables]
     #[arg(long, value_name = "N")]
     dim: Option<usize>,
-    /// Also integrate this polynomial over the body or manifold
-    #[arg(long, value_name = "POLY", allow_hyphen_values = true)]
+    /// Also integrate this expression over the body or manifold
+    #[arg(long, value_name = "F", allow_hyphen_values = true)]
     integrate: Option<String>,
     /// Find only this, and leave the other quantities out
     #[arg(long, value_name = "WHAT", value_parser = flags::one_of([("volume", Only::Volume)]))]
@@ -52,6 +60,14 @@ pub(crate) struct Args {
     /// Stop after about this many evaluations of the condition [default: 1e9; 1e10 with --digits]
     #[arg(long, value_name = "N", value_parser = flags::count, help_heading = "Accuracy")]
     max_work: Option<u64>,
+    /// Stop after about this long, with the best answer so far; it may vary from run to run
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        allow_hyphen_values = true,
+        help_heading = "Accuracy"
+    )]
+    max_time: Option<f64>,
 
     /// Trace facets on a grid of N cells a side
     #[arg(long, value_name = "N", help_heading = "Facets")]
@@ -59,7 +75,7 @@ pub(crate) struct Args {
     /// Trace facets of degree P; 1 is flat
     #[arg(long, value_name = "P", help_heading = "Facets")]
     order: Option<usize>,
-    /// Write flat facets to this file: .off in any dimension; .stl, .obj or .ply in 3D
+    /// Write flat facets to this file: .off in any dimension; .stl, .obj or .ply in 3D. A sweep writes a plot, as .svg
     #[arg(short, long, value_name = "CHAIN", help_heading = "Facets")]
     output: Option<PathBuf>,
     /// The output's format [default: told from its name, or else off]
@@ -74,12 +90,19 @@ pub(crate) struct Args {
 /// Takes a condition, or the name of a `.npy` file of samples, which may deserve a warning.
 fn body_of(
     condition: &str,
-    sides: &[(f64, f64)],
+    sides: Option<&str>,
     options: &ImplicitOptions,
 ) -> Result<(Implicit<'static>, Option<Warning>), Error> {
     if Format::of_path(condition) != Some(Format::Npy) {
-        return Ok((Implicit::new(condition, sides, options)?, None));
+        return Ok((Implicit::written(condition, sides, options)?, None));
     }
+    let missing = || {
+        Error::new(
+            ErrorCode::Usage,
+            "samples do not tell their box; give --box",
+        )
+    };
+    let sides = Implicit::box_of(sides.ok_or_else(missing)?)?;
     let (shape, values) =
         io::internal::read_samples(&io::Source::file(condition)?, &Default::default())?;
     let (caveat, sides) = (
@@ -88,6 +111,13 @@ fn body_of(
     );
     let body = chainvol::implicit::Body::from_samples(values, &shape, &sides)?;
     Ok((Implicit::of(body, options)?, caveat))
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write it as in a=0.5, or as in t=0:1:11")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
 }
 
 pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
@@ -99,10 +129,15 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     options.certify = args.certify;
     options.digits = args.digits;
     options.only = args.only;
-    options.integrate = args.integrate;
+    options.integrate = args.integrate.clone();
+    options.set = args.set.clone();
+    options.max_time = args.max_time;
     options.max_work = args.max_work;
     options.progress = session.progress();
-    let (body, caveat) = body_of(&args.condition, &sides::parse(&args.sides)?, &options)?;
+    if args.csv || args.set.iter().any(|(_, value)| value.contains(':')) {
+        return sweep::run(&args, &options, session);
+    }
+    let (body, caveat) = body_of(&args.condition, args.sides.as_deref(), &options)?;
     let Some(path) = &args.output else {
         let mut report = session.watch("measuring", || body.measure())?;
         report.warnings.extend(caveat);
@@ -167,6 +202,43 @@ fn outward([lower, upper]: [f64; 2]) -> String {
     format!("[{lower}, {upper}]")
 }
 
+/// Says in words what is known of a value that has no sure digit.
+fn unknown(value: f64, estimate: f64) -> Option<String> {
+    // Two digits, never rounded down.
+    let most = 1.05 * (value.abs() + estimate);
+    match estimate {
+        f64::INFINITY => Some("no digit is known".to_owned()),
+        _ if estimate > 0.5 * value.abs() => {
+            Some(format!("no digit is known; its size is below {most:.1e}"))
+        }
+        _ => None,
+    }
+}
+
+/// Writes a value with the digits that its estimate supports.
+fn shown(value: f64, estimate: f64) -> String {
+    let figures = figures::supported(&[value], estimate, figures::ALL_DIGITS);
+    let known = || {
+        format!("{} {}", figures.cells[0], figures.margin)
+            .trim_end()
+            .to_owned()
+    };
+    unknown(value, estimate)
+        .filter(|_| value != 0.0 || estimate.is_infinite())
+        .unwrap_or_else(known)
+}
+
+/// Returns what kind of set a report is of, and what its measure and that of its boundary are called.
+fn labels(report: &ImplicitReport) -> (String, [&'static str; 2]) {
+    match (report.manifold_dimension, report.dimension) {
+        (None, 2) => ("body".to_owned(), ["area", "perimeter"]),
+        (None, _) => ("body".to_owned(), ["volume", "surface"]),
+        (Some(1), _) => ("curve".to_owned(), ["length", ""]),
+        (Some(2), _) => ("surface".to_owned(), ["area", ""]),
+        (Some(own), _) => (format!("{own}-manifold"), ["volume", ""]),
+    }
+}
+
 /// Adds values that share an estimate. Rounding to what the estimate supports would hide a traced
 /// chain's own measures, and leave nothing of a rough volume, so those keep more digits.
 fn add(
@@ -178,14 +250,29 @@ fn add(
     traced: bool,
 ) {
     const ROUGH_DIGITS: i32 = 6;
+    // An integral that is zero by symmetry is known to many places, though it has no first digit.
+    if let [value] = values
+        && !traced
+        && (label != "integral" || estimate.is_infinite())
+        && let Some(words) = unknown(*value, estimate)
+    {
+        return table.row(label, words);
+    }
     let largest = values.iter().fold(0.0, |most, x| x.abs().max(most));
     let digits = match values {
         [_] if traced => figures::ALL_DIGITS,
-        [_] if estimate > 0.01 * largest => ROUGH_DIGITS,
+        [_] if (0.01..0.5).contains(&(estimate / largest)) => 2,
         _ if traced && (1e-6..1e6).contains(&(estimate / largest)) => ROUGH_DIGITS,
         _ => return table.numbers(label, values, columns, estimate),
     };
     let cells = figures::supported(values, 0.0, digits).cells;
+    // Rounding to two digits counts too.
+    let estimate = estimate
+        + if digits == 2 {
+            0.05 * 10f64.powf(largest.log10().floor())
+        } else {
+            0.0
+        };
     // Two digits, never rounded down.
     table.grid(
         label,
@@ -198,13 +285,7 @@ fn add(
 impl Answer for ImplicitReport {
     fn text(&self, _: &str) -> String {
         let (n, estimate) = (self.dimension, &self.estimate);
-        let (kind, measure) = match (self.manifold_dimension, n) {
-            (None, 2) => ("body".to_owned(), "area"),
-            (None, _) => ("body".to_owned(), "volume"),
-            (Some(1), _) => ("curve".to_owned(), "length"),
-            (Some(2), _) => ("surface".to_owned(), "area"),
-            (Some(own), _) => (format!("{own}-manifold"), "volume"),
-        };
+        let (kind, [measure, boundary]) = labels(self);
         let mut table = Table::new(
             "",
             &format!("implicit {kind} in {n}D; each ± is an estimate"),
@@ -219,7 +300,7 @@ impl Answer for ImplicitReport {
                 digits.map(|all| &all.volume),
             ),
             (
-                if n == 2 { "perimeter" } else { "surface" },
+                boundary,
                 self.surface.zip(estimate.surface),
                 self.surface_enclosure,
                 digits.map(|all| &all.surface),
@@ -243,6 +324,13 @@ impl Answer for ImplicitReport {
             if let Some(enclosure) = enclosure {
                 table.row("enclosure", format_args!("{}, proven", outward(enclosure)));
             }
+        }
+        if let Some((part, estimate)) = self
+            .interface
+            .zip(estimate.interface)
+            .filter(|_| self.cut_by_box)
+        {
+            add(&mut table, "interface", &[part], 1, estimate, traced);
         }
         if let Some((centroid, estimate)) = self.centroid.as_ref().zip(estimate.centroid) {
             add(&mut table, "centroid", centroid, columns, estimate, traced);

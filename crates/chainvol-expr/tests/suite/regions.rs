@@ -37,7 +37,8 @@ fn parameters_are_told_apart_by_case_and_bind_as_one_number() {
     let found = parse("2Rx + r^2 + ax t_1 + asin(0)").unwrap();
     assert_eq!(Tape::new(&found, 1).value(&[10.0]), 160.25);
     assert!(parse("sin a").is_err() && parse("A").is_err());
-    assert!(known.is_used("a", "ax") && !known.is_used("a", "asin(R)"));
+    let uses = ["ax", "asin(R)", "b"].map(|text| known.uses("a", text));
+    assert_eq!(uses, [Some(true), Some(false), None]);
     for (name, value) in [("x", "1"), ("Pi", "1"), ("a", "1"), ("2b", "1"), ("b", "x")] {
         assert!(known.set(name, value).is_err(), "{name} = {value}");
     }

@@ -157,6 +157,7 @@ pub(super) fn automatic(
         tolerance_met: contest.courses[RIVAL].last().doubt <= tolerance
             && second.volume.estimate <= tolerance * second.volume.value,
         cut_by_box: first.cut_by_box || second.cut_by_box,
+        singular_point: first.singular_point,
         work: work + second.work,
         ..second
     })

@@ -12,7 +12,7 @@ use crate::support::{
 
 const KINDS: u64 = 11;
 
-fn ball(n: usize) -> f64 {
+pub(crate) fn ball(n: usize) -> f64 {
     if n < 2 {
         n as f64 + 1.0
     } else {
@@ -20,15 +20,15 @@ fn ball(n: usize) -> f64 {
     }
 }
 
-fn sum(terms: impl Iterator<Item = String>) -> String {
+pub(crate) fn sum(terms: impl Iterator<Item = String>) -> String {
     terms.collect::<Vec<_>>().join(" + ")
 }
 
-fn squares(axes: &[String]) -> String {
+pub(crate) fn squares(axes: &[String]) -> String {
     sum(axes.iter().map(|axis| format!("{axis}^2")))
 }
 
-fn names(n: usize) -> Vec<String> {
+pub(crate) fn names(n: usize) -> Vec<String> {
     (1..=n).map(|axis| format!("x{axis}")).collect()
 }
 
@@ -182,7 +182,7 @@ fn estimates_hold_where_one_direction_loses_crossings() {
 }
 
 #[test]
-#[ignore = "takes minutes: cargo test --release -p chainvol-implicit high_dimensions -- --ignored --nocapture"]
+#[ignore = "takes minutes: scripts/accuracy runs it"]
 fn estimates_hold_on_many_bodies() {
     const SEEDS: Range<u64> = 0..12 * KINDS;
     assert_honest(SEEDS, &[1e-1, 1e-5], 10_000_000);
@@ -277,7 +277,7 @@ fn a_union_counts_what_its_members_share_once() {
 }
 
 #[test]
-#[ignore = "takes seconds: run it as estimates_hold_on_many_bodies"]
+#[ignore = "takes seconds: scripts/accuracy runs it"]
 fn a_function_without_slopes_is_measured() {
     let step = |p: &[f64]| {
         ((p[0].hypot(p[1]) - 1.0).powi(2) + p[2..].iter().map(|x| x * x).sum::<f64>() - 0.36)

@@ -86,7 +86,7 @@ fn estimates_hold_on_each_kind_of_body() {
 }
 
 #[test]
-#[ignore = "takes minutes: cargo test --release -p chainvol-implicit honesty -- --ignored --nocapture"]
+#[ignore = "takes minutes: scripts/accuracy runs it"]
 fn estimates_hold_on_hundreds_of_bodies() {
     let typed = [
         to_tolerance(1e-2),

@@ -11,5 +11,6 @@ mod high_dimensions;
 mod honesty;
 mod inputs;
 mod manifolds;
+mod sampled;
 mod seeded;
 mod support;

@@ -1,6 +1,6 @@
 """Bodies and manifolds given by a condition, a function or samples."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -12,6 +12,7 @@ from ._bodies import contiguous, unmasked
 from ._errors import InputError, UsageError
 from ._numbers import keywords_of
 from ._results import Floats, ImplicitReport, answer
+from ._sweeps import settings, stacked, sweep
 from ._tiles import Executor, Problem, Runner
 
 Function: TypeAlias = Callable[[Floats], ArrayLike]
@@ -37,7 +38,9 @@ def implicit(
     periodic: bool | Sequence[bool] = False,
     chain: bool = False,
     executor: Executor | None = None,
+    set: Mapping[str, object] | None = None,
     max_work: int | None = None,
+    max_time: float | None = None,
     threads: int | None = None,
 ) -> ImplicitReport:
     """Measures the part of a box where a condition holds, with an estimate of the error.
@@ -49,7 +52,8 @@ def implicit(
         condition: Text such as "x^2 + y^2 <= 1", in which equations give a manifold; or a
             function from (m, n) points to m values; or an array of values on a grid. For the
             last two the body is where the values are at most zero, or where a mask is true.
-        box: A `(low, high)` pair for each axis, or one pair for all.
+        box: A `(low, high)` pair for each axis, or one pair for all. A text that
+            proves its own bounds needs none.
         dim: The dimension, where neither the condition nor the box tells it.
         tolerance: The relative error to reach; with `certify`, the enclosure's relative width.
         cells: Trace facets on a grid with this many cells along each axis.
@@ -58,7 +62,8 @@ def implicit(
             a condition given as text.
         digits: Prove this many significant digits of those three, as `ImplicitReport.digits`.
         only: With "volume", leave the surface, centroid and inertia out, as None.
-        integrate: A polynomial to integrate over the body.
+        integrate: An expression to integrate over the body, or a function from (m, n) points
+            to m values. A list of those gives an array of integrals.
         gradient: For a function, its (m, n) gradients. Otherwise differences stand in.
         spacing: For samples, in place of `box`: the grid's step, or one for each axis.
         origin: With `spacing`, the place of the first sample; by default zero.
@@ -69,6 +74,11 @@ def implicit(
         chain: Also trace flat facets, and give them as the pair `ImplicitReport.chain`.
         executor: A `concurrent.futures.Executor` or a Dask `Client` to do the work, with the
             same result to the last bit.
+        set: The values of parameters, by name. Arrays are broadcast together and swept: the
+            measures are then arrays too, `each` has the reports, and an `executor` takes a value
+            a task.
+        max_time: Roughly how many seconds to spend at most, on each value of a sweep. The
+            result may then vary from run to run.
         max_work: Roughly how many evaluations to spend at most.
         threads: How many threads to use: by default one a core, or one for an executor's task.
 
@@ -79,7 +89,12 @@ def implicit(
     keywords = keywords_of(
         locals(), "condition", "box", "gradient", "spacing", "origin", "chain", "executor"
     )
-    keywords["integrate"] = None if integrate is None else str(integrate)
+    is_list = isinstance(integrate, list | tuple)
+    given = list(integrate) if isinstance(integrate, list | tuple) else [integrate]
+    integrands = [_integrand(each) for each in given]
+    shape, values = settings(set or {})
+    if not integrands or (chain and shape):
+        raise _usage("`integrate` must not be empty, and a sweep gives no `chain`; leave one out")
     # SymPy's expressions and relations print as conditions.
     if hasattr(condition, "free_symbols"):
         condition = str(condition)
@@ -88,13 +103,24 @@ def implicit(
         raise _usage("only a function takes a `gradient`; leave it out")
     if (spacing is not None and not is_sampled) or (spacing is None and origin is not None):
         raise _usage("`spacing` is for samples, and `origin` goes with it; give `box`")
-    if (box is None) == (spacing is None):
+    if (box is None) == (spacing is None) and not (box is None and isinstance(condition, str)):
         raise _usage("give either `box` or, for samples, `spacing`")
 
-    problem = problem_of(condition, box, keywords, gradient, spacing, origin)
-    fields = _native.implicit(problem, None if executor is None else Runner(executor, problem))
+    source, sides, keywords = problem_of(condition, box, keywords, gradient, spacing, origin)
+    problems = [
+        (source, sides, keywords | {"set": each, "integrate": integrand})
+        for each in values
+        for integrand in integrands
+    ]
+    if shape:
+        found = sweep(problems, executor)
+    else:
+        found = [
+            _native.implicit(p, None if executor is None else Runner(executor, p)) for p in problems
+        ]
+    fields = stacked(found, shape, len(integrands) if is_list else None)
     if chain:
-        fields["chain"] = _native.trace(problem)
+        fields["chain"] = _native.trace(problems[0])
     return answer(ImplicitReport, fields)
 
 
@@ -113,7 +139,7 @@ def problem_of(
         raise _usage("`level` and `periodic` are for samples; leave them out")
     source: Any
     if isinstance(condition, str):
-        source, sides = condition, box_sides(box, None)
+        source, sides = condition, [] if box is None else box_sides(box, None)
     elif callable(condition):
         gradients = None if gradient is None else _Checked(gradient, is_gradient=True)
         source, sides = (
@@ -134,6 +160,13 @@ def problem_of(
             _grid(source, repeats, spacing, origin) if box is None else box_sides(box, source.ndim)
         )
     return source, sides, keywords
+
+
+def _integrand(given: Any) -> "str | _Checked | None":
+    # SymPy's expressions print as text, though some can be called.
+    if callable(given) and not hasattr(given, "free_symbols"):
+        return _Checked(given, is_gradient=False)
+    return None if given is None else str(given)
 
 
 def _usage(message: str) -> UsageError:

@@ -60,6 +60,7 @@ class Bounds(Record):
 
     volume: float | None = None
     surface: float | None = None
+    interface: float | None = None
     mass: float | None = None
     centroid: float | None = None
     inertia: float | None = None
@@ -202,6 +203,7 @@ class ImplicitReport(Answer):
     manifold_dimension: int | None = None
     volume: float
     surface: float | None
+    interface: float | None = None
     centroid: Floats | None
     inertia: Floats | None
     principal: Principal | None
@@ -217,6 +219,8 @@ class ImplicitReport(Answer):
     cut_by_box: bool
     facets: int | None = None
     work: Work | None = None
+    set: dict[str, Any] | None = None
+    each: "list[ImplicitReport] | None" = None
     chain: tuple[Floats, NDArray[np.int64]] | None = None
 
 

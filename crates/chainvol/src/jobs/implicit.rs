@@ -1,12 +1,15 @@
 //! From a condition and a box to a report: the dimension, the errors' codes and the warnings.
 
 mod report;
+mod sides;
+mod sweep;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
-use chainvol_core::flags::{DIM, MAX_WORK};
+use chainvol_core::flags::{DIM, MAX_TIME, MAX_WORK};
 use chainvol_core::{Only, Progress};
-use chainvol_expr::{Condition, Expression, MAX_TERMS, Tape, Variables};
+use chainvol_expr::{Condition, Expression, Parameters, Tape, Variables};
 use chainvol_implicit::{self as library, Body, ImplicitError, Place, Runner, Trace};
 use chainvol_io::internal::write_simplices;
 use chainvol_io::{Format, WriteError};
@@ -38,18 +41,24 @@ pub struct ImplicitOptions {
     pub digits: Option<usize>,
     /// Find only the volume, and the integral if one is asked for.
     pub only: Option<Only>,
-    /// A polynomial to integrate over the body or manifold.
+    /// An expression to integrate over the body or manifold.
     pub integrate: Option<String>,
     /// Roughly how many evaluations of the condition to spend at most; by default a billion, or ten
     /// with `digits`.
     pub max_work: Option<u64>,
+    /// Roughly how many seconds to spend at most. The result may then vary from run to run.
+    pub max_time: Option<f64>,
+    /// Parameters, each a name and a constant such as `0.5` or `pi/3`. The condition, the box and
+    /// the integrand may use them. For `LO:HI:COUNT`, see [`sweep`](Self::sweep).
+    pub set: Vec<(String, String)>,
     /// Lets another thread watch the work, or stop it.
     pub progress: Progress,
 }
 
 /// Measures the part of a box where a condition holds: a body, or a manifold if it has equations.
 ///
-/// `bounds` has a `(low, high)` pair for each axis, or one pair for all of them.
+/// `bounds` has a `(low, high)` pair for each axis, or one pair for all of them. It may be empty if
+/// the condition proves its own bounds.
 ///
 /// # Errors
 /// [`ErrorCode::Usage`] for a wrong condition, box or option, [`ErrorCode::Limit`] past a limit, and
@@ -79,36 +88,7 @@ pub struct Implicit<'a> {
     body: Body<'a>,
     pub(crate) options: library::Options,
     condition: Option<Condition>,
-}
-
-/// Returns a side for each axis.
-fn sides(
-    condition: &Condition,
-    bounds: &[(f64, f64)],
-    dim: Option<usize>,
-) -> Result<Vec<(f64, f64)>, Error> {
-    let dimension = match (bounds.len(), dim) {
-        (1, Some(dim)) => dim,
-        (1, None) if condition.dimension() < 2 => {
-            return Err(Error::usage(format!(
-                "the condition does not tell the dimension; give {DIM}, or a side of the box for each axis"
-            )));
-        }
-        (1, None) => condition.dimension(),
-        (count, Some(dim)) if count != dim => {
-            return Err(Error::usage(format_args!(
-                "the box has {count} sides, but {DIM} is {dim}; give one side, or {dim}"
-            )));
-        }
-        (count, _) => count,
-    };
-    if dimension > library::MAX_DIMENSION {
-        let limit = library::MAX_DIMENSION;
-        let message =
-            format!("the dimension is {dimension}; the limit for an implicit body is {limit}");
-        return Err(Error::new(ErrorCode::Limit, message));
-    }
-    Ok(bounds.iter().copied().cycle().take(dimension).collect())
+    set: BTreeMap<String, f64>,
 }
 
 impl<'a> Implicit<'a> {
@@ -118,24 +98,90 @@ impl<'a> Implicit<'a> {
         bounds: &[(f64, f64)],
         options: &ImplicitOptions,
     ) -> Result<Self, Error> {
-        let parsed = Condition::parse(condition, Variables::ANY)?;
-        let sides = sides(&parsed, bounds, options.dim)?;
-        if sides.len() >= 2 {
+        Self::parse(&[condition], bounds.len(), options, |parsed, dimension| {
+            let sides = match bounds {
+                [] => sides::proven(parsed, dimension)?,
+                _ => sides::repeated(bounds, dimension),
+            };
+            Ok(Body::from_condition(parsed, &sides)?)
+        })
+    }
+
+    /// As [`new`](Self::new), with the box as the command line writes it, such as `0:1,0:2pi`. Its
+    /// ends count as written, not as the floats nearest to them.
+    pub fn written(
+        condition: &str,
+        sides: Option<&str>,
+        options: &ImplicitOptions,
+    ) -> Result<Self, Error> {
+        let Some(sides) = sides else {
+            return Self::new(condition, &[], options);
+        };
+        let ends = sides::parse(sides, &options.parameters(&[condition, sides])?.0)?;
+        Self::parse(
+            &[condition, sides],
+            ends.len(),
+            options,
+            |parsed, dimension| {
+                Ok(Body::from_written(
+                    parsed,
+                    sides::repeated(&ends, dimension),
+                )?)
+            },
+        )
+    }
+
+    /// Parses the condition, which is the first of `texts`, for a box of `count` sides.
+    fn parse(
+        texts: &[&str],
+        count: usize,
+        options: &ImplicitOptions,
+        body: impl FnOnce(&Condition, usize) -> Result<Body<'a>, Error>,
+    ) -> Result<Self, Error> {
+        let (parameters, set) = options.parameters(texts)?;
+        let parsed = Condition::parse_with(texts[0], Variables::ANY, &parameters)?;
+        let dimension = sides::dimension(&parsed, count, options.dim)?;
+        if dimension >= 2 {
             // This points at a variable that the box has no side for.
-            Condition::parse(condition, Variables::Cartesian(sides.len()))?;
+            Condition::parse_with(texts[0], Variables::Cartesian(dimension), &parameters)?;
         }
-        let body = Body::from_condition(&parsed, &sides)?;
+        let body = body(&parsed, dimension)?;
         Ok(Self {
             condition: Some(parsed),
-            ..Self::of(body, options)?
+            ..Self::with(body, options, (parameters, set))?
         })
+    }
+
+    /// Returns the floats nearest to the ends of a box that is written as text.
+    #[doc(hidden)]
+    pub fn box_of(text: &str) -> Result<Vec<(f64, f64)>, Error> {
+        let value = |end: &Expression| Tape::new(end, 0).value(&[]);
+        let ends = sides::parse(text, &Parameters::default())?;
+        Ok(ends.iter().map(|[lo, hi]| (value(lo), value(hi))).collect())
+    }
+
+    /// Integrates a function over the body, as [`Body::integrating`] does.
+    #[must_use]
+    pub fn integrating(self, function: impl library::Function + 'a) -> Self {
+        Self {
+            body: self.body.integrating(function),
+            ..self
+        }
     }
 
     /// Takes a body made from functions or samples.
     ///
     /// # Errors
-    /// [`ErrorCode::Usage`] if the integrand is no polynomial, or `dim` is not the body's.
+    /// [`ErrorCode::Usage`] if the integrand is malformed, or `dim` is not the body's.
     pub fn of(body: Body<'a>, options: &ImplicitOptions) -> Result<Self, Error> {
+        Self::with(body, options, options.parameters(&[])?)
+    }
+
+    fn with(
+        body: Body<'a>,
+        options: &ImplicitOptions,
+        (parameters, set): (Parameters, BTreeMap<String, f64>),
+    ) -> Result<Self, Error> {
         let n = body.dimension();
         if let Some(dim) = options.dim.filter(|&dim| dim != n) {
             return Err(Error::usage(format_args!(
@@ -147,8 +193,7 @@ impl<'a> Implicit<'a> {
         }
         let mut settings = library::Options::default();
         if let Some(text) = &options.integrate {
-            let integrand = Expression::parse(text, Variables::Cartesian(n))?;
-            integrand.polynomial::<f64>(MAX_TERMS)?;
+            let integrand = Expression::parse_with(text, Variables::Cartesian(n), &parameters)?;
             settings.integrate = Some(integrand);
         }
         settings.tolerance = options.tolerance;
@@ -159,11 +204,13 @@ impl<'a> Implicit<'a> {
         settings.only = options.only;
         let patience = options.digits.map_or(1, |_| PATIENCE_FOR_DIGITS);
         settings.max_work = options.max_work.unwrap_or(patience * settings.max_work);
+        settings.max_time = options.max_time;
         settings.progress = options.progress.clone();
         Ok(Self {
             body,
             options: settings,
             condition: None,
+            set,
         })
     }
 
@@ -208,7 +255,14 @@ impl<'a> Implicit<'a> {
         outcome: Result<library::Measurement, ImplicitError>,
     ) -> Result<ImplicitReport, Error> {
         let measurement = outcome.map_err(|error| self.refusal(error))?;
-        Ok(ImplicitReport::new(measurement, &self.options))
+        let mut report = ImplicitReport::new(measurement, &self.options);
+        report.set.clone_from(&self.set);
+        if self.options.max_time.is_some() {
+            report.notes.push(format!(
+                "with {MAX_TIME}, the answer may vary from run to run"
+            ));
+        }
+        Ok(report)
     }
 
     /// Converts an error; for a NaN in a condition, with the operation marked and its own remedy.

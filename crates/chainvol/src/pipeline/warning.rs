@@ -37,6 +37,8 @@ pub enum WarningCode {
     ToleranceNotMet,
     /// The equations of a manifold have dependent gradients somewhere on it.
     Singular,
+    /// Parts of a manifold may have been missed, so there is no estimate.
+    Incomplete,
     /// Some cells of a mesh have their corners in the order of a negative volume.
     Inverted,
     /// Samples look like a mask, but were taken as values, so what is zero is inside.
@@ -56,6 +58,7 @@ impl WarningCode {
             Self::Underflow => "underflow",
             Self::ToleranceNotMet => "tolerance-not-met",
             Self::Singular => "singular",
+            Self::Incomplete => "incomplete",
             Self::Inverted => "inverted",
             Self::Mask => "mask",
         }

@@ -97,7 +97,7 @@ impl Summing<'_> {
             .integrand
             .map(|integrand| match integrand.degree {
                 Some(degree) => gauss::legendre(degree / 2 + 1),
-                None => self.rules.on(1.0),
+                None => self.rules.inside(),
             });
         let mut spans = Spans {
             moments: [(); 3].map(|()| vec![0.0; nodes.len()]),

@@ -39,7 +39,7 @@ pub(super) struct Rules {
 impl Rules {
     /// A short stretch is further from the nearest singularity, in its own lengths, so fewer points
     /// give it the same accuracy.
-    pub(super) fn on(self, fraction: f64) -> Rule {
+    fn on(self, fraction: f64) -> Rule {
         // The bits of a float are its logarithm to base 2, to within 0.09.
         let halvings = (1f64.to_bits() as f64 - fraction.to_bits() as f64) / (1u64 << 52) as f64;
         let points = (self.points as f64 / (1.0 + 0.2 * halvings) + 0.99) as usize;
@@ -49,6 +49,12 @@ impl Rules {
         } else {
             gauss::legendre(points)
         }
+    }
+
+    /// Returns a rule that keeps away from the ends, beyond which an integrand may have no value.
+    pub(super) fn inside(self) -> Rule {
+        let fewer = if self.check { 1 + self.points / 5 } else { 0 };
+        gauss::legendre(self.points - fewer)
     }
 }
 

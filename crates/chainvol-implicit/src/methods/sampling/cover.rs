@@ -11,15 +11,15 @@ use serde::{Deserialize, Serialize};
 use super::sobol::{BLOCK, Sobol, fraction};
 use crate::level::Rough;
 use crate::methods::tile::Worker;
-use crate::model::body::Body;
-use crate::model::cell::{Cell, members};
+use crate::model::cell::{Cell, Set, members};
 use crate::model::error::Result;
 
 /// The most boxes. Each tile carries them all, which is then about a megabyte.
 const MAX_CELLS: usize = 8192;
 /// Narrowing a box takes about as long as this many values at points.
 const NARROWING_COST: f64 = 200.0;
-/// A narrowed side is widened by this share, so that a flat face of the body is not on its end.
+/// A narrowed side is widened by this share, so that a flat face of the body is not on its end. No
+/// cell is cut thinner than this share of the whole, so that lines across it keep their digits.
 const MARGIN: f64 = 1e-7;
 
 /// Disjoint boxes outside which the body has no part.
@@ -56,7 +56,7 @@ impl Cover {
         let (body, cost) = (worker.body, NARROWING_COST * worker.shape.cost());
         let (all, mut spent) = (body.bounds.free_axes(), 0.0);
         let Some(region) = body.region() else {
-            return Ok(Self::of(vec![body.bounds], body, spent));
+            return Ok(Self::of(vec![body.bounds], all, body.bounds, spent));
         };
         let mut axes = 0;
         for level in worker.shape.equations().chain(worker.shape.level()) {
@@ -79,12 +79,17 @@ impl Cover {
             worker.options.progress.advance(0)?;
             let goes_on = spent < work && cells.len() < 2 * MAX_CELLS && !worker.is_late();
             let Some(((_, at), whole)) = open.pop().zip(whole).filter(|_| goes_on) else {
-                return Ok(Self::of(cells.into_iter().flatten().collect(), body, spent));
+                return Ok(Self::of(
+                    cells.into_iter().flatten().collect(),
+                    all,
+                    body.bounds,
+                    spent,
+                ));
             };
             let Some(cell) = cells[at] else { continue };
             let divisible = |axis: &usize| {
-                cell.width(*axis)
-                    > 64.0 * f64::EPSILON * (cell.reach(*axis) + MARGIN * body.bounds.width(*axis))
+                let rounding = 4096.0 * f64::EPSILON * cell.reach(*axis);
+                cell.width(*axis) > rounding + MARGIN * whole.width(*axis)
             };
             let longer =
                 |a: &usize, b: &usize| cell.share(*a, &whole).total_cmp(&cell.share(*b, &whole));
@@ -95,10 +100,11 @@ impl Cover {
         }
     }
 
-    fn of(cells: Vec<Cell>, body: &Body, work: f64) -> Self {
-        let (all, mut volume) = (body.bounds.free_axes(), 0.0);
+    /// Weighs each cell by its measure along `axes`.
+    fn of(cells: Vec<Cell>, axes: Set, bounds: Cell, work: f64) -> Self {
+        let mut volume = 0.0;
         let mut shares = Vec::from_iter(cells.iter().map(|cell| {
-            volume += cell.extent(all);
+            volume += cell.extent(axes);
             volume
         }));
         shares.iter_mut().for_each(|share| *share /= volume);
@@ -107,9 +113,16 @@ impl Cover {
             cells,
             shares,
             volume,
-            hull: hull.unwrap_or(body.bounds),
+            hull: hull.unwrap_or(bounds),
             work,
         }
+    }
+
+    /// Returns the same cells, each weighed by its shadow along an axis. The boundary is in thin
+    /// cells, which by their volume would get no lines.
+    pub(super) fn shadows(&self, axis: usize) -> Self {
+        let others = self.hull.free_axes() & !(1 << axis);
+        Self::of(self.cells.clone(), others, self.hull, 0.0)
     }
 
     /// Says whether the condition is proven to hold on no part of the box.

@@ -1,7 +1,9 @@
 //! What [`implicit`](fn@crate::implicit) finds.
 
+use std::collections::BTreeMap;
+
 use chainvol_core::Bounded;
-use chainvol_core::flags::{DIGITS, MAX_WORK, ONLY, ORDER, TOLERANCE};
+use chainvol_core::flags::{DIGITS, MAX_TIME, MAX_WORK, ONLY, ORDER, TOLERANCE};
 use chainvol_implicit::{Estimated, Measurement, Method, Options, Place, Trace};
 use serde::Serialize;
 
@@ -13,6 +15,9 @@ use crate::{Principal, Warning, WarningCode, Work};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ImplicitReport {
+    /// The values of the parameters.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub set: BTreeMap<String, f64>,
     /// The dimension of the space.
     pub dimension: usize,
     /// For a manifold, its own dimension.
@@ -22,6 +27,8 @@ pub struct ImplicitReport {
     pub volume: f64,
     /// The measure of a body's boundary, with the faces where the box closes it.
     pub surface: Option<f64>,
+    /// The measure of a body's boundary without those faces.
+    pub interface: Option<f64>,
     /// The centroid, unless the volume is within its estimate of zero.
     pub centroid: Option<Vec<f64>>,
     /// The rows of the inertia tensor about the centroid, if there is one.
@@ -47,7 +54,7 @@ pub struct ImplicitReport {
     pub digits: Option<ProvenDigits>,
     /// The relative tolerance that was aimed at, if any.
     pub tolerance: Option<f64>,
-    /// The method in a word: `quadrature`, `facets`, `rays` or `grid-lines`.
+    /// The method in a word: `quadrature`, `facets`, `rays`, `grid-lines`, `points` or `walk`.
     pub method: &'static str,
     /// The method and its refinement, for a person.
     pub refinement: String,
@@ -69,7 +76,7 @@ pub struct ImplicitReport {
 }
 
 /// Absolute error estimates: not proven, but tested never to be below the true error. Each holds for
-/// every entry of its quantity, and is absent if that is.
+/// every entry of its quantity, and is absent if that is. Under the warning `incomplete` it is infinite.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Estimates {
@@ -77,6 +84,8 @@ pub struct Estimates {
     pub volume: f64,
     /// For the surface.
     pub surface: Option<f64>,
+    /// For the interface.
+    pub interface: Option<f64>,
     /// For the centroid.
     pub centroid: Option<f64>,
     /// For the inertia.
@@ -153,7 +162,7 @@ fn too_few_digits(
     )
 }
 
-fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
+fn shortfall(found: &Measurement, tolerance: f64, options: &Options) -> String {
     let Estimated {
         value, estimate, ..
     } = found.volume;
@@ -187,8 +196,11 @@ fn shortfall(found: &Measurement, tolerance: f64, max_work: u64) -> String {
         Method::Facets { .. } => {
             format!("refine the grid, raise {ORDER} or {MAX_WORK}, or loosen {TOLERANCE}")
         }
+        _ if options.max_time.is_some() => format!("raise {MAX_TIME}, or loosen {TOLERANCE}"),
         // Refinement stops when its next step would pass the limit.
-        _ if found.work >= max_work / 8 => format!("raise {MAX_WORK}, or loosen {TOLERANCE}"),
+        _ if found.work >= options.max_work / 8 => {
+            format!("raise {MAX_WORK}, or loosen {TOLERANCE}")
+        }
         _ => format!("more work would not help, so loosen {TOLERANCE}"),
     };
     let cause = obstacle(found).map_or(String::new(), |cause| format!(": {cause}"));
@@ -204,10 +216,16 @@ impl ImplicitReport {
 
     pub(super) fn new(found: Measurement, options: &Options) -> Self {
         let (n, mut warnings, mut notes) = (found.dimension, Vec::new(), Vec::new());
-        if let Some(tolerance) = found.tolerance.filter(|_| !found.tolerance_met) {
+        if found.incomplete {
+            let message = format!(
+                "the search still found new parts of the manifold at its end, so others may be missing, and \
+                 there is no estimate; measure it in several smaller boxes, or raise {MAX_WORK}"
+            );
+            warnings.push(Warning::new(WarningCode::Incomplete, message));
+        } else if let Some(tolerance) = found.tolerance.filter(|_| !found.tolerance_met) {
             warnings.push(Warning::new(
                 WarningCode::ToleranceNotMet,
-                shortfall(&found, tolerance, options.max_work),
+                shortfall(&found, tolerance, options),
             ));
         }
         let proven = found.proven.as_ref();
@@ -231,7 +249,14 @@ impl ImplicitReport {
             warnings.push(Warning::new(WarningCode::Singular, message));
         }
         if found.volume.value == 0.0 {
-            let message = "the condition was found to hold on no part of the box; check that the box contains the body";
+            let message = match found.volume.estimate {
+                0.0 => {
+                    "the condition was found to hold on no part of the box; check that the box contains the body"
+                }
+                _ => {
+                    "no part of the body was found, though one within the estimate may be there; check the box, and make it as small as you can"
+                }
+            };
             warnings.push(Warning::new(WarningCode::Flat, message));
         }
         if found.cut_by_box {
@@ -263,15 +288,18 @@ impl ImplicitReport {
             chainvol_core::Principal::of(&Bounded::new(inertia.value.clone(), inertia.estimate))
         });
         Self {
+            set: BTreeMap::new(),
             dimension: n,
             manifold_dimension: found.manifold_dimension,
             volume: found.volume.value,
             surface: found.surface.map(|surface| surface.value),
+            interface: found.interface.map(|part| part.value),
             inertia: inertia.map(|inertia| rows(n, &inertia.value)),
             integral: found.integral.map(|integral| integral.value),
             estimate: Estimates {
                 volume: found.volume.estimate,
                 surface: found.surface.map(|surface| surface.estimate),
+                interface: found.interface.map(|part| part.estimate),
                 centroid: found.centroid.as_ref().map(|centroid| centroid.estimate),
                 inertia: inertia.map(|inertia| inertia.estimate),
                 principal: principal.as_ref().map(|principal| principal.moments.bound),

@@ -84,23 +84,22 @@ impl Tile for Chords<'_> {
             Ok(worker.options.progress.advance(0)?)
         };
         let (each, mut points) = (self.lines.div_ceil(n), vec![0.0; BLOCK * n]);
+        let covers = Vec::from_iter(
+            (0..n).map(|axis| (*major == Source::Cover).then(|| cover.shadows(axis))),
+        );
         let (mut cells, mut rooms) = ([&warp.extent; BLOCK], [0.0; BLOCK]);
-        for index in 0..n * each {
-            let (axis, at) = (index / each, index % BLOCK);
-            match major {
-                Source::Cover if at == 0 => {
-                    cells = cover.place(&sequence, index / BLOCK, &mut points)
-                }
-                Source::Warp if at == 0 => {
-                    rooms = warp.place(&sequence, index / BLOCK, &mut points)
-                }
+        for (axis, index) in (0..n).flat_map(|axis| (0..each).map(move |index| (axis, index))) {
+            let (block, at) = (axis * each.div_ceil(BLOCK) + index / BLOCK, index % BLOCK);
+            match &covers[axis] {
+                Some(cover) if at == 0 => cells = cover.place(&sequence, block, &mut points),
+                None if at == 0 => rooms = warp.place(&sequence, block, &mut points),
                 _ => {}
             }
             let (mut origin, mut direction, cell) = (Point::default(), Point::default(), cells[at]);
             origin[..n].copy_from_slice(&points[at * n..][..n]);
-            let shadow = match major {
-                Source::Cover => cover.volume / cell.width(axis),
-                Source::Warp => rooms[at] / warp.stretch(axis, origin[axis]),
+            let shadow = match &covers[axis] {
+                Some(cover) => cover.volume,
+                None => rooms[at] / warp.stretch(axis, origin[axis]),
             };
             (origin[axis], direction[axis]) = (cell.along(axis, 0.5), 0.5 * cell.width(axis));
             // A line that ends on the box must be seen to.

@@ -38,6 +38,8 @@ const STARTS: usize = 4 * BLOCK;
 const ENTRY: f64 = 2e6;
 /// A prediction is this many spacings from its root, as a rule, unless the flat grazes the manifold.
 const NEARNESS: f64 = 0.5;
+/// If the later seeds add this share of the measure, they found more than a coarse lattice drops.
+const LATE_SHARE: f64 = 0.01;
 /// An audit has this share of a replica's roots. A coarser lattice confuses more of them.
 const AUDIT_SHARE: f64 = 1.0 / 32.0;
 
@@ -172,15 +174,9 @@ impl Walk {
         );
         let mut answer = sums.finish_misplaced(misplaced, worker.body, extent, integrated, method);
         // A component that only one seed in hundreds leads to suggests others that none does.
-        answer.incomplete = mean(|one| one.late) > sums.doubts[VOLUME].error;
-        (
-            if mass > 0.0 {
-                sums.relative_doubt()
-            } else {
-                f64::INFINITY
-            },
-            answer,
-        )
+        answer.incomplete = mean(|one| one.late) > sums.doubts[VOLUME].error.min(LATE_SHARE * mass);
+        let is_known = mass > 0.0 && !answer.incomplete;
+        (sums.relative_doubt().max(f64::from(!is_known)), answer)
     }
 }
 
