@@ -190,7 +190,7 @@ impl Region {
         }
         let unseen = image.map_or(0.0, |image| {
             let beyond = (image.values.hi - hi).max(lo - image.values.lo);
-            let is_missed = (image.steep && beyond > 8.0 * (hi - lo)) || hi == lo;
+            let is_missed = beyond > 8.0 * (hi - lo) || hi == lo;
             if is_missed && beyond.is_finite() {
                 measure * beyond
             } else {
