@@ -26,7 +26,7 @@ const RIVAL: usize = 1;
 /// No sampling reaches a tolerance below this. If quadrature does not either, the work limit will be
 /// spent, so sampling loses nothing by waiting until quadrature has had this share of it.
 const BEYOND_SAMPLING: f64 = 1e-7;
-const HEAD_START: f64 = 1.0 / 64.0;
+const HEAD_START: f64 = 1.0 / 16.0;
 
 struct Contest {
     rival: Box<dyn Rival>,

@@ -37,6 +37,9 @@ const WORTH_HALVING: f64 = 6.0;
 /// The most work spent on cells in which only the surface fails: some tenths of a second.
 const SURFACE_WORK: u64 = 4_000_000;
 
+/// A cell is not split once a side is this small beside its coordinates.
+const NARROWEST: f64 = 1024.0 * f64::EPSILON;
+
 /// What is known of one quantity in a cell.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Part {
@@ -167,8 +170,11 @@ impl Surveyor<'_> {
                 }
             };
         }
-        let axis =
-            axis_to_split(worker, &cell, contents.pieces().iter(), 0).filter(|_| self.goal.sweeps);
+        // Once rounding hides a singular point along one axis, halving the others only makes more cells.
+        let has_room =
+            (0..cell.dimension).all(|axis| cell.width(axis) > NARROWEST * cell.reach(axis));
+        let axis = axis_to_split(worker, &cell, contents.pieces().iter(), 0)
+            .filter(|_| self.goal.sweeps && has_room);
         let work = self.work - before;
         Ok(Some(Plot {
             cell,
