@@ -109,6 +109,16 @@ fn every_command_keeps_its_flags() {
         ("repair", &["--weld --exact", crossings, output, read]),
         ("implicit", &[implicit, output]),
         (
+            "grid",
+            &[
+                "--implicit --tolerance --box --cells --edges --only --exact --float",
+                output,
+                frame,
+                read,
+                body,
+            ],
+        ),
+        (
             "explain",
             &[
                 "--apex --implicit --box --cells --order",

@@ -17,6 +17,10 @@ const WINDOW: usize = 6;
 /// that on a smooth function, and large at a kink, where the cubic errs by more.
 const DOUBT_OF_DIFFERENCES: [f64; 2] = [0.0625, 0.25];
 
+/// The share of that which counts over a whole boundary: across an inner cell, the mean error of a cubic
+/// is 11/720 of the fourth difference.
+const MEAN_DOUBT: f64 = 0.4;
+
 /// How to read samples. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -204,7 +208,7 @@ impl<'a> Samples<'a> {
             volume +=
                 self.doubt_after(at) / steepness * (own / steepness) * cell / self.spacing(axis);
         }
-        volume
+        MEAN_DOUBT * volume
     }
 
     fn stencil(&self, axis: usize, x: f64) -> Stencil {
