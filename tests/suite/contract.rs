@@ -76,7 +76,7 @@ fn every_command_keeps_its_flags() {
     let output = "-o --output --force";
     let measure =
         "--mass --only --max-work --csv --urdf --scale --density --about --method --determinants";
-    let implicit = "--box --set --csv --max-time --dim --integrate --tolerance --certify --digits --only --max-work --cells --order --format";
+    let implicit = "--exact --box --set --csv --max-time --dim --integrate --tolerance --certify --digits --only --max-work --cells --order --format";
     for (command, wanted) in [
         (
             "measure",

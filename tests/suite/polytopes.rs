@@ -294,6 +294,32 @@ fn two_roots_and_pi_get_bounds_but_no_fractions() {
 }
 
 #[test]
+fn implicit_takes_a_linear_condition_exactly() {
+    let exact = |flags: &str| {
+        let words = ["implicit", "x+y <= 1", "--exact", "--json"].into_iter();
+        run(&words.chain(flags.split(' ')).collect::<Vec<_>>()).json()["exact"].clone()
+    };
+    assert_eq!(exact("--box=0:0.9")["volume"], "49/100");
+    assert_eq!(exact("--box=0:2 --dim 3 --integrate z")["integral"], "1");
+}
+
+#[test]
+fn a_hull_takes_a_table_in_any_dimension() {
+    let simplex = "0;0;0;0\n1;0;0;0\n0;1;0;0\n0;0;1;0\n0;0;0;0,5\n0,1;0,1;0,1;0,1\n";
+    assert_eq!(
+        of_text(simplex, "--hull --exact")["exact"]["volume"],
+        "1/48"
+    );
+    let triangle = "x,y\n0,0\n1,0\n1/2,sqrt(3)/2\n";
+    for flags in ["--exact", "--exact --hull"] {
+        assert_eq!(of_text(triangle, flags)["exact"]["volume"], "1/4*3^(1/2)");
+    }
+    let named = Scratch::new();
+    let named = named.file("points.rbox", "1\n2\n5\n-1\n");
+    assert_eq!(run(&[&named, "--json"]).json()["volume"], 6.0);
+}
+
+#[test]
 fn a_hull_takes_the_vertices_of_any_mesh() {
     let open = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 0.1\nv 0.1 0.1 0.01\nv 1 0 0\nf 1 2 5\n";
     assert_eq!(of_text(open, "--hull --exact")["exact"]["volume"], "1/60");

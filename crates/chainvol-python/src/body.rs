@@ -8,14 +8,15 @@ use chainvol::{Chain, Coordinate, Error, ErrorCode, Faces, Input, Number, Progre
 use numpy::{PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyInt, PyList, PyTuple};
+use pyo3::types::{PyBytes, PyInt, PyList, PyTuple};
 
 /// Keeps the Python objects of a body alive.
 pub(crate) enum Held<'py> {
     Path(PathBuf),
     Content(String, PyBackedBytes),
     Arrays(HeldArrays<'py>),
-    Condition(String),
+    /// A linear condition, and perhaps a box.
+    Condition(String, Option<String>),
     Hull(Box<Self>),
     Joined(Vec<Held<'py>>),
     Several(Vec<Self>),
@@ -53,7 +54,7 @@ pub(crate) enum Body<'a> {
     Path(&'a PathBuf),
     Content(&'a str, &'a [u8]),
     Arrays(Arrays<'a>),
-    Condition(&'a str),
+    Condition(&'a str, Option<&'a str>),
     Hull(Box<Self>),
     Joined(Vec<Body<'a>>),
     Several(Vec<Self>),
@@ -81,12 +82,14 @@ impl<'py> Held<'py> {
         }
         match body.cast::<PyTuple>() {
             Ok(parts) if parts.len() == 1 => Ok(Self::Hull(Self::new(&parts.get_item(0)?)?.into())),
-            Ok(parts) if parts.len() == 2 && parts.get_item(1)?.is_none() => {
-                parts.get_item(0)?.extract().map(Self::Condition)
-            }
             Ok(parts) if parts.len() == 2 && parts.get_item(0)?.is_none() => {
                 let bodies = parts.get_item(1)?.try_iter()?.map(|body| Self::new(&body?));
                 bodies.collect::<PyResult<_>>().map(Self::Several)
+            }
+            Ok(parts) if parts.len() == 2 && !parts.get_item(1)?.is_instance_of::<PyBytes>() => {
+                parts
+                    .extract()
+                    .map(|(text, sides)| Self::Condition(text, sides))
             }
             Ok(parts) if parts.len() == 2 => parts
                 .extract()
@@ -104,7 +107,7 @@ impl<'py> Held<'py> {
             Self::Path(path) => Body::Path(path),
             Self::Content(name, content) => Body::Content(name, content),
             Self::Arrays(arrays) => Body::Arrays(arrays.view()?),
-            Self::Condition(text) => Body::Condition(text),
+            Self::Condition(text, sides) => Body::Condition(text, sides.as_deref()),
             Self::Hull(inner) => Body::Hull(inner.view()?.into()),
             Self::Joined(parts) => {
                 Body::Joined(parts.iter().map(Self::view).collect::<PyResult<_>>()?)
@@ -205,7 +208,8 @@ impl Body<'_> {
             Self::Path(path) => (*path).into(),
             Self::Content(name, content) => Input::bytes(name, *content),
             Self::Arrays(arrays) => arrays.marked(arrays.input()?),
-            Self::Condition(text) => Input::polytope(text)?,
+            Self::Condition(text, None) => Input::polytope(text)?,
+            Self::Condition(text, Some(sides)) => Input::polytope_within(text, sides)?,
             Self::Hull(inner) => Input::hull(inner.input()?),
             Self::Several(all) => {
                 Input::several(all.iter().map(Self::input).collect::<Result<Vec<_>, _>>()?)

@@ -53,6 +53,12 @@ def test_the_hull_of_an_open_mesh(cube):
     assert chainvol.measure((vertices, facets[:3]), hull=True).volume == 1
 
 
+def test_implicit_takes_a_linear_condition_exactly():
+    report = chainvol.implicit("x + y <= 1", box=(0, 2), dim=3, exact=True, integrate="z")
+    assert (report.volume, report.integral) == (1, 1)
+    assert report.centroid[0] == Fraction(1, 3)
+
+
 def test_mistakes_are_named():
     with pytest.raises(chainvol.BodyError, match=r"direction \(0, 1\)") as caught:
         chainvol.measure(chainvol.polytope("0 <= x <= 1 && y >= 0"))

@@ -58,7 +58,8 @@ def test_a_wrong_option_is_named(cube, option):
 def test_options_are_keyword_only(function):
     for parameter in inspect.signature(function).parameters.values():
         # A body is no option, even in explain, where a condition can take its place.
-        is_option = parameter.default is not parameter.empty and parameter.name != "body"
+        # The same goes for the limits `b` of a polytope.
+        is_option = parameter.default is not parameter.empty and parameter.name not in ("body", "b")
         assert not is_option or parameter.kind is parameter.KEYWORD_ONLY
 
 

@@ -54,6 +54,10 @@ pub(crate) struct Args {
     /// Prove lower and upper limits on the measures; --tolerance is then their relative gap
     #[arg(long, help_heading = "Accuracy")]
     certify: bool,
+    /// Give the true values, for a linear condition, as `polytope` does
+    #[arg(long, help_heading = "Accuracy")]
+    #[arg(conflicts_with_all = ["tolerance", "certify", "set", "csv", "cells", "order", "output"])]
+    exact: bool,
     /// Prove N significant digits of the volume, the surface and the integral
     #[arg(long, value_name = "N", help_heading = "Accuracy")]
     digits: Option<usize>,
@@ -134,6 +138,15 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     options.max_time = args.max_time;
     options.max_work = args.max_work;
     options.progress = session.progress();
+    if args.exact {
+        #[cfg(feature = "exact")]
+        return super::polytope::within(&args.condition, args.sides.as_deref(), &options, session);
+        #[cfg(not(feature = "exact"))]
+        return Err(Error::new(
+            ErrorCode::Usage,
+            "this build has no exact arithmetic; build it with the feature `exact`",
+        ));
+    }
     if args.csv || args.set.iter().any(|(_, value)| value.contains(':')) {
         return sweep::run(&args, &options, session);
     }

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use chainvol::chains::MAX_DIMENSION;
 use chainvol::io::WriteOptions;
-use chainvol::{Error, Input, IntegralReport, Options, Report, Warning};
+use chainvol::{Error, ImplicitOptions, Input, IntegralReport, Options, Report, Warning};
 use serde_json::Value;
 
 use super::measure::Flags;
@@ -35,12 +36,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
         session::spare(path, args.force)?;
     }
     let mut report = session.watch("measuring", || chainvol::measure(body()?, &options))?;
-    let integral = integral(
-        &args.condition,
-        args.integrate.as_deref(),
-        &options,
-        session,
-    )?;
+    let integral = integral(body, args.integrate.as_deref(), &options, session)?;
     if let Some(path) = &args.output {
         let mut how = for_any_job(&options);
         let (clip, _) = (how.clip.take(), how.digits.take());
@@ -63,14 +59,39 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     Ok(())
 }
 
-fn integral(
+/// Serves `implicit --exact`.
+pub(super) fn within(
     condition: &str,
+    sides: Option<&str>,
+    given: &ImplicitOptions,
+    session: &mut Session,
+) -> Result<(), Error> {
+    let sides = sides.map(|sides| match given.dim {
+        Some(dim) if !sides.contains(',') => vec![sides; dim.min(MAX_DIMENSION + 1)].join(","),
+        _ => sides.to_owned(),
+    });
+    let body = || match &sides {
+        Some(sides) => Input::polytope_within(condition, sides),
+        None => Input::polytope(condition),
+    };
+    let mut options = Options::default();
+    (options.exact, options.digits, options.only) = (true, given.digits, given.only);
+    (options.max_work, options.progress) = (given.max_work, session.progress());
+    let report = session.watch("measuring", || chainvol::measure(body()?, &options))?;
+    match integral(body, given.integrate.as_deref(), &options, session)? {
+        Some(integral) => session.answer(None, &Both { report, integral }),
+        None => session.answer(None, &report),
+    }
+    Ok(())
+}
+
+fn integral(
+    body: impl Fn() -> Result<Input<'static>, Error>,
     integrand: Option<&str>,
     options: &Options,
     session: &Session,
 ) -> Result<Option<IntegralReport>, Error> {
-    let integrate =
-        |text| chainvol::integrate(Input::polytope(condition)?, text, &for_any_job(options));
+    let integrate = |text| chainvol::integrate(body()?, text, &for_any_job(options));
     session.watch("integrating", || integrand.map(integrate).transpose())
 }
 

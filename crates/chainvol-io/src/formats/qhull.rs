@@ -10,7 +10,8 @@ pub(super) struct Qhull;
 
 impl FileFormat for Qhull {
     const TITLE: &str = "Qhull's points";
-    const NAMES: &[&str] = &["qhull"];
+    /// `qhull` names its output, which is OFF.
+    const NAMES: &[&str] = &["rbox"];
 
     fn shows(clue: Clue, head: &Head<'_>) -> bool {
         // No table starts with two rows of one number, so this is surer than a name such as .txt.

@@ -140,11 +140,7 @@ impl<'a> Cursor<'a> {
     #[cold]
     fn formula<T: Coordinate>(&mut self, otherwise: ReadError) -> Result<T> {
         let word = self.word();
-        let text = String::from_utf8_lossy(word).to_lowercase();
-        if !(text.contains("sqrt") || text.contains('√')) {
-            return Err(otherwise);
-        }
-        let value = T::from_formula(text.trim_end_matches(','));
+        let value = with_root(word.strip_suffix(b",").unwrap_or(word)).ok_or(otherwise)?;
         value.map_err(|error| ReadError::number(word, error).at(self.place()))
     }
 
@@ -200,6 +196,17 @@ impl<'a> Cursor<'a> {
     pub(crate) fn place(&self) -> Place {
         Place::Line(self.line)
     }
+}
+
+/// Converts a number such as `(1+sqrt(5))/2`. Text with no root, or with other words, is not one.
+pub(crate) fn with_root<T: Coordinate>(text: &[u8]) -> Option<Result<T, NumberError>> {
+    let text = str::from_utf8(text)
+        .ok()
+        .filter(|text| text.contains(['(', '√']))?;
+    let text = text.to_lowercase().replace('√', "sqrt");
+    let mut rest = text.split("sqrt").flat_map(str::chars);
+    let is_number = rest.all(|c| c.is_ascii_digit() || "+-*/^(). e".contains(c));
+    (is_number && text.contains("sqrt")).then(|| T::from_formula(&text))
 }
 
 /// Tells whether `word` is one of the `keywords`, in either case.

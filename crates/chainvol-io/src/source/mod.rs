@@ -22,7 +22,7 @@ use crate::model::ReadError;
 pub(crate) use binary::{Binary, coordinate, not_finite};
 pub(crate) use blocks::{Cut, Start, lock, parse_blocks};
 pub(crate) use content::Content;
-pub(crate) use cursor::{Cursor, find_keyword, is_any, split_integer};
+pub(crate) use cursor::{Cursor, find_keyword, is_any, split_integer, with_root};
 pub(crate) use packed::{Archive, Compressor, base64, unescaped};
 pub(crate) use scanner::Scanner;
 pub(crate) use values::{Storage, Type, Values};

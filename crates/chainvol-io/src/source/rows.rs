@@ -174,7 +174,9 @@ pub(crate) fn numeral(cell: &[u8]) -> Result<Numeral<'_>, NumberError> {
 
 /// Tells whether a cell was meant as a number, even if it is NaN, past a limit or in groups.
 pub(crate) fn is_numeric(cell: &[u8]) -> bool {
-    !matches!(numeral(cell), Err(NumberError::Malformed)) || groups_thousands(cell)
+    !matches!(numeral(cell), Err(NumberError::Malformed))
+        || groups_thousands(cell)
+        || super::with_root::<f64>(cell).is_some()
 }
 
 /// Tells a number such as `1.234,5` or `1 234 567`, whose marks must not be taken for delimiters.

@@ -90,13 +90,13 @@ the dimension of simplices that stand for themselves.
 """
 NativeBody: TypeAlias = (
     str
-    | tuple[str, bytes | None]
+    | tuple[str, bytes | str | None]
     | Arrays
     | tuple["NativeBody"]
     | tuple[None, list["NativeBody"]]
     | tuple[NDArray[np.bool_], list[str], list[str]]
 )
-"""A path, a name with content, a condition with None, arrays, alone in a tuple a hull of one,
+"""A path, a name with content, a condition with a box, arrays, alone in a tuple a hull of one,
 None with a list of several, or voxels with their spacing and origin."""
 
 _FLOAT, _NARROW, _WIDE = np.dtype(np.float64), np.dtype(np.uint32), np.dtype(np.int64)

@@ -25,7 +25,7 @@ def inequalities(A: Any, b: Any, equations: tuple[Any, Any] | None = None) -> tu
 def point_list(points: NDArray[Any]) -> tuple[str, bytes]:
     """Returns the name and content of Qhull's file for some points."""
     rows = [[_entry(item) for item in row] for row in points]
-    return "points.qhull", f"{points.shape[1]}\n{len(rows)}\n{_lines(rows)}".encode()
+    return "points.rbox", f"{points.shape[1]}\n{len(rows)}\n{_lines(rows)}".encode()
 
 
 def _entry(value: object) -> str:

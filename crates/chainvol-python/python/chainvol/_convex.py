@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _native
 from ._bodies import Body, Convex, native_body, vertex_table
 from ._cdd import inequalities, point_list
 from ._errors import UsageError
+from ._numbers import numeral
 
 
 def polytope(
@@ -37,6 +39,31 @@ def polytope(
     if b is None:
         raise UsageError("`A` needs its limits; give `b`, for A x <= b", "usage")
     return Convex(inequalities(A, b, equations))
+
+
+def exact_fields(
+    condition: object, box: Any, dim: int | None, integrand: object, keywords: dict[str, object]
+) -> dict[str, Any]:
+    """Serves `implicit(exact=True)`: the fields of `measure`, with those of any integral."""
+    if not isinstance(condition, str):
+        raise UsageError("exact=True takes a linear condition as text; leave it out", "usage")
+    sides = None
+    if box is not None:
+        pairs = np.array(box, dtype=object, ndmin=2)
+        if pairs.shape[1:] != (2,):
+            raise UsageError("`box` must be a (low, high) pair, or one for each axis", "usage")
+        written = [f"{numeral(low)}:{numeral(high)}" for low, high in pairs]
+        sides = ",".join(written * min(dim, 1000) if dim and len(written) == 1 else written)
+    shared = {name: keywords[name] for name in ("digits", "max_work", "threads")} | {"exact": True}
+    fields = _native.measure((condition, sides), shared | {"only": keywords["only"]})
+    if keywords["only"] is not None:
+        fields["surface"] = fields["bound"]["surface"] = None
+    if integrand is not None:
+        found = _native.integrate((condition, sides), str(integrand), shared)
+        fields["integral"] = found["integral"]
+        for name in {"bound", "exact", "digits"} & found.keys():
+            fields.setdefault(name, {}).update(found[name])
+    return fields
 
 
 def hull(points: ArrayLike | Body) -> Convex:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._bodies import contiguous, unmasked
+from ._convex import exact_fields
 from ._errors import InputError, UsageError
 from ._numbers import keywords_of
 from ._results import Floats, ImplicitReport, answer
@@ -28,6 +29,7 @@ def implicit(
     cells: int | None = None,
     order: int | None = None,
     certify: bool = False,
+    exact: bool = False,
     digits: int | None = None,
     only: Literal["volume"] | None = None,
     integrate: object = None,
@@ -60,6 +62,7 @@ def implicit(
         order: Trace facets of this degree; 1 is flat.
         certify: Also prove lower and upper limits on the volume, the surface and the integral, for
             a condition given as text.
+        exact: Give the true values for a linear condition, as `measure` does for a `polytope`.
         digits: Prove this many significant digits of those three, as `ImplicitReport.digits`.
         only: With "volume", leave the surface, centroid and inertia out, as None.
         integrate: An expression to integrate over the body, or a function from (m, n) points
@@ -87,7 +90,7 @@ def implicit(
             from the function passes through as it is.
     """
     keywords = keywords_of(
-        locals(), "condition", "box", "gradient", "spacing", "origin", "chain", "executor"
+        locals(), "condition", "box", "gradient", "spacing", "origin", "chain", "executor", "exact"
     )
     is_list = isinstance(integrate, list | tuple)
     given = list(integrate) if isinstance(integrate, list | tuple) else [integrate]
@@ -98,6 +101,12 @@ def implicit(
     # SymPy's expressions and relations print as conditions.
     if hasattr(condition, "free_symbols"):
         condition = str(condition)
+    if exact:
+        if set or chain or certify or is_list or any((tolerance, cells, order, executor)):
+            raise _usage(
+                "exact=True takes only a box, one integrand and limits; leave the rest out"
+            )
+        return answer(ImplicitReport, exact_fields(condition, box, dim, integrate, keywords))
     is_sampled = not (isinstance(condition, str) or callable(condition))
     if gradient is not None and not callable(condition):
         raise _usage("only a function takes a `gradient`; leave it out")

@@ -212,6 +212,8 @@ class ImplicitReport(Answer):
     enclosure: tuple[float, float] | None = None
     surface_enclosure: tuple[float, float] | None = None
     integral_enclosure: tuple[float, float] | None = None
+    exact: Written | None = None
+    bound: Bounds | None = None
     digits: Written | None = None
     tolerance: float | None
     method: str

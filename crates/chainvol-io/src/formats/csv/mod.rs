@@ -263,6 +263,12 @@ fn read_points<T: Coordinate>(
             marks.check(cell).map_err(|error| error.at(place))?;
             let (value, rounding) = numeral(cell)
                 .and_then(|numeral| T::from_numeral(&numeral))
+                .or_else(|error| {
+                    Ok((
+                        crate::source::with_root(cell).ok_or(error)??,
+                        Rounding::Exact,
+                    ))
+                })
                 .map_err(|error| number_error(cell, error).at(place))?;
             points.all.coordinates.push(value);
             points.rounding = points.rounding.max(rounding);

@@ -1,5 +1,6 @@
 //! The inputs that need exact arithmetic: convex bodies without faces, and numbers with a root.
 
+use chainvol_core::flags::BOX;
 use chainvol_core::{Chain, Faces, MAX_DIMENSION, Rounding};
 use chainvol_io::ReadErrorKind;
 use chainvol_io::internal::{ConvexKind, read_convex};
@@ -28,6 +29,28 @@ impl Input<'_> {
     /// ```
     pub fn polytope(condition: &str) -> Result<Self, Error> {
         Convex::of_condition(condition).map(Self::described)
+    }
+
+    /// As [`Input::polytope`], within a box such as `0:1,-1/2:1/2`. One side serves for every axis.
+    ///
+    /// # Errors
+    /// If the condition is not linear, or the box is malformed or lacks an axis of the condition's.
+    pub fn polytope_within(condition: &str, sides: &str) -> Result<Self, Error> {
+        let dimension = Convex::of_condition(condition)?.dimension;
+        let ends = sides.split(',').map(|side| side.split_once(':'));
+        let ends = ends
+            .collect::<Option<Vec<_>>>()
+            .filter(|ends| ends.len() == 1 || ends.len() >= dimension);
+        let ends = ends.ok_or_else(|| {
+            Error::usage(format_args!(
+                "{BOX} needs one side LO:HI, or one for each of the {dimension} axes"
+            ))
+        })?;
+        let axes = (1..=dimension.max(ends.len())).zip(ends.iter().cycle());
+        let walls: String = axes
+            .map(|(k, (low, high))| format!(" && ({low}) <= x{k} <= ({high})"))
+            .collect();
+        Self::polytope(&format!("{condition}{walls}"))
     }
 
     /// As [`Input::polytope`], from numbers. Each row holds the entries of `a` and then `b`, for
