@@ -284,7 +284,6 @@ impl Region {
         // What has been rough is not believed to gain much more than a kink does.
         let was_rough = coarse.axes.iter().any(|axis| !axis.is_smooth);
         let change = change.max(if was_rough { coarse.error / 16.0 } else { 0.0 });
-        let own: f64 = finer.iter().map(|it| it.error).sum();
         for region in finer.iter_mut() {
             for (new, old) in region.axes.iter_mut().zip(&coarse.axes) {
                 // At a kink, halving gains a factor of 4 to 8, and more points gain less.
@@ -294,10 +293,9 @@ impl Region {
                     new.is_smooth = 12.0 * new.error <= old.error;
                 }
             }
-            // Two rules can agree by chance, but hardly to a thousandth of their errors.
-            if own > 0.0 {
-                region.error *= (change / own).clamp(1.0, 1000.0);
-            }
+            // Two rules can agree by chance, but hardly to a thousandth of their errors. Each half
+            // is doubted by itself, or one that agreed would be left behind for good.
+            region.error = region.error.max(change.min(1000.0 * region.error));
         }
     }
 }
