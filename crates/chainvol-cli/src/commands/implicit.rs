@@ -263,10 +263,10 @@ fn add(
     traced: bool,
 ) {
     const ROUGH_DIGITS: i32 = 6;
-    // An integral that is zero by symmetry is known to many places, though it has no first digit.
+    // An integral or an interface that is zero is known to many places, though it has no first digit.
     if let [value] = values
         && !traced
-        && (label != "integral" || estimate.is_infinite())
+        && (!matches!(label, "integral" | "interface") || estimate.is_infinite())
         && let Some(words) = unknown(*value, estimate)
     {
         return table.row(label, words);

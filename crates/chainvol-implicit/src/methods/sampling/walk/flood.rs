@@ -38,6 +38,9 @@ const SLAB: f64 = 3.0;
 /// The work of looking a root up among those that are known.
 const LOOKUP_COST: f64 = 1.5;
 
+/// A root's family, and its weight.
+type Term = (Set, f64);
+
 /// A tile: one replica.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Flats<'a> {
@@ -296,7 +299,7 @@ impl Flood<'_> {
     }
 
     /// Solves the next batch of predictions. Returns the new roots, and their families and weights.
-    fn solve(&mut self, jets: &mut Jets) -> Result<(Vec<f64>, Vec<(Set, f64)>)> {
+    fn solve(&mut self, jets: &mut Jets) -> Result<(Vec<f64>, Vec<Term>)> {
         let (n, first) = (self.limits.dimension, self.done);
         self.done = self.roots.len().min(first + BATCH);
         let mut moving = Vec::from_iter(
@@ -354,7 +357,7 @@ impl Flood<'_> {
     }
 
     /// Adds those of the roots that are in the box, and meet the inequalities.
-    fn add(&mut self, points: &[f64], weights: &[(Set, f64)]) -> Result<()> {
+    fn add(&mut self, points: &[f64], weights: &[Term]) -> Result<()> {
         let (
             shape,
             Cell {
