@@ -451,9 +451,9 @@ impl Traced<'_> {
     }
 }
 
-/// Fits a line by least squares, without the coarsest grid if there are enough others.
+/// Fits a line by least squares, without the coarsest grid if there are two others.
 fn slope(points: &[[f64; 2]]) -> Option<f64> {
-    let points = &points[usize::from(points.len() > 3)..];
+    let points = &points[usize::from(points.len() > 2)..];
     let [x, y] =
         [0, 1].map(|k| points.iter().map(|point| point[k]).sum::<f64>() / points.len() as f64);
     let spread: f64 = points.iter().map(|point| (point[0] - x).powi(2)).sum();

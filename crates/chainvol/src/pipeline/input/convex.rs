@@ -2,6 +2,7 @@
 
 use chainvol_core::flags::BOX;
 use chainvol_core::{Chain, Faces, MAX_DIMENSION, Rounding};
+use chainvol_expr::{Condition, Variables};
 use chainvol_io::ReadErrorKind;
 use chainvol_io::internal::{ConvexKind, read_convex};
 use chainvol_polytope::{Exact, Rows, Surd};
@@ -46,9 +47,16 @@ impl Input<'_> {
                 "{BOX} needs one side LO:HI, or one for each of the {dimension} axes"
             ))
         })?;
+        // A condition names its axes by letters or by numbers, and the box must do as it does.
+        let is_numbered =
+            Condition::parse(&format!("{condition} && x1 <= 0"), Variables::ANY).is_ok();
+        let name = |k: usize| match "xyzw".get(k - 1..k) {
+            Some(letter) if !is_numbered => letter.to_owned(),
+            _ => format!("x{k}"),
+        };
         let axes = (1..=dimension.max(ends.len())).zip(ends.iter().cycle());
         let walls: String = axes
-            .map(|(k, (low, high))| format!(" && ({low}) <= x{k} <= ({high})"))
+            .map(|(k, (low, high))| format!(" && ({low}) <= {} <= ({high})", name(k)))
             .collect();
         Self::polytope(&format!("{condition}{walls}"))
     }
