@@ -14,7 +14,7 @@ impl Input<'_> {
     /// With `k = dimension` they are a mesh of cells, and so a body for every job.
     ///
     /// # Errors
-    /// If `k` is out of range, there are no simplices, or as [`Chain::new`].
+    /// If `k` is out of range, there are no simplices, or as [`Chain::new`](crate::Chain::new).
     ///
     /// # Example
     /// ```
