@@ -38,7 +38,7 @@ impl<const D: usize> Piece<D> {
 }
 
 /// Returns rules for a body and for its surface, exact to `degree`. `fractions` are those that
-/// [`shares`](crate::shares) finds on the same Cartesian lattice.
+/// `shares` finds on the same Cartesian lattice.
 ///
 /// # Errors
 /// If `progress` is cancelled.

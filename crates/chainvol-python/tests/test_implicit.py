@@ -95,7 +95,7 @@ def test_samples():
 @pytest.mark.parametrize(
     ("condition", "options"),
     [
-        (TORUS, {}),
+        ("x + y <= 1", {}),
         (TORUS, {"box": (1, 2, 3)}),
         (TORUS, {"spacing": 1}),
         (ball, {"box": (-2, 2)}),

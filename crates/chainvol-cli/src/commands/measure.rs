@@ -6,7 +6,7 @@ mod urdf;
 
 use std::path::PathBuf;
 
-use chainvol::{Determinants, Error, ErrorCode, Method, Number, Only, Options, Report};
+use chainvol::{Determinants, Error, ErrorCode, Method, Number, Only, Options};
 
 use crate::flags::{self, one_of};
 use crate::session::Session;
@@ -121,7 +121,12 @@ impl Flags {
     }
 
     /// Shows the report of a body that came from no file.
-    pub(super) fn show_one(&self, report: Report, session: &mut Session) -> Result<(), Error> {
+    #[cfg(feature = "exact")]
+    pub(super) fn show_one(
+        &self,
+        report: chainvol::Report,
+        session: &mut Session,
+    ) -> Result<(), Error> {
         if self.csv {
             session.warn(None, &report.warnings);
             let mut sheet = csv::Sheet::default();

@@ -95,7 +95,12 @@ impl Rounded {
             ("surface", self.surface.map(|it| it.value), is_solid),
             ("mass", Some(self.mass.value), is_solid),
             ("centroid", size(&self.centroid), false),
-            ("inertia", size(&self.inertia), true),
+            // On a line there is no axis to turn about.
+            (
+                "inertia",
+                size(&self.inertia),
+                self.inertia.iter().all(|it| it.value.len() > 1),
+            ),
         ];
         let outside = [
             (WarningCode::Overflow, "large"),
