@@ -6,6 +6,7 @@ use chainvol_polytope::{Integrals, Real, Surd};
 use super::mass::{MassProperties, Value};
 use super::report::Report;
 use super::rounded::{Rounded, joined};
+use crate::pipeline::moments::products;
 use crate::pipeline::solid::Solid;
 use crate::{Error, Number, Options};
 
@@ -32,23 +33,15 @@ impl Value for Real {
     }
 }
 
-/// The pairs of axes of the second moments.
-fn pairs(n: usize) -> impl Iterator<Item = [usize; 2]> {
-    (0..n).flat_map(|i| (0..=i).map(move |j| [i, j]))
-}
-
 pub(super) fn measure(solid: &Solid, options: &Options) -> Result<Option<Report>, Error> {
     let (n, is_whole) = (solid.dimension(), options.only.is_none());
-    let monomial = |axes: &[usize]| {
+    let monomial = |axes: &Vec<usize>| {
         (0..n)
             .map(|k| axes.iter().filter(|&&axis| axis == k).count() as u32)
             .collect()
     };
-    let mut monomials: Vec<Vec<u32>> = vec![monomial(&[])];
-    if is_whole {
-        monomials.extend((0..n).map(|axis| monomial(&[axis])));
-        monomials.extend(pairs(n).map(|axes| monomial(&axes)));
-    }
+    let wanted = products(if is_whole { n } else { 0 });
+    let monomials: Vec<Vec<u32>> = wanted.iter().map(monomial).collect();
     solid
         .refine(&monomials, is_whole, options, |found, bits| {
             report(solid, found, bits, options)
@@ -65,7 +58,8 @@ fn central(n: usize, moments: &[Real], bits: u32) -> Option<(Vec<Real>, Vec<Real
         .collect::<Option<_>>()?;
     let zero = Real::from(Surd::default());
     let mut tensor = vec![zero.clone(); n * n];
-    for ([i, j], second) in pairs(n).zip(second) {
+    for (axes, second) in products(n)[n + 1..].iter().zip(second) {
+        let (j, i) = (axes[0], axes[1]);
         tensor[i * n + j] = first[i].times(&centroid[j]).minus(second);
         tensor[j * n + i] = tensor[i * n + j].clone();
     }
