@@ -1,4 +1,4 @@
-//! What every job shares. Nothing here names a job, and a module uses only those before it.
+//! What every job shares. Nothing here names a job.
 //! - `error`, `warning`, `number` and `options`: what comes in, and what can go wrong.
 //! - `entries`: vectors and matrices on their way out.
 //! - `scalar`, `half_spaces`, `convex`, `contents` and `input`: reading, in any number type.
