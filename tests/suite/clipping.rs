@@ -62,6 +62,30 @@ proptest! {
         prop_assert_eq!(total, volume(&body));
     }
 
+    /// Several planes at once keep their caps whole, and one at a time cut them up.
+    #[test]
+    fn whole_caps_give_what_single_cuts_do(
+        n in 3..5usize,
+        coordinates in prop::collection::vec(-2..3i32, 32),
+        planes in prop::collection::vec([-1..2i32, -1..2i32, -1..2i32, -1..2i32, 0..2i32], 3..5),
+    ) {
+        let side = |plane: &[i32; 5]| {
+            let normal: Vec<Rational> = plane[..n].iter().map(|&a| a.into()).collect();
+            HalfSpace::new(normal, plane[4].into())
+        };
+        let (sides, how): (Vec<_>, _) = (planes.iter().map(side).collect(), ClipOptions::default());
+        let mut single = crumpled(n, &coordinates);
+        let whole = single.clip(&sides, &how).unwrap();
+        for side in sides.chunks(1) {
+            single = single.clip(side, &how).unwrap().body().into_chain().into_owned().close().unwrap();
+        }
+        let measures = |body: &ClosedChain<'_, Rational>| {
+            let found = chainvol::exact::measure(body, &SumOptions::default()).unwrap();
+            (found.volume, found.centroid)
+        };
+        prop_assert_eq!(measures(&whole.body().into_chain().close().unwrap()), measures(&single));
+    }
+
     /// Tenths are rounded, and the first plane lies along a face or within a hair of it.
     #[test]
     fn float_bounds_cover_the_exact_cut(
@@ -136,6 +160,33 @@ fn a_cap_with_a_hole_or_a_notch_counts_once() {
             );
         }
     }
+}
+
+#[test]
+fn many_planes_do_not_compound_the_pieces_of_a_hollow_body_in_4d() {
+    let cube = shapes::cube(4).unwrap();
+    let scaled = |side: f64| cube.coordinates().iter().map(move |x| (x - 0.5) * side);
+    let inward = cube
+        .facets()
+        .flat_map(|f| [f[1], f[0], f[2], f[3]].map(|v| v + 16));
+    let indices: Vec<u32> = cube.indices().iter().copied().chain(inward).collect();
+    let hollow = Chain::new(
+        4,
+        scaled(3.0).chain(scaled(0.5)).collect::<Vec<_>>(),
+        indices,
+    )
+    .unwrap();
+    // The 24-cell whose edges are 1: a volume of 2, and 24 octahedra of sqrt(2)/3.
+    let axes = ["x", "y", "z", "w"];
+    let pairs = (0..4).flat_map(|j| (0..j).map(move |i| (axes[i], axes[j])));
+    let planes: Vec<_> = pairs
+        .map(|(a, b)| format!("-1 <= {a} + {b} <= 1 && -1 <= {a} - {b} <= 1"))
+        .collect();
+    let mut options = Options::default();
+    (options.clip, options.max_facets) = (Some(planes.join(" && ")), Some(5_000));
+    let report = chainvol::measure(&hollow, &options).unwrap();
+    assert_eq!(report.volume, 2.0 - 0.0625);
+    assert!((report.surface - 8.0 * 2_f64.sqrt() - 1.0).abs() < 1e-13);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 
 use chainvol_numeric::permutation::next_arrangement;
 
-use super::ClipError;
+use super::{ClipError, check_limit};
 use crate::{Chain, Coordinate, Faces, MAX_DIMENSION, Progress};
 
 /// Returns the closed part of `faces` where the heights are negative.
@@ -28,10 +28,7 @@ pub(super) fn below<T: Coordinate>(
     let sides: Vec<Ordering> = heights.iter().map(side).collect();
     let facets = count_pieces(chain.dimension(), chain.indices(), &sides);
     // Each new facet can bring new vertices, and those are numbered in 32 bits.
-    let limit = limit.min(u64::from(u32::MAX) / 4);
-    if facets > limit as f64 {
-        return Err(ClipError::TooLarge { facets, limit });
-    }
+    check_limit(facets, limit.min(u64::from(u32::MAX) / 4))?;
     let mut cutter = Cutter::new(chain.dimension(), &sides);
     let mut starts = vec![0];
     for face in 0..faces.face_count() {

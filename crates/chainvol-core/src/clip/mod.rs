@@ -4,8 +4,8 @@
 //! joined to one of their vertices, and that cone is the cap. Its facets overlap with opposite
 //! signs wherever the section is concave or has holes, so no section is ever triangulated.
 
+mod cells;
 mod cut;
-mod polygons;
 mod slack;
 
 pub use slack::Slack;
@@ -17,6 +17,9 @@ const MAX_INDICES: u64 = 1 << 26;
 
 /// Up to this many planes leave few enough pieces that the facets can be cut as they are.
 const FEW_PLANES: usize = 2;
+
+/// A facet in `n` dimensions has about `2^n` faces, most of them shared. So many take a gigabyte or two.
+const MAX_FACES: f64 = (1 << 26) as f64;
 
 /// The points `x` with `normal . x <= offset`.
 #[derive(Clone, Debug, PartialEq)]
@@ -150,17 +153,20 @@ impl<T: Coordinate> Faces<'_, T> {
     ) -> Result<Clipped<T>, ClipError> {
         let n = self.chain().dimension();
         let limit = options.max_facets.unwrap_or(MAX_INDICES / n as u64);
-        if T::EXACT && n == 3 && half_spaces.len() > FEW_PLANES {
-            return self.clip_as_polygons(half_spaces, limit, &options.progress);
+        if let Some(number) = half_spaces.iter().position(|it| it.normal.len() != n) {
+            return Err(ClipError::Dimension(number));
+        }
+        // Edges do not compound, and listing every face of a facet costs as much as several cuts.
+        let compounds = n > 2 && half_spaces.len() > FEW_PLANES.max(n / 2);
+        let faces = self.chain().facet_count() as f64 * 2_f64.powi(n as i32);
+        if T::EXACT && compounds && faces <= MAX_FACES {
+            return self.clip_as_cells(half_spaces, limit, &options.progress);
         }
         let mut ledger = (!T::EXACT).then(|| slack::Ledger::open(&floats(self.chain()), options));
         let mut current: Option<Faces<'static, T>> = None;
         for (number, half_space) in half_spaces.iter().enumerate() {
             options.progress.advance(0)?;
             let faces = current.as_ref().unwrap_or(self);
-            if half_space.normal.len() != n {
-                return Err(ClipError::Dimension(number));
-            }
             let points = faces.chain().coordinates().chunks_exact(n);
             let mut heights: Vec<T> = points.map(half_space.height()).collect();
             if !heights.iter().all(T::is_finite) {
@@ -191,30 +197,31 @@ impl<T: Coordinate> Faces<'_, T> {
         })
     }
 
-    fn clip_as_polygons(
+    fn clip_as_cells(
         &self,
         half_spaces: &[HalfSpace<T>],
         limit: u64,
         progress: &Progress,
     ) -> Result<Clipped<T>, ClipError> {
-        let mut polygons = polygons::Polygons::of(self);
-        let before = polygons.size();
         progress.begin(half_spaces.len() as u64);
-        for (number, half_space) in half_spaces.iter().enumerate() {
+        let mut cells = cells::Cells::of(self, progress)?;
+        let before = cells.size();
+        for half_space in half_spaces {
             progress.advance(1)?;
-            if half_space.normal.len() != 3 {
-                return Err(ClipError::Dimension(number));
-            }
-            polygons.cut(half_space.height());
-            let facets = polygons.size().saturating_sub(before) as f64;
-            if facets > limit as f64 {
-                return Err(ClipError::TooLarge { facets, limit });
-            }
+            cells.cut(half_space);
+            check_limit(cells.size().saturating_sub(before) as f64, limit)?;
         }
         Ok(Clipped {
-            faces: polygons.into_faces().assume_closed(),
+            faces: cells.into_faces(limit)?.assume_closed(),
             slack: None,
         })
+    }
+}
+
+fn check_limit(facets: f64, limit: u64) -> Result<(), ClipError> {
+    match facets > limit as f64 {
+        true => Err(ClipError::TooLarge { facets, limit }),
+        false => Ok(()),
     }
 }
 
