@@ -163,7 +163,7 @@ def test_voxels_in_any_dimension_may_touch_along_edges():
             int(mask.sum()), 10**n
         )
     cube = chainvol.measure(chainvol.voxels(np.ones((30, 30, 30))))
-    assert 0 < 5400 - cube.surface <= 1.5 * cube.estimate.surface
+    assert 0 < 5400 - cube.surface <= cube.estimate.surface
 
 
 def test_implicit_warns_of_a_mask_of_numbers():

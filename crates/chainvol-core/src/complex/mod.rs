@@ -4,6 +4,7 @@
 //! - [`Mask`]: voxels, their boundary, and the surface of the smooth body that they sample.
 
 mod cells;
+mod crofton;
 mod joints;
 mod solid;
 mod voxels;

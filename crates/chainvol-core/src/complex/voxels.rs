@@ -1,35 +1,24 @@
 //! A body made of voxels.
-//!
-//! Its boundary is a staircase, whose area is no guide to that of the body it samples. Crofton's
-//! formula is: `S = mean over directions of (crossings × area a line) / mean |cos|`. The lines join
-//! each voxel to its `3^n - 1` neighbours, and a direction weighs as much as the part of the sphere
-//! that is nearest to it (Ohser and Mücklich, *Statistical Analysis of Microstructures*, 2000).
 
 use std::collections::HashMap;
-use std::f64::consts::FRAC_2_PI;
 use std::ops::RangeInclusive;
 
-use chainvol_numeric::dense::{dot, norm};
 use chainvol_numeric::permutation::sort_is_odd;
 use chainvol_numeric::rounding::{TINY, UNIT};
 use itertools::Itertools;
-use rayon::prelude::*;
 
-use crate::{Bounded, Chain, Coordinate};
+use crate::{Chain, Coordinate};
 
 /// The dimensions that a mask may have. A side of a voxel has `(n - 1)!` facets.
 pub const MASK_DIMENSIONS: RangeInclusive<usize> = 2..=5;
-
-/// About how many points of the sphere share out the weights.
-const DIRECTIONS: f64 = 12_000.0;
 
 /// Which voxels of a grid are inside.
 #[derive(Clone, Debug)]
 pub struct Mask {
     /// The grid has a margin of one empty voxel.
     shape: Vec<usize>,
-    strides: Vec<usize>,
-    inside: Vec<bool>,
+    pub(super) strides: Vec<usize>,
+    pub(super) inside: Vec<bool>,
 }
 
 impl Mask {
@@ -60,10 +49,13 @@ impl Mask {
         self.shape.len()
     }
 
-    /// Counts the pairs of voxels, `step` apart in memory, of which one is inside.
-    fn crossings(&self, step: usize) -> usize {
-        let pairs = self.inside.iter().zip(&self.inside[step..]);
-        pairs.filter(|(a, b)| a != b).count()
+    /// Counts the pairs of voxels, `step` apart in memory, of which one is inside. The step may be
+    /// up to two along each axis: one that leaves the grid then lands in another row's margin.
+    pub(super) fn crossings(&self, step: usize) -> usize {
+        let (before, after) = self.inside.split_at(step.min(self.inside.len()));
+        let entries = self.inside.iter().zip(after).filter(|&(a, b)| !a & b);
+        // A line leaves the body as often as it enters.
+        2 * (before.iter().filter(|&&inside| inside).count() + entries.count())
     }
 
     /// Returns the number of facets that [`Mask::boundary`] makes.
@@ -114,69 +106,4 @@ impl Mask {
         };
         (Chain::from_valid(n, coordinates, indices), uncertainty)
     }
-
-    /// Returns the surface by Crofton's formula. The bound is only an estimate: the error for a
-    /// body whose surface all faces the way that suits the lattice least.
-    pub fn surface(&self, spacing: &[f64]) -> Bounded<f64> {
-        let n = self.dimension();
-        let unit = spacing.iter().copied().fold(0.0, f64::max);
-        let (mut steps, mut lines) = (Vec::new(), Vec::new());
-        for offset in (0..n).map(|_| -1..=1_isize).multi_cartesian_product() {
-            let strides = offset.iter().zip(&self.strides);
-            if let step @ 1.. = strides
-                .map(|(k, &stride)| k * stride as isize)
-                .sum::<isize>()
-            {
-                let line = offset
-                    .iter()
-                    .zip(spacing)
-                    .map(|(&k, h)| k as f64 * h / unit);
-                let line: Vec<f64> = line.collect();
-                steps.push((step as usize, norm(&line)));
-                lines.push(line.iter().map(|x| x / norm(&line)).collect::<Vec<_>>());
-            }
-        }
-        let mean_cosine = (n % 2 + 2..=n).step_by(2).fold(1.0, |mean, k| match k {
-            2 => FRAC_2_PI,
-            _ => mean * (k - 2) as f64 / (k - 1) as f64,
-        });
-        let (samples, mut weights) = (half_sphere(n), vec![0.0; lines.len()]);
-        let total: f64 = samples.iter().map(|sample| sample.1).sum();
-        for (normal, weight) in &samples {
-            let cosines: Vec<f64> = lines.iter().map(|line| dot(line, normal).abs()).collect();
-            let best = cosines.iter().copied().fold(0.0, f64::max) * (1.0 - 64.0 * UNIT);
-            let nearest: Vec<usize> = cosines.iter().positions(|&cosine| cosine >= best).collect();
-            for &line in &nearest {
-                weights[line] += weight / (total * mean_cosine * nearest.len() as f64);
-            }
-        }
-        let miss = |normal: &Vec<f64>| {
-            let seen = lines
-                .iter()
-                .zip(&weights)
-                .map(|(line, w)| w * dot(line, normal).abs());
-            (1.0 / seen.sum::<f64>() - 1.0).abs()
-        };
-        let normals = samples.iter().map(|sample| &sample.0).chain(&lines);
-        let worst = normals.map(miss).fold(0.0, f64::max);
-        let per_line = |&(step, length): &(usize, f64)| self.crossings(step) as f64 / length;
-        let counts: Vec<f64> = steps.par_iter().map(per_line).collect();
-        let voxel = spacing.iter().map(|h| h / unit).product::<f64>() * unit.powi(n as i32 - 1);
-        let surface = dot(&weights, &counts) * voxel;
-        Bounded::new(surface, worst * surface)
-    }
-}
-
-/// Returns unit vectors through a grid on half of the sides of a cube, each with its solid angle.
-fn half_sphere(n: usize) -> Vec<(Vec<f64>, f64)> {
-    let count = (DIRECTIONS / n as f64).powf(1.0 / (n - 1) as f64).round() as usize;
-    let places = (0..count).map(|k| (2 * k + 1) as f64 / count as f64 - 1.0);
-    let grid = (1..n).map(|_| places.clone()).multi_cartesian_product();
-    let sample = |(mut point, axis): (Vec<f64>, usize)| {
-        point.insert(axis, 1.0);
-        let length = norm(&point);
-        let normal = point.iter().map(|x| x / length).collect();
-        (normal, length.powi(-(n as i32)))
-    };
-    grid.cartesian_product(0..n).map(sample).collect()
 }
