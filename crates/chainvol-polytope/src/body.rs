@@ -9,6 +9,7 @@ use crate::methods::descent::{self, Incidence};
 use crate::methods::simplices::{self, Boundary};
 use crate::methods::{Request, cones};
 use crate::numbers::{Ring, dot};
+use crate::product;
 use crate::work::{Meter, Result};
 use crate::{Integrals, Method, Precision, Surd};
 
@@ -58,6 +59,9 @@ impl<R: Ring> Body<R> {
                 Interior::Flat(tight) => {
                     equations.extend(tight.iter().map(|&at| rows[at as usize].clone()))
                 }
+                Interior::Point(inside) if cuts.is_empty() => {
+                    return Self::around(chart, own, &inside, meter).map(Some);
+                }
                 Interior::Point(_) => return Self::cut(chart, own, &cuts, meter),
             }
         }
@@ -70,11 +74,26 @@ impl<R: Ring> Body<R> {
         meter: &Meter<'_>,
     ) -> Result<Option<Self>> {
         rows.extend(cuts.iter().map(|row| chart.restrict(row)));
-        let region = region(&chart, rows, meter)?;
-        Ok(region.map(|region| Self {
-            region: region.into(),
+        rows.retain(|row| !row.iter().all(R::is_zero));
+        match interior(chart.dimension(), &rows, meter)? {
+            Interior::Point(inside) => Self::around(chart, rows, &inside, meter).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Takes rows that are all positive at a point.
+    fn around(
+        chart: Chart<R>,
+        mut rows: Vec<Vec<R>>,
+        inside: &[R],
+        meter: &Meter<'_>,
+    ) -> Result<Self> {
+        rows.retain(|row| !row[1..].iter().all(R::is_zero));
+        let region = region(&chart, rows, inside, meter)?.into();
+        Ok(Self {
+            region,
             ..Self::on(chart)
-        }))
+        })
     }
 
     pub(crate) fn of_points(
@@ -221,6 +240,23 @@ impl<R: Ring> Body<R> {
         ))
     }
 
+    /// Returns the bodies that it is the product of, if its inequalities are known and show that.
+    fn factors(&self) -> Vec<(Vec<usize>, Self)> {
+        let region = self.region.get().filter(|_| self.chart.is_whole_space());
+        let body = |(axes, region): (Vec<usize>, Region<R>)| {
+            let (chart, region) = (Chart::whole_space(axes.len()), region.into());
+            (
+                axes,
+                Self {
+                    region,
+                    ..Self::on(chart)
+                },
+            )
+        };
+        let factors = region.into_iter().flat_map(product::factors);
+        factors.map(body).collect()
+    }
+
     pub(crate) fn integrals(
         &self,
         wanted: &[Vec<u32>],
@@ -229,17 +265,25 @@ impl<R: Ring> Body<R> {
         meter: &Meter<'_>,
     ) -> Result<Integrals> {
         let (n, is_exact) = (self.chart.dimension(), precision == Precision::Exact);
-        let bits = if let Precision::Bits(bits) = precision {
-            bits
-        } else {
-            FIRST_BITS
+        let forced = meter.options.method.filter(|_| n > 1);
+        if self.region.get().is_none() && self.method.get().or(forced.as_ref()).is_none() {
+            let method = self.choose(meter)?;
+            self.method.get_or_init(|| method);
+        }
+        if let (None, factors @ [_, ..]) = (forced, &self.factors()[..]) {
+            let measure =
+                |factor: &Self, own: &[_]| factor.integrals(own, surface, precision, meter);
+            return product::integrals(factors, wanted, measure);
+        }
+        let bits = match precision {
+            Precision::Bits(bits) => bits,
+            Precision::Exact => FIRST_BITS,
         };
         let request = Request::new(&self.chart, wanted, (bits, surface), meter)?;
         let by_cones = |request: &Request<'_, R>| {
             let sums = cones::sum(self.region(meter)?, request, false)?;
             Ok(sums.expect("the walk does not give up"))
         };
-        let forced = meter.options.method.filter(|_| n > 1);
         let method = match self.method.get().copied().or(forced) {
             Some(method) => method,
             None => {

@@ -1,21 +1,30 @@
 //! The planes of a closed boundary, and whether they show it to be convex.
 
+use std::borrow::Cow;
+use std::iter::once;
+
 use chainvol_core::Chain;
 
-use crate::Exact;
 use crate::linear::determinant;
 use crate::numbers::{Ring, cleared, dot, make_primitive};
 use crate::work::{Meter, Result};
+use crate::{Exact, Surd};
 
 /// Returns points as homogeneous vectors.
 pub(crate) fn homogeneous<T: Exact, R: Ring>(
     dimension: usize,
     coordinates: &[T],
 ) -> impl Iterator<Item = Vec<R>> {
-    coordinates.chunks_exact(dimension).map(|point| {
-        let entries = std::iter::once(1.into()).chain(point.iter().map(T::to_surd));
-        cleared(&entries.collect::<Vec<_>>())
+    let one = Surd::from(1);
+    coordinates.chunks_exact(dimension).map(move |point| {
+        let point: Vec<Cow<'_, Surd>> = point.iter().map(lent).collect();
+        cleared(once(&one).chain(point.iter().map(Cow::as_ref)))
     })
+}
+
+fn lent<T: Exact>(number: &T) -> Cow<'_, Surd> {
+    let converted = || Cow::Owned(number.to_surd());
+    number.as_surd().map_or_else(converted, Cow::Borrowed)
 }
 
 /// Returns the row that sends a point to the determinant of that point and a facet.

@@ -34,6 +34,8 @@ mod faces;
 mod methods;
 pub use methods::{Integrals, Precision};
 
+mod product;
+
 mod body;
 mod convexity;
 

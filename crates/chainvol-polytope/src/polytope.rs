@@ -83,7 +83,7 @@ macro_rules! with_body {
 }
 
 fn whole<R: Ring>(rows: &[Vec<Surd>]) -> Vec<Vec<R>> {
-    rows.iter().map(|row| cleared(row)).collect()
+    rows.iter().map(|row| cleared(row.iter())).collect()
 }
 
 fn surds<R: Ring>(rows: &[Vec<R>]) -> Vec<Vec<Surd>> {
@@ -167,20 +167,14 @@ impl Polytope {
         precision: Precision,
         options: &Options,
     ) -> Result<Integrals> {
-        with_body!(self, body => {
-                    let found = body.integrals(monomials, surface, precision, &Meter::new(options))?;
-                    Ok(Integrals { facets: body.facet_count(), ..found })
-                }, {
-                    let zero = || Surd::default().into();
-                    Ok(Integrals {
-                        moments: monomials.iter().map(|_| zero()).collect(),
-                        stretch: 1.into(),
-                        surface: surface.map(|_| zero()),
-                        method: None,
-                        facets: 0,
-        terms: 0,
-                    })
-                })
+        let meter = Meter::new(options);
+        let found = with_body!(
+            self,
+            body => body.integrals(monomials, surface, precision, &meter)?,
+            Integrals::alike(0, monomials.len(), surface.is_some())
+        );
+        let facets = with_body!(self, body => body.facet_count(), 0);
+        Ok(Integrals { facets, ..found })
     }
 
     /// Returns its vertices, one coordinate after another, with any other points that were given.

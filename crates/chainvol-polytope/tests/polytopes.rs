@@ -86,6 +86,13 @@ fn a_cube_has_its_moments_by_every_method() {
 }
 
 #[test]
+fn a_box_needs_no_walk_over_its_vertices() {
+    let found = written(&of_rows(60, surds(&cube(60)), &[]).unwrap(), 60, None);
+    assert_eq!(found[..6], ["1", "1/2", "1/2", "1/4", "1/3", "1/6"]);
+    assert!((found[6].parse::<f64>().unwrap() - 120.0).abs() < 1e-13);
+}
+
+#[test]
 fn implied_equations_lower_the_dimension() {
     // The triangle x + y + z = 1 has sides of sqrt(2).
     let rows = [
@@ -155,7 +162,7 @@ fn the_icosahedron_has_its_root_by_every_method() {
 fn work_stops_at_its_limit_and_on_request() {
     let body = of_rows(12, surds(&cube(12)), &[]).unwrap();
     let mut options = Options::default();
-    options.max_work = 100_000;
+    (options.max_work, options.method) = (100_000, Some(SignedCones));
     let run = |options: &Options| {
         body.integrals(&[vec![0; 12]], None, Precision::Exact, options)
             .err()
@@ -190,6 +197,18 @@ proptest! {
                 prop_assert!(gap.value.abs() <= gap.bound && gap.bound <= 1e-25 * a.1.to_f64().value);
             }
         }
+    }
+
+    #[test]
+    fn a_product_has_the_measures_of_the_whole(first in points(), second in points()) {
+        let [a, b] = [&first, &second].map(|points| points.iter().take(5).map(|x| x[..2].to_vec()).collect::<Vec<_>>());
+        // The factors' axes are interleaved, and the last is an interval.
+        let pairs = a.iter().flat_map(|x| b.iter().map(move |y| (x, y)));
+        let corners: Vec<_> = pairs.flat_map(|(x, y)| [-1, 2].map(|z| vec![x[0], y[0], x[1], y[1], z])).collect();
+        let whole = of_points(&corners, &[]);
+        prop_assume!(whole.dimension() == Some(5));
+        let product = of_rows(5, whole.inequalities(&Options::default()).unwrap(), &[]).unwrap();
+        prop_assert_eq!(written(&product, 5, None), written(&whole, 5, Some(Descent)));
     }
 
     #[test]

@@ -49,8 +49,16 @@ impl<R: Ring> Chart<R> {
         })
     }
 
+    pub(crate) fn whole_space(dimension: usize) -> Self {
+        Self::new(dimension, &[]).expect("no equations can fail")
+    }
+
     pub(crate) fn dimension(&self) -> usize {
         self.axes.len() - 1
+    }
+
+    pub(crate) fn is_whole_space(&self) -> bool {
+        self.adjugate.is_none()
     }
 
     /// The integer by which lifting multiplies a point.

@@ -26,7 +26,14 @@ pub(crate) fn interior<R: Ring>(
     rows: &[Vec<R>],
     meter: &Meter<'_>,
 ) -> Result<Interior<R>> {
-    let (zero, one) = (R::from(0), R::from(1));
+    let unit = |axis: usize, width: usize| {
+        let entries = (0..width).map(|k| R::from(i64::from(k == axis)));
+        entries.collect::<Vec<R>>()
+    };
+    if rows.iter().all(|row| row[0].sign().is_gt()) {
+        return Ok(Interior::Point(unit(0, dimension + 1)));
+    }
+    let one = R::from(1);
     let constants = rows.iter().map(|row| &row[0]).chain([&one]);
     let least = constants
         .min_by(|a, b| R::compare([a, &one], [b, &one]))
@@ -37,11 +44,6 @@ pub(crate) fn interior<R: Ring>(
         row[0].add_product(least, &R::from(-1));
         row.push(R::from(-1));
         row
-    };
-    let unit = |axis: usize, width: usize| {
-        (0..width)
-            .map(|k| R::from(i64::from(k == axis)))
-            .collect::<Vec<R>>()
     };
     let all: Vec<_> = rows
         .iter()
@@ -60,7 +62,7 @@ pub(crate) fn interior<R: Ring>(
     let best = table.objective();
     Ok(if best[0].sign().is_lt() {
         Interior::Empty
-    } else if best[0] == zero {
+    } else if best[0].is_zero() {
         let binding = table
             .columns
             .iter()
@@ -78,18 +80,15 @@ pub(crate) fn interior<R: Ring>(
     })
 }
 
-/// Returns the region of some rows on a chart, or `None` if it has no interior there.
+/// Returns the region of some rows on a chart, given a point at which all are positive.
 pub(crate) fn region<R: Ring>(
     chart: &Chart<R>,
-    mut rows: Vec<Vec<R>>,
+    rows: Vec<Vec<R>>,
+    inside: &[R],
     meter: &Meter<'_>,
-) -> Result<Option<Region<R>>> {
-    rows.retain(|row| row[0].sign().is_lt() || !row[1..].iter().all(R::is_zero));
-    let Interior::Point(inside) = interior(chart.dimension(), &rows, meter)? else {
-        return Ok(None);
-    };
+) -> Result<Region<R>> {
     // Move the origin inside. That changes no rate, so a corner is still one, and so is a ray.
-    let moved = |row: &Vec<R>| [&[dot(row, &inside)], &row[1..]].concat();
+    let moved = |row: &Vec<R>| [&[dot(row, inside)], &row[1..]].concat();
     let moved: Vec<_> = rows.iter().map(moved).collect();
     let mut table = Dictionary::new(&moved, &chart.lift);
     table.settle(meter)?;
@@ -108,5 +107,5 @@ pub(crate) fn region<R: Ring>(
         .iter()
         .map(|&label| labels[label as usize])
         .collect();
-    Ok(Some(Region { rows, corner }))
+    Ok(Region { rows, corner })
 }

@@ -106,6 +106,9 @@ impl<R: Ring> Walk<'_, R> {
                 return Ok(Err(stop));
             }
         }
+        if frontier.is_empty() {
+            return Ok(Ok(sums));
+        }
         // An error, or a reason to stop, in one task ends the others. Either ends up outermost.
         let task = |top| match self.subtree(top) {
             Ok(outcome) => outcome.map_err(Ok),

@@ -39,6 +39,20 @@ pub struct Integrals {
     pub terms: u64,
 }
 
+impl Integrals {
+    /// Gives every moment one value, and any surface the value 0.
+    pub(crate) fn alike(value: i32, count: usize, has_surface: bool) -> Self {
+        Self {
+            moments: vec![Surd::from(value).into(); count],
+            stretch: 1.into(),
+            surface: has_surface.then(|| Surd::default().into()),
+            method: None,
+            facets: 0,
+            terms: 0,
+        }
+    }
+}
+
 pub(crate) struct Request<'a, R> {
     pub(crate) chart: &'a Chart<R>,
     /// The wanted monomials and their divisors.

@@ -85,17 +85,19 @@ pub(crate) fn product<R: Ring>(factors: &[R]) -> R {
 }
 
 /// Returns a vector of whole numbers that is a positive multiple of this one.
-pub(crate) fn cleared<R: Ring>(vector: &[Surd]) -> Vec<R> {
+pub(crate) fn cleared<'a, R: Ring>(vector: impl Iterator<Item = &'a Surd> + Clone) -> Vec<R> {
     let mut multiple = Integer::from(1);
-    for (a, root) in vector.iter().map(Surd::parts) {
-        multiple.lcm_mut(a.denom());
-        root.inspect(|(b, _)| multiple.lcm_mut(b.denom()));
+    for (a, root) in vector.clone().map(Surd::parts) {
+        let parts = [a].into_iter().chain(root.map(|(b, _)| b));
+        for part in parts.filter(|part| !part.is_integer()) {
+            multiple.lcm_mut(part.denom());
+        }
     }
     if multiple == 1 {
-        return vector.iter().map(R::of).collect();
+        return vector.map(R::of).collect();
     }
     let multiple = Surd::of(multiple);
-    vector.iter().map(|x| R::of(&x.times(&multiple))).collect()
+    vector.map(|x| R::of(&x.times(&multiple))).collect()
 }
 
 /// Scales a vector by a positive number, to the one form that all its multiples share: its first

@@ -100,7 +100,10 @@ fn small_difference(left: [&Whole; 2], right: [&Whole; 2]) -> Option<i128> {
 
 impl Ring for Whole {
     fn of(whole: &Surd) -> Self {
-        whole.parts().0.numer().clone().into()
+        let value = whole.parts().0.numer();
+        value
+            .to_i64()
+            .map_or_else(|| Big(value.clone()), Self::from)
     }
 
     fn to_surd(&self) -> Surd {
