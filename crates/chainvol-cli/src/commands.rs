@@ -19,7 +19,9 @@ use chainvol::Error;
 
 use crate::session::Session;
 
+// Listing every command's flags would take longer than a small job does.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Volume, surface, centroid and inertia of closed bodies (the default)
     Measure(measure::Args),

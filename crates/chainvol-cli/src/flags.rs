@@ -1,6 +1,6 @@
 //! Flags that several subcommands share. Each group sets its fields of [`Options`].
 
-use chainvol::{Angle, Coords, Format, Options, Rule};
+use chainvol::{Angle, Coords, Format, Only, Options, Rule};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 /// Parses one of a few names, which the help and the completions then list.
@@ -31,6 +31,14 @@ pub(crate) fn count(text: &str) -> Result<u64, &'static str> {
     count
         .map(|count| count as u64)
         .ok_or("give a number of at least 1, such as 1e10")
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Quantities {
+    /// Find only this, and leave the other quantities out
+    #[arg(long, value_name = "WHAT", value_parser = one_of([("volume", Only::Volume)]))]
+    #[arg(ignore_case = true)]
+    pub(crate) only: Option<Only>,
 }
 
 #[derive(clap::Args)]

@@ -18,7 +18,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use chainvol::{Error, ErrorCode};
-use clap::{CommandFactory, Parser};
+use clap::{Parser, Subcommand};
 
 use commands::Command;
 use session::Session;
@@ -91,6 +91,11 @@ fn stop_early(arguments: &[OsString], stop: &clap::Error) -> ExitCode {
 fn use_threads(count: Option<u16>) -> Result<(), Error> {
     let Some(count) = count else { return Ok(()) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(count.into());
+    let pool = if count == 1 {
+        pool.use_current_thread()
+    } else {
+        pool
+    };
     pool.build_global().map_err(|error| {
         let message = format!("{count} threads cannot be started ({error}); lower --threads");
         Error::new(ErrorCode::Limit, message)
@@ -106,7 +111,7 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
             "--threads" => drop(words.next()),
             word if word.starts_with("--threads=") => {}
             "help" | "-h" | "--help" | "-V" | "--version" => break,
-            word if Cli::command().find_subcommand(word).is_some() => break,
+            word if Command::has_subcommand(word) => break,
             _ => {
                 arguments.insert(1, "measure".into());
                 break;

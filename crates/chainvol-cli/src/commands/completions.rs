@@ -1,7 +1,7 @@
 //! `chainvol completions`.
 
 use chainvol::Error;
-use clap::CommandFactory;
+use clap::{Args as _, CommandFactory};
 use clap_complete::Shell;
 
 use crate::Cli;
@@ -16,14 +16,9 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     // The generator panics when a write fails, so it writes to memory.
     let mut script = Vec::new();
-    let mut command = Cli::command();
     // `measure` can be left out, so its files and flags are offered at the top level too.
-    let measure = command.find_subcommand("measure").into_iter();
-    let flags: Vec<_> = measure
-        .flat_map(|measure| measure.get_arguments())
-        .cloned()
-        .collect();
-    command = command.args(flags);
+    let measure = super::measure::Args::augment_args(clap::Command::new("measure"));
+    let mut command = Cli::command().args(measure.get_arguments());
     clap_complete::generate(args.shell, &mut command, "chainvol", &mut script);
     session.print(script);
     Ok(())

@@ -52,9 +52,8 @@ pub(crate) struct Args {
     /// Replace the output if it exists
     #[arg(long)]
     force: bool,
-    /// Leave out the centroids and surfaces
-    #[arg(long, value_name = "QUANTITY", value_parser = flags::one_of([("volume", chainvol::Only::Volume)]))]
-    only: Option<chainvol::Only>,
+    #[command(flatten)]
+    quantities: flags::Quantities,
 
     #[command(flatten)]
     frame: flags::Frame,
@@ -83,7 +82,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     args.frame.apply(&mut options);
     args.body.apply(&mut options);
     args.read.apply(&mut options);
-    (options.exact, options.float, options.only) = (args.exact, args.float, args.only);
+    (options.exact, options.float, options.only) = (args.exact, args.float, args.quantities.only);
     options.progress = session.progress();
     match session.watch("filling", || fill(&args, &options)) {
         Ok(filled) => session.answer(args.file.as_deref(), &filled),

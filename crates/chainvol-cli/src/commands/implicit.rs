@@ -5,9 +5,7 @@ mod sweep;
 use std::path::{Path, PathBuf};
 
 use chainvol::io;
-use chainvol::{
-    Error, ErrorCode, Format, Implicit, ImplicitOptions, ImplicitReport, Only, Warning,
-};
+use chainvol::{Error, ErrorCode, Format, Implicit, ImplicitOptions, ImplicitReport, Warning};
 
 use super::measure::text::{MOST_COLUMNS, shown_inertia};
 use crate::session::{Answer, Session};
@@ -38,10 +36,8 @@ pub(crate) struct Args {
     /// Also integrate this expression over the body or manifold
     #[arg(long, value_name = "F", allow_hyphen_values = true)]
     integrate: Option<String>,
-    /// Find only this, and leave the other quantities out
-    #[arg(long, value_name = "WHAT", value_parser = flags::one_of([("volume", Only::Volume)]))]
-    #[arg(ignore_case = true)]
-    only: Option<Only>,
+    #[command(flatten)]
+    quantities: flags::Quantities,
 
     /// The relative error to reach [default: 1e-9 up to 3D, looser above and with --certify]
     #[arg(
@@ -132,7 +128,7 @@ pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {
     options.order = args.order;
     options.certify = args.certify;
     options.digits = args.digits;
-    options.only = args.only;
+    options.only = args.quantities.only;
     options.integrate = args.integrate.clone();
     options.set = args.set.clone();
     options.max_time = args.max_time;

@@ -6,7 +6,7 @@ mod urdf;
 
 use std::path::PathBuf;
 
-use chainvol::{Determinants, Error, ErrorCode, Method, Number, Only, Options};
+use chainvol::{Determinants, Error, ErrorCode, Method, Number, Options};
 
 use crate::flags::{self, one_of};
 use crate::session::Session;
@@ -23,19 +23,17 @@ pub(crate) struct Args {
     flags: Flags,
 }
 
-/// What `polytope` takes too.
+// What `polytope` takes too.
 #[derive(clap::Args)]
 pub(super) struct Flags {
     /// Print a row of comma-separated values for each file
     #[arg(long)]
     csv: bool,
     /// Print the <inertial> block of a URDF link, in metres if the file names its unit
-    #[arg(long, conflicts_with_all = ["csv", "about"])]
+    #[arg(long, conflicts_with_all = ["csv", "about", "only"])]
     urdf: bool,
-    /// Find only this, and leave the other quantities out
-    #[arg(long, value_name = "WHAT", value_parser = one_of([("volume", Only::Volume)]))]
-    #[arg(ignore_case = true, conflicts_with_all = ["urdf", "about"])]
-    only: Option<Only>,
+    #[command(flatten)]
+    quantities: flags::Quantities,
     /// Let a convex body take about this many operations [default: 1e11]
     #[arg(long, value_name = "N", value_parser = flags::count)]
     max_work: Option<u64>,
@@ -71,7 +69,7 @@ pub(super) struct Flags {
         allow_hyphen_values = true,
         help_heading = "Units"
     )]
-    #[arg(value_delimiter = ',', action = clap::ArgAction::Set)]
+    #[arg(value_delimiter = ',', action = clap::ArgAction::Set, conflicts_with = "only")]
     about: Option<Vec<Number>>,
 
     #[command(flatten)]
@@ -115,7 +113,7 @@ impl Flags {
         options.mass = self.mass.clone();
         options.about = self.about.clone();
         options.progress = session.progress();
-        options.only = self.only;
+        options.only = self.quantities.only;
         options.max_work = self.max_work;
         Ok(options)
     }
