@@ -69,3 +69,14 @@ def test_mistakes_are_named():
         chainvol.measure(chainvol.polytope([[1.0], [np.nan]], [1, 2]))
     with pytest.raises(chainvol.UsageError, match="not a half-space"):
         chainvol.measure(chainvol.polytope("x^2 + y^2 <= 1"))
+
+
+def test_an_entry_of_several_words_is_not_run_together():
+    with pytest.raises(chainvol.InputError, match="not one number"):
+        chainvol.polytope([[1], [-1]], ["1 1/2", 0])
+
+
+def test_long_fractions_come_back_whole():
+    low, high = Fraction(-(7**3000), 3**2001), Fraction(1, 5**1025)
+    report = chainvol.measure(chainvol.polytope([[1], [-1]], [high, -low]), exact=True)
+    assert (report.volume, report.centroid[0]) == (high - low, (high + low) / 2)

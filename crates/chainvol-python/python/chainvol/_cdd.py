@@ -1,5 +1,6 @@
 """Rows of exact numbers, written as the files that the library reads them from."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,15 @@ def point_list(points: NDArray[Any]) -> tuple[str, bytes]:
 
 def _entry(value: object) -> str:
     """Writes a number as one word. SymPy prints its roots as the library reads them."""
+    if not isinstance(value, int | Fraction) and "sqrt" in str(value):
+        return "".join(str(value).split())
     try:
-        text = str(value) if "sqrt" in str(value) else numeral(value)
+        words = numeral(value).split()
     except TypeError as error:
         raise InputError(f"among the rows, {error}", "unreadable") from None
-    return "".join(text.split())
+    if len(words) != 1:
+        raise InputError(f"among the rows, {value!r} is not one number; mend it", "unreadable")
+    return words[0]
 
 
 def _rows(matrix: Any, limits: Any, names: str) -> list[list[str]]:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._bodies import Made, contiguous, simplex_arrays, unmasked
+from ._arrays import contiguous, simplex_arrays, unmasked
+from ._bodies import Made
 from ._errors import InputError
 from ._numbers import Number, numeral
 

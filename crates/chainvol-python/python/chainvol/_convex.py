@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._bodies import Body, Convex, native_body, vertex_table
+from ._arrays import vertex_table
+from ._bodies import Body, Convex, native_body
 from ._cdd import inequalities, point_list
 from ._errors import UsageError
 from ._numbers import numeral

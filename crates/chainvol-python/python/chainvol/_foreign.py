@@ -110,6 +110,8 @@ def pyvista_file(mesh: Any) -> tuple[str, bytes]:
 
 
 def _vtk_file(points: Any, cells: Any, types: Any) -> tuple[str, bytes]:
+    if np.ma.is_masked(points):
+        raise InputError("some points are masked; fill them in or remove them", "unreadable")
     points, cells = np.asarray(points, dtype=float), np.asarray(cells)
     if points.ndim != 2 or points.shape[1] > 3 or cells.max(initial=0) >= 2**31:
         message = "a mesh's points must have up to 3 coordinates, and its cells must index them"

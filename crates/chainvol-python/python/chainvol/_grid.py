@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._arrays import contiguous
 from ._assemblies import Union
-from ._bodies import Body, contiguous, native_body
+from ._bodies import Body, native_body
 from ._errors import InputError, UsageError
 from ._implicit import Function, problem_of
 from ._integrate import Angle, Coords, simplex_corners

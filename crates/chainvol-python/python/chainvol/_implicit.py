@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._bodies import contiguous, unmasked
+from ._arrays import contiguous, unmasked
 from ._convex import exact_fields
 from ._errors import InputError, UsageError
 from ._numbers import keywords_of

@@ -8,19 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._arrays import Arrays, arrays, contiguous, indices, unmasked, vertex_table
 from ._assemblies import Union
-from ._bodies import (
-    Arrays,
-    Body,
-    NativeBody,
-    arrays,
-    contiguous,
-    indices,
-    native_body,
-    native_manifold,
-    unmasked,
-    vertex_table,
-)
+from ._bodies import Body, NativeBody, native_body, native_manifold
 from ._cells import Simplices
 from ._errors import InputError, UsageError
 from ._numbers import fraction, keywords_of

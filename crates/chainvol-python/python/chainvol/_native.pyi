@@ -4,7 +4,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bodies import Arrays, NativeBody
+from ._arrays import Arrays
+from ._bodies import NativeBody
 from ._slabs import Plan
 from ._tiles import Problem
 

@@ -1,11 +1,13 @@
 """Exact numbers to text and back.
 
-Integers pass through `Decimal`, since `int` and `str` refuse to convert more than 4,300 digits.
+`int` and `str` refuse long numbers, so those are read in pieces and written through `Decimal`.
 """
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Rational
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +16,9 @@ Number = float | int | Fraction | Decimal | str
 
 _MOST_BITS = 300_000
 """A float with a larger exponent is past the library's limits, however it is written."""
+
+_FEW_DIGITS = 512
+"""Python converts up to 640 digits, however its limit is set."""
 
 
 def numeral(value: object) -> str:
@@ -50,7 +55,30 @@ def fraction(text: str) -> Fraction | None:
     above, _, below = text.partition("/")
     if not (above.removeprefix("-") + below).isdigit():
         return None
-    return Fraction(int(Decimal(above)), int(Decimal(below or "1")))
+    size = _integer(above.removeprefix("-"))
+    terms = _LowestTerms(-size if above.startswith("-") else size, _integer(below or "1"))
+    return Fraction(cast(Rational, terms))
+
+
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` takes another rational's terms as they are, with no search for a common factor."""
+
+    numerator: int
+    denominator: int
+
+
+def _integer(digits: str) -> int:
+    """Reads digits by halves, which takes far less than their square."""
+    if len(digits) <= _FEW_DIGITS:
+        return int(digits)
+    low = 1 << (len(digits) - 1).bit_length() - 1
+    return (_integer(digits[:-low]) * _power_of_five(low) << low) + _integer(digits[-low:])
+
+
+@lru_cache(maxsize=32)
+def _power_of_five(exponent: int) -> int:
+    return int(5**exponent)
 
 
 def keywords_of(arguments: dict[str, object], *others: str) -> dict[str, object]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._arrays import Arrays, arrays
 from ._errors import ChainvolError, ChainvolWarning
 from ._numbers import fraction
 
@@ -297,13 +298,16 @@ class Boundary(Answer):
     def __iter__(self) -> Iterator[NDArray[Any]]:
         return iter((self.vertices, self.facets))
 
+    def _arrays(self) -> Arrays:
+        dimension, coordinates, table, _, _ = arrays(self.vertices, self.facets)
+        is_grouped = self._starts is not None and self._starts[-1] == len(table)
+        return dimension, coordinates, table, self._starts if is_grouped else None, True
+
     def save(
         self, path: str | os.PathLike[str], *, format: str | None = None, force: bool = False
     ) -> None:
         """Writes OFF, or in 3D also STL, OBJ or PLY. Only `force` replaces a file."""
-        from ._bodies import native_body
-
-        _native.save(native_body(self), os.fsdecode(path), {"format": format, "force": force})
+        _native.save(self._arrays(), os.fsdecode(path), {"format": format, "force": force})
 
 
 R = TypeVar("R", bound=Record)

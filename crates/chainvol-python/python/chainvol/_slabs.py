@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _native
-from ._bodies import contiguous
+from ._arrays import contiguous
 from ._errors import UsageError
 from ._tiles import Executor, Problem
 

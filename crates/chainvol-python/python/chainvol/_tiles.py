@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from . import _native
-from ._bodies import contiguous
+from ._arrays import contiguous
 
 Problem: TypeAlias = tuple[Any, list[tuple[float, float]], dict[str, object]]
 """The condition, the functions or the samples; the box; the options."""
