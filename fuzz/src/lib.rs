@@ -2,7 +2,7 @@
 
 use chainvol_core::{Chain, Coordinate, NumberError, Numeral};
 use chainvol_expr::{Condition, ExprError, Expression, Interval, Tape, Variables};
-use chainvol_io::internal::{ConvexKind, read_convex};
+use chainvol_io::internal::{ConvexKind, Sought, read_convex};
 use chainvol_io::{Encoding, Format, ReadOptions, Source, read, write};
 
 /// A file is refused in printable words, or gives faces that can be written and read again.
@@ -30,8 +30,8 @@ pub fn convex(bytes: &[u8], format: Format) {
     let mut options = ReadOptions::default();
     (options.format, options.max_expansion) = (Some(format), Some(1 << 20));
     match read_convex::<f64>(&Source::bytes("-", bytes), &options, false) {
-        Ok(convex) => {
-            let convex = convex.expect("these formats hold nothing else");
+        Ok(Sought::Other(_)) => panic!("these formats hold nothing else"),
+        Ok(Sought::Convex(convex)) => {
             let width = convex.dimension + usize::from(convex.kind != ConvexKind::Points);
             assert!(convex.entries.len().is_multiple_of(width));
         }

@@ -38,7 +38,7 @@ pub mod internal {
     pub use crate::cell_arrays::{CellFormat, Field, Values, write_cells};
     pub use crate::formats::write_simplices;
     pub use crate::model::{Convex, ConvexKind};
-    pub use crate::reading::{Found, Object, find, read_convex, read_samples};
+    pub use crate::reading::{Found, Object, Sought, find, read_convex, read_samples};
 }
 
 #[cfg(test)]

@@ -137,12 +137,7 @@ pub fn find<T: Coordinate>(
     options: &ReadOptions,
 ) -> Result<Found<T>, ReadError> {
     let settings = settings(source, options, false);
-    let content = decoded(Content::open(source, &settings)?)?;
-    options.progress.begin(content.length);
-    let format = match options.format {
-        Some(format) => format,
-        None => detect(&content, &source.name)?,
-    };
+    let (content, format) = open(source, &settings, options)?;
     let mut mesh = format.read(&content)?;
     let limit = content.expansion_limit(content.length);
     let bytes = |mask: &Mask| 4 * mask.dimension() as u64 * mask.facet_count();
@@ -165,6 +160,27 @@ pub fn find<T: Coordinate>(
     })
 }
 
+fn open<'a>(
+    source: &'a Source<'_>,
+    settings: &'a Settings,
+    options: &ReadOptions,
+) -> Result<(Content<'a>, Format), ReadError> {
+    let content = decoded(Content::open(source, settings)?)?;
+    options.progress.begin(content.length);
+    let told = || detect(&content, &source.name);
+    let format = options.format.map_or_else(told, Ok)?;
+    Ok((content, format))
+}
+
+/// What [`read_convex`] finds.
+#[derive(Debug)]
+pub enum Sought<T> {
+    /// A convex body without faces.
+    Convex(Convex<T>),
+    /// Something else, in this format if that had to be told.
+    Other(Option<Format>),
+}
+
 /// Reads a source if it describes a convex body. With `as_points` any source does: by its vertices.
 ///
 /// # Errors
@@ -173,29 +189,20 @@ pub fn read_convex<T: Coordinate>(
     source: &Source<'_>,
     options: &ReadOptions,
     as_points: bool,
-) -> Result<Option<Convex<T>>, ReadError> {
-    let is_convex = |format| matches!(format, Format::Cdd | Format::Qhull);
+) -> Result<Sought<T>, ReadError> {
+    let is_other = |format| !(as_points || matches!(format, Format::Cdd | Format::Qhull));
     // A large mesh is not inflated only to be told from these.
     let named = Format::of_path(&source.name).filter(|_| is_gzip_name(&source.name));
-    if !as_points
-        && options
-            .format
-            .or(named)
-            .is_some_and(|format| !is_convex(format))
-    {
-        return Ok(None);
+    if options.format.or(named).is_some_and(is_other) {
+        return Ok(Sought::Other(None));
     }
     let settings = settings(source, options, as_points);
-    let content = decoded(Content::open(source, &settings)?)?;
-    let format = options
-        .format
-        .map_or_else(|| detect(&content, &source.name), Ok)?;
-    if !(as_points || is_convex(format)) {
-        return Ok(None);
+    let (content, format) = open(source, &settings, options)?;
+    if is_other(format) {
+        return Ok(Sought::Other(Some(format)));
     }
-    options.progress.begin(content.length);
     let mesh = format.read(&content)?;
-    Ok(Some(Convex {
+    Ok(Sought::Convex(Convex {
         dimension: mesh.dimension,
         entries: match (mesh.cells, &mesh.mask) {
             (Some(cells), _) => cells.coordinates,

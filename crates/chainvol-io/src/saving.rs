@@ -1,5 +1,7 @@
 //! Writing a file whole or not at all.
 
+mod unnamed;
+
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{BufWriter, ErrorKind, Write};
@@ -84,21 +86,15 @@ fn save_dynamic(path: &Path, force: bool, fill: Fill<'_>) -> Result<(), WriteErr
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let name = format!(".chainvol-{:016x}.part", RandomState::new().hash_one(()));
     let draft = target.with_file_name(name);
-    let unnamed = unnamed::create(&draft);
-    let is_unnamed = unnamed.is_some();
-    let file = unnamed.map_or_else(|| File::create_new(&draft), Ok);
-    let file = file.map_err(|cause| WriteError::Create {
+    let unnamed = unnamed::create(&draft).map_err(|cause| WriteError::Create {
         path: path.to_owned(),
         cause,
     })?;
+    write_all(&unnamed, gzip, fill)?;
     let draft = Draft(draft);
-    write_all(&file, gzip, fill)?;
+    let file = unnamed::name(unnamed, &draft.0)?;
     if let Some(old) = old {
         file.set_permissions(old.permissions())?;
-    }
-    file.sync_data()?;
-    if is_unnamed {
-        unnamed::link(&file, &draft.0)?;
     }
     drop(file);
     if !force {
@@ -136,52 +132,5 @@ impl Drop for Draft {
     fn drop(&mut self) {
         // It is gone already if it was renamed.
         let _ = fs::remove_file(&self.0);
-    }
-}
-
-/// A file that has no name until it is whole, so that no signal can leave a part of it behind.
-#[cfg(target_os = "linux")]
-mod unnamed {
-    use std::fs::File;
-    use std::os::fd::AsRawFd;
-    use std::path::{Path, PathBuf};
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
-
-    fn handle(file: &File) -> PathBuf {
-        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
-    }
-
-    /// Returns nothing where the file system cannot do it.
-    pub(super) fn create(name: &Path) -> Option<File> {
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = open(name.with_file_name("."), flags, Mode::from(0o666));
-        Some(File::from(file.ok()?)).filter(|file| handle(file).exists())
-    }
-
-    pub(super) fn link(file: &File, name: &Path) -> std::io::Result<()> {
-        Ok(linkat(
-            CWD,
-            handle(file),
-            CWD,
-            name,
-            AtFlags::SYMLINK_FOLLOW,
-        )?)
-    }
-}
-
-/// Other systems have no unnamed files.
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use std::fs::File;
-    use std::io::{ErrorKind, Result};
-    use std::path::Path;
-
-    pub(super) fn create(_: &Path) -> Option<File> {
-        None
-    }
-
-    pub(super) fn link(_: &File, _: &Path) -> Result<()> {
-        Err(ErrorKind::Unsupported.into())
     }
 }

@@ -6,7 +6,8 @@
 //! - `ladder`: when floating point is not enough. `rounding`: from exact values back to floats.
 //! - `grid`: the cells that a body can be put on.
 //! - `body`: a checked body, which widens its own bounds. `solid`: one that needs no facets.
-//! - `sheet`: simplices of any dimension, to integrate over. `moments`: their exact inertia.
+//! - `sheet`: simplices of any dimension, to integrate over.
+//! - `value`: arithmetic in any number type. `moments`: from exact moments to an inertia.
 //! - `frame`: cylindrical and spherical coordinates.
 
 pub(crate) mod body;
@@ -32,5 +33,6 @@ pub(crate) mod scalar;
 pub(crate) mod sheet;
 #[cfg(feature = "exact")]
 pub(crate) mod solid;
+pub(crate) mod value;
 pub(crate) mod warning;
 pub(crate) mod wording;

@@ -39,10 +39,8 @@ impl FileFormat for Collada {
         let (mut scenes, mut units) = (Vec::new(), Vec::new());
         root.walk(&mut |element| {
             if let Some(id) = element.get("id") {
-                reader
-                    .named
-                    .entry((element.name.to_ascii_lowercase(), id))
-                    .or_insert(element);
+                let key = (element.name.to_ascii_lowercase(), id);
+                reader.named.entry(key).or_default().push(element);
             }
             scenes.extend(element.is("visual_scene").then_some(element));
             units.extend(element.all("asset").flat_map(|asset| asset.all("unit")));
@@ -51,6 +49,9 @@ impl FileFormat for Collada {
         let unit = |unit: &Element<'_>| Unit::of_metres(unit.get("meter").unwrap_or("1"));
         let mesh = &mut reader.scene.mesh;
         mesh.unit = own.map_or_else(|| Unit::named("meter"), unit);
+        if let (Some(own), None) = (own, &mesh.unit) {
+            return Err(own.fault("the unit's `meter` is not a length above zero; mend it"));
+        }
         let name = |unit: Option<Unit>| unit.map(|unit| unit.name);
         if let Some(other) = units
             .iter()
@@ -100,7 +101,7 @@ fn unsupported(element: &Element<'_>, what: &str, remedy: &str) -> ReadError {
 
 struct Reader<'a, T> {
     /// The elements by their names and ids. Some programs give several kinds one id.
-    named: HashMap<(String, &'a str), &'a Element<'a>>,
+    named: HashMap<(String, &'a str), Vec<&'a Element<'a>>>,
     meshes: HashMap<*const Element<'a>, Part<T>>,
     scene: Scene<T>,
 }
@@ -112,12 +113,16 @@ impl<'a, T: Coordinate> Reader<'a, T> {
         let found = self
             .named
             .get(&(kind.to_owned(), url.strip_prefix('#').unwrap_or(url)));
-        found.copied().ok_or_else(|| {
-            let url = quoted(url.as_bytes());
-            from.fault(format!(
+        let url = quoted(url.as_bytes());
+        match found.map(Vec::as_slice) {
+            Some(&[only]) => Ok(only),
+            Some(_) => Err(from.fault(format!(
+                "{url} names more than one `{kind}`; give each its own id"
+            ))),
+            None => Err(from.fault(format!(
                 "{url} is no `{kind}` of this file; export it all as one file"
-            ))
-        })
+            ))),
+        }
     }
 
     fn node(&mut self, node: &'a Element<'a>, outer: &Transform<T>, depth: usize) -> Result<()> {
@@ -162,69 +167,13 @@ impl<'a, T: Coordinate> Reader<'a, T> {
 
     fn mesh(&mut self, mesh: &'a Element<'a>) -> Result<Part<T>> {
         let mut part = Part::new(self.positions(mesh)?);
-        let vertices = part.vertex_count();
         let kinds = ["triangles", "polylist", "polygons", "tristrips", "trifans"];
-        for group in mesh
-            .children
-            .iter()
-            .filter(|it| kinds.iter().any(|kind| it.is(kind)))
-        {
-            if let Some(holed) = group.find("ph") {
-                return Err(unsupported(
-                    holed,
-                    "a polygon with holes",
-                    "export triangles",
-                ));
-            }
-            let own = input(group, "VERTEX")?.count("offset", Some(0))? as usize;
-            let offsets = group.all("input").map(|it| it.count("offset", Some(0)));
-            let stride = offsets
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .max()
-                .unwrap_or(0);
-            let stride = (stride as usize).saturating_add(1);
-            let uneven = || group.fault("the indices do not fit the counts; export it again");
-            let mut lists = Vec::new();
-            for list in group.all("p") {
-                let entries = list.wholes()?;
-                let corner = |all: &[u64]| {
-                    let index = all
-                        .get(own)
-                        .filter(|_| all.len() == stride)
-                        .ok_or_else(uneven)?;
-                    checked_index(*index, vertices, list.place())
-                };
-                lists.push(
-                    entries
-                        .chunks(stride)
-                        .map(corner)
-                        .collect::<Result<Vec<_>>>()?,
-                );
-            }
-            if group.is("tristrips") {
-                lists
-                    .iter()
-                    .flat_map(|it| strip(it))
-                    .for_each(|it| part.push(&it));
-            } else if group.is("trifans") {
-                lists
-                    .iter()
-                    .flat_map(|it| fan(it))
-                    .for_each(|it| part.push(&it));
-            } else if group.is("polygons") {
-                lists.iter().for_each(|polygon| part.push(polygon));
-            } else {
-                let corners = lists.concat();
-                let sizes = match group.find("vcount") {
-                    Some(sizes) => sizes.wholes()?,
-                    None => vec![3; corners.len() / 3],
-                };
-                let mut rest = &corners[..];
-                for size in sizes {
-                    part.push(rest.split_off(..size as usize).ok_or_else(uneven)?);
-                }
-                rest.is_empty().then_some(()).ok_or_else(uneven)?;
+        let is_group = |child: &&Element<'_>| kinds.iter().any(|kind| child.is(kind));
+        for group in mesh.children.iter().filter(is_group) {
+            let found = add_group(group, &mut part)? as u64;
+            if group.count("count", Some(found))? > found {
+                let note = "a mesh holds fewer polygons than it counts, so some may have been lost";
+                self.scene.mesh.note(note);
             }
         }
         Ok(part)
@@ -265,6 +214,56 @@ impl<'a, T: Coordinate> Reader<'a, T> {
             .collect::<Option<_>>()
             .ok_or_else(short)
     }
+}
+
+/// Adds a group of polygons, and returns how many of its kind it holds.
+fn add_group<T>(group: &Element<'_>, part: &mut Part<T>) -> Result<usize> {
+    if let Some(holed) = group.find("ph") {
+        return Err(unsupported(
+            holed,
+            "a polygon with holes",
+            "export triangles",
+        ));
+    }
+    let own = input(group, "VERTEX")?.count("offset", Some(0))? as usize;
+    let mut offsets = group.all("input").map(|it| it.count("offset", Some(0)));
+    let last = offsets.try_fold(0, |last, offset| offset.map(|it| it.max(last)))?;
+    let (stride, vertices) = ((last as usize).saturating_add(1), part.vertex_count());
+    let uneven = || group.fault("the indices do not fit the counts; export it again");
+    let corners = |list: &Element<'_>| {
+        let corner = |all: &[u64]| match all.len() == stride {
+            true => checked_index(all[own], vertices, list.place()),
+            false => Err(uneven()),
+        };
+        list.wholes()?.chunks(stride).map(corner).collect()
+    };
+    let lists: Vec<Vec<u32>> = group.all("p").map(corners).collect::<Result<_>>()?;
+    if group.is("tristrips") {
+        lists
+            .iter()
+            .flat_map(|it| strip(it))
+            .for_each(|it| part.push(&it));
+    } else if group.is("trifans") {
+        lists
+            .iter()
+            .flat_map(|it| fan(it))
+            .for_each(|it| part.push(&it));
+    } else if group.is("polygons") {
+        lists.iter().for_each(|polygon| part.push(polygon));
+    }
+    if !(group.is("triangles") || group.is("polylist")) {
+        return Ok(lists.len());
+    }
+    let corners = lists.concat();
+    let sizes = match group.find("vcount") {
+        Some(sizes) => sizes.wholes()?,
+        None => vec![3; corners.len() / 3],
+    };
+    let mut rest = &corners[..];
+    for &size in &sizes {
+        part.push(rest.split_off(..size as usize).ok_or_else(uneven)?);
+    }
+    rest.is_empty().then_some(sizes.len()).ok_or_else(uneven)
 }
 
 fn input<'a>(holder: &'a Element<'a>, semantic: &str) -> Result<&'a Element<'a>> {

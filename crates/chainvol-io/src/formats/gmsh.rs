@@ -39,6 +39,7 @@ impl FileFormat for Gmsh {
             numbers: HashMap::new(),
             mesh: Mesh::new(3),
             elements: Elements::default(),
+            last: Default::default(),
         };
         while let section @ [_, ..] = reader.values.keyword() {
             content.options.progress.advance(0)?;
@@ -49,9 +50,9 @@ impl FileFormat for Gmsh {
                     .fault(format!("found {found} outside any section; mend it")));
             };
             reader.values.cursor.skip_line();
-            let is_read = is_any(name, &["Nodes", "Elements"]);
-            if is_any(name, &["Nodes"]) {
-                reader.nodes()?;
+            let is_read = is_any(name, &["Nodes", "ParametricNodes", "Elements"]);
+            if is_any(name, &["Nodes", "ParametricNodes"]) {
+                reader.nodes(!is_any(name, &["Nodes"]))?;
             } else if is_read {
                 reader.elements()?;
             } else if is_binary && is_any(name, &["MeshFormat"]) {
@@ -116,6 +117,8 @@ struct Reader<'a, T> {
     numbers: HashMap<u64, u32>,
     mesh: Mesh<T>,
     elements: Elements,
+    /// The kind of the last element, and its corners in order.
+    last: (u64, [u32; 8]),
 }
 
 impl<T: Coordinate> Reader<'_, T> {
@@ -183,13 +186,15 @@ impl<T: Coordinate> Reader<'_, T> {
         }
     }
 
-    fn nodes(&mut self) -> Result<()> {
+    /// In version 2, nodes that `are_placed` each name a curve or a surface, and their place on it.
+    fn nodes(&mut self, are_placed: bool) -> Result<()> {
         let count = self.count()?;
-        for _ in 0..if self.version == Version::Two {
+        let blocks = if self.version == Version::Two {
             1
         } else {
             count
-        } {
+        };
+        for _ in 0..blocks {
             let [dimension, parametric, count] = match self.version {
                 Version::Two => [0, 0, count],
                 _ => self.block()?,
@@ -204,6 +209,11 @@ impl<T: Coordinate> Reader<'_, T> {
                 self.values
                     .coordinates(DOUBLE, 3, &mut self.mesh.coordinates)?;
                 self.values.skip(DOUBLE, parametric.min(1) * dimension)?;
+                if are_placed {
+                    let dimension = self.values.whole(INT)?;
+                    self.values.skip(INT, 1)?;
+                    self.values.skip(DOUBLE, dimension % 3)?;
+                }
             }
         }
         Ok(())
@@ -258,7 +268,15 @@ impl<T: Coordinate> Reader<'_, T> {
             };
             *corner = *self.numbers.get(&tag).ok_or_else(missing)?;
         }
-        self.elements.push(rank, shape, &corners[..count]);
+        // Version 2 writes an element again for each physical group that it is in.
+        let mut own = (kind, corners);
+        own.1.sort_unstable();
+        if std::mem::replace(&mut self.last, own) == own && self.version == Version::Two {
+            self.mesh
+                .note("elements that are listed in several physical groups were counted once");
+        } else {
+            self.elements.push(rank, shape, &corners[..count]);
+        }
         Ok(())
     }
 }

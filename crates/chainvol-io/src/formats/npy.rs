@@ -136,7 +136,10 @@ impl<'a> Array<'a> {
     }
 
     /// Reads the entries, with the last axis running fastest.
-    fn entries<V>(&self, read: impl Fn(&mut Values<'_>, Type) -> Result<V>) -> Result<Vec<V>> {
+    fn entries<V>(
+        &self,
+        mut read: impl FnMut(&mut Values<'_>, Type) -> Result<V>,
+    ) -> Result<Vec<V>> {
         let transposed = |mut at: usize| {
             let places = self.shape.iter().rev();
             places.fold(0, |stored, size| {
@@ -157,6 +160,7 @@ impl<'a> Array<'a> {
     }
 
     fn mask<T: Coordinate>(&self) -> Result<Mesh<T>> {
+        let (mut last, mut are_alike) = (None, true);
         let entries = self.entries(|values, kind| match values.float(kind)? {
             value if matches!(kind, Type::Float(_)) && value != 0.0 && value != 1.0 => {
                 Err(ReadError::unsupported(format!(
@@ -165,10 +169,20 @@ impl<'a> Array<'a> {
                     self.shape
                 )))
             }
-            value => Ok(value != 0.0),
+            0.0 => Ok(false),
+            value => {
+                are_alike &= last.replace(value).is_none_or(|it| it == value);
+                Ok(true)
+            }
         })?;
         let mut mesh = Mesh::new(self.shape.len());
         mesh.mask = Some(Mask::new(&self.shape, &entries));
+        if !are_alike {
+            mesh.note(
+                "the array has several values, and was read as a mask in which any but zero is \
+                 inside; for samples of f <= 0 use `chainvol implicit`, and for points ask for their hull",
+            );
+        }
         Ok(mesh)
     }
 }

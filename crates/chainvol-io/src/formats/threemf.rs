@@ -20,13 +20,15 @@ const SLICER_SETTINGS: [&str; 2] = [
     "Metadata/Slic3r_PE_model.config",
     "Metadata/model_settings.config",
 ];
-const NOT_PRINTED: [&str; 6] = [
+const NOT_PRINTED: [&str; 8] = [
     "NegativeVolume",
     "ParameterModifier",
     "SupportBlocker",
     "SupportEnforcer",
     "negative_part",
     "modifier_part",
+    "support_blocker",
+    "support_enforcer",
 ];
 
 impl FileFormat for ThreeMf {
@@ -83,7 +85,7 @@ struct Reference<T> {
 struct Object<T> {
     mesh: Option<Part<T>>,
     components: Vec<Reference<T>>,
-    /// What is left out of it.
+    /// What is left out of it, or in doubt.
     remark: Option<&'static str>,
 }
 
@@ -198,10 +200,13 @@ fn read_model<T: Coordinate>(root: &Element<'_>, mesh: &mut Mesh<T>) -> Result<M
     }
     let mut objects = HashMap::new();
     for object in root.all("resources").flat_map(|it| it.all("object")) {
-        objects.insert(
+        let (id, read) = (
             object.count("id", None)?,
             read_object(object, &mut mesh.rounding)?,
         );
+        if objects.insert(id, read).is_some() {
+            return Err(object.fault(format!("two objects have the id {id}; export it again")));
+        }
     }
     let items = root.all("build").flat_map(|it| it.all("item"));
     let build = items.map(|item| reference(item, &mut mesh.rounding));
@@ -222,6 +227,10 @@ fn read_object<T: Coordinate>(object: &Element<'_>, rounding: &mut Rounding) -> 
         Some(_) if object.get("type").is_some_and(|it| it.ends_with("support")) => {
             (None, Some("objects marked as supports were left out"))
         }
+        Some(mesh) if is_stand_in(object) => (
+            Some(read_mesh(mesh, rounding)?),
+            Some("a mesh that is marked as a rough stand-in for its object was measured"),
+        ),
         Some(mesh) => (
             Some(read_mesh(mesh, rounding)?),
             mesh.find("beamlattice")
@@ -233,6 +242,12 @@ fn read_object<T: Coordinate>(object: &Element<'_>, rounding: &mut Rounding) -> 
         components,
         remark,
     })
+}
+
+/// The true shape is then in slices, or in an encrypted part.
+fn is_stand_in(object: &Element<'_>) -> bool {
+    let marks = ["meshresolution", "modelresolution"].map(|name| object.get_prefixed(name));
+    marks.into_iter().flatten().any(|mark| mark != "fullres")
 }
 
 fn read_mesh<T: Coordinate>(mesh: &Element<'_>, rounding: &mut Rounding) -> Result<Part<T>> {
@@ -262,7 +277,9 @@ fn reference<T: Coordinate>(
         transform = Transform::new(|row, column| entries[3 * column + row].clone());
     }
     Ok(Reference {
-        path: element.get("path").map(|path| path.replace("&amp;", "&")),
+        path: element
+            .get_prefixed("path")
+            .map(|path| path.replace("&amp;", "&")),
         object: element.count("objectid", None)?,
         transform,
     })

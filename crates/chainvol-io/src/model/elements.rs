@@ -52,7 +52,8 @@ impl Elements {
         let mut start = 0;
         match (self.rank, mesh.dimension) {
             (0, _) => {}
-            (1, 2) => mesh.indices = self.corners,
+            // The lines round a hole run whichever way they were drawn.
+            (1, 2) => (mesh.indices, mesh.oriented) = (self.corners, false),
             (2, 3) => self.cells.iter().for_each(|&(_, end)| {
                 mesh.push_polygon(&self.corners[std::mem::replace(&mut start, end)..end]);
             }),

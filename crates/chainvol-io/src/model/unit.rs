@@ -38,7 +38,7 @@ impl Unit {
         let known = KNOWN.iter().find(|row| row.2.parse().is_ok_and(is_near));
         Some(Self {
             name: known.map_or_else(|| format!("units of {length} m"), |row| row.1.to_owned()),
-            metres,
+            metres: known.map_or(metres, |row| row.2.to_owned()),
         })
     }
 }

@@ -1,4 +1,8 @@
 //! Splitting a table into rows and cells, and telling how it is split.
+//!
+//! The `csv` crate must be told one delimiter byte, and then reads RFC 4180. Tables here are also
+//! split by runs of blanks, pad their quoted cells, have three marks for comments, which may follow
+//! a value, and hold stray quotes, at which that crate would swallow the rows up to the next one.
 
 use std::collections::BTreeMap;
 

@@ -54,6 +54,12 @@ pub(crate) fn parse(text: &str) -> Result<Element<'_>> {
             Err(ReadError::malformed(message).at(Place::Line(line)))
         };
         let (closed, piece) = match event {
+            // The attributes after a damaged one would be lost, and a transform may be among them.
+            Ok(Event::Start(tag) | Event::Empty(tag))
+                if tag.attributes().with_checks(false).any(|it| it.is_err()) =>
+            {
+                return fault("an attribute is not written as a name, = and a quoted value");
+            }
             Ok(Event::Start(tag)) => {
                 check_depth(open.len()).map_err(|error| error.at(Place::Line(line)))?;
                 open.push(element(&tag));
@@ -134,8 +140,14 @@ impl<'a> Element<'a> {
         })
     }
 
-    /// Returns an attribute, whatever its prefix and its case.
+    /// Returns an attribute, in either case. One with a prefix is some extension's, and does not count.
     pub(crate) fn get(&self, name: &str) -> Option<&'a str> {
+        let found = self.attributes().find(|it| it.0.eq_ignore_ascii_case(name));
+        found.map(|(_, value)| value.trim_ascii())
+    }
+
+    /// Returns an extension's attribute, whatever its prefix.
+    pub(crate) fn get_prefixed(&self, name: &str) -> Option<&'a str> {
         let found = self
             .attributes()
             .find(|it| local(it.0).eq_ignore_ascii_case(name));

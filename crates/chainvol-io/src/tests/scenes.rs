@@ -261,3 +261,54 @@ fn scenes_and_cells_read_alike_however_they_were_saved() {
         }
     }
 }
+
+fn notes(name: &str, content: impl AsRef<[u8]>) -> String {
+    reading(name, content).notes.join("; ")
+}
+
+#[test]
+fn no_attribute_of_3mf_is_lost_or_mistaken() {
+    let build = |item: &str| {
+        let part = r#"<item p:path="/3D/Objects/a%20b.model" objectid="1""#;
+        three_mf(&format!("<model><build>{part} {item}/></build></model>"))
+    };
+    let doubled = r#"transform="2 0 0 0 1 0 0 0 1 0 0 0""#;
+    assert_volume("a.3mf", build(doubled), 2.0);
+    assert_volume("a.3mf", build(&format!("vendor:{doubled}")), 1.0);
+    assert_error(
+        "-",
+        build(&format!("printable=1 {doubled}")),
+        Malformed,
+        "attribute",
+    );
+    let twice = r#"<model><resources><object id="1"/><object id="1"/></resources></model>"#;
+    assert_error("-", three_mf(twice), Malformed, "two objects");
+}
+
+#[test]
+fn what_collada_leaves_in_doubt_is_refused_or_noted() {
+    let whole = collada(r##"<instance_geometry url="#g"/>"##);
+    let twice = whole.replace("</geometry>", r#"</geometry><geometry id="g"/>"#);
+    assert_error("-", twice, Malformed, "more than one");
+    assert_error("-", whole.replace("0.0254", "inch"), Malformed, "`meter`");
+    assert!(notes("-", whole.replace("<polylist>", r#"<polylist count="3">"#)).contains("fewer"));
+    let single = reading("-", whole.replace("0.0254", "0.02539999969"));
+    assert_eq!(single.unit.unwrap().metres, "0.0254");
+}
+
+#[test]
+fn gmsh_2_lists_an_element_for_each_of_its_groups() {
+    let file = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$ParametricNodes\n3\n1 0 0 0 0 1\n\
+        2 1 0 1 1 4 0.5\n3 0 2 0 2 1 0.5 0.5\n$EndParametricNodes\n\
+        $Elements\n2\n1 2 2 7 1 1 2 3\n2 2 2 8 1 1 3 2\n$EndElements\n";
+    assert_eq!(reading("a.msh", file).faces.face_count(), 1);
+    assert!(notes("a.msh", file).contains("counted once"));
+}
+
+#[test]
+fn a_component_with_no_name_does_not_end_the_metadata_of_vtk() {
+    let file = "# vtk DataFile Version 4.2\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 4 float\n\
+        0 0 0 1 0 0 0 2 0 0 0 3\nMETADATA\nCOMPONENT_NAMES\nx\n\n\nINFORMATION 1\n\
+        NAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 3\n\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10\n";
+    assert_volume("a.vtk", file, 1.0);
+}

@@ -77,7 +77,7 @@ fn on_a_surface(input: &Input<'_>, options: &Options) -> Result<AreaReport, Erro
 }
 
 fn float(input: &Input<'_>, options: &Options) -> Result<Attempt<AreaReport>, Error> {
-    let contents = crate::pipeline::policy::surface::<f64>(input, options)?;
+    let contents = input.surface::<f64>(options)?;
     let sheet = contents.sheet()?;
     let (how, faces) = (
         options.for_integrals(sheet.uncertainty).sum,

@@ -15,20 +15,16 @@ use chainvol_core::{
 };
 use chainvol_grid::{Lattice, Shares, Solid};
 
-use super::contents::Origin;
+use super::contents::{Loaded, Origin};
 use super::grid::check_size;
-use super::half_spaces::{count, half_spaces};
-use super::input::Loaded;
+use super::half_spaces::Clip;
 use super::ladder::{Attempt, POORLY_KNOWN, if_exact};
 use super::policy::{Judge, check_options};
 use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Input, Options, Warning, WarningCode};
 
-/// Cut by this many planes, the pieces of a mesh start to compound.
-pub(crate) const MANY_PLANES: usize = 10;
-
-/// So many facets times planes can be cut exactly in a few seconds.
-const FEW_HEIGHTS: usize = 10_000_000;
+/// A facet in `n` dimensions has about `2^n` faces. So many can be cut exactly in a few seconds.
+const FEW_FACES: f64 = 8e6;
 
 /// A closed body. It may still be wholly inside out, or flat.
 #[derive(Debug)]
@@ -127,26 +123,27 @@ impl<'a, T: Scalar> Body<'a, T> {
     }
 
     fn clipped_if_asked(self, options: &Options) -> Result<Self, Error> {
-        match &options.clip {
-            Some(condition) if !T::EXACT && self.is_better_cut_exactly(condition, options) => Err(
-                Error::past_f64("so many planes are cut in exact arithmetic"),
-            ),
-            Some(condition) => self.clipped(condition, options),
-            None => Ok(self),
+        let Some(condition) = &options.clip else {
+            return Ok(self);
+        };
+        let clip = Clip::parse(condition, self.record.dimension, options)?;
+        if !T::EXACT && self.is_better_cut_exactly(&clip, options) {
+            return Err(Error::past_f64(
+                "so many planes are cut in exact arithmetic",
+            ));
         }
+        self.cut(&clip.half_spaces()?, options)
     }
 
-    /// Exact cuts in 3D keep each cap whole, so they do not compound.
-    fn is_better_cut_exactly(&self, condition: &str, options: &Options) -> bool {
-        let planes = count(condition);
-        let is_worth_it = planes >= MANY_PLANES && planes * self.record.facets <= FEW_HEIGHTS;
-        let may = self.record.dimension == 3 && self.gap.is_none() && !options.float;
+    /// Exact cuts keep each cap whole, so they do not compound.
+    fn is_better_cut_exactly(&self, clip: &Clip, options: &Options) -> bool {
+        let n = self.record.dimension;
+        let faces = self.record.facets as f64 * 2_f64.powi(n as i32);
+        let is_worth_it = n > 2 && clip.has_many_planes() && faces <= FEW_FACES;
+        let may = self.gap.is_none() && !options.float;
         is_worth_it
             && may
-            && if_exact!(
-                "",
-                half_spaces::<crate::Rational>(condition, 3, options).map(drop)
-            ) == Ok(())
+            && if_exact!("", clip.half_spaces::<crate::Rational>().map(drop)) == Ok(())
     }
 
     /// Checks an input, or repairs it.
@@ -214,8 +211,8 @@ impl<'a, T: Scalar> Body<'a, T> {
 
     /// Keeps the part where a condition holds. The uncertainty passes into the slack.
     pub(crate) fn clipped(self, condition: &str, options: &Options) -> Result<Self, Error> {
-        let half_spaces = half_spaces(condition, self.record.dimension, options)?;
-        self.cut(&half_spaces, options)
+        let clip = Clip::parse(condition, self.record.dimension, options)?;
+        self.cut(&clip.half_spaces()?, options)
     }
 
     fn cut(mut self, half_spaces: &[HalfSpace<T>], options: &Options) -> Result<Self, Error> {

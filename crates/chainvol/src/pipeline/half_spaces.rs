@@ -8,6 +8,9 @@ use super::options::wrong_dimension;
 use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Options};
 
+/// Cut by this many planes, the pieces of a mesh start to compound.
+const MANY_PLANES: usize = 10;
+
 fn refusal(error: ExprError) -> Error {
     let code = match error.kind() {
         ExprErrorKind::Limit => ErrorCode::Limit,
@@ -60,52 +63,67 @@ pub(crate) fn linear_rows<C: Coefficient>(
     planes.iter().map(row).collect()
 }
 
-/// Returns the rows of a condition to clip by, on the body's own axes.
-fn rows<T: Scalar>(
-    text: &str,
-    dimension: usize,
-    options: &Options,
-) -> Result<Vec<Vec<T::Entry>>, Error> {
-    let (variables, axes) = axes(dimension, options)?;
-    let condition = Condition::parse(text, variables).map_err(refusal)?;
-    let planes = condition.half_spaces::<T::Entry>().map_err(refusal)?;
-    let terms = planes.iter().flat_map(Polynomial::terms);
-    let mut used = terms.filter_map(|term| term.powers.iter().position(|&power| power > 0));
-    if let Some(variable) = used.find(|variable| !axes.contains(variable)) {
-        let names: Vec<String> = axes.iter().map(|&axis| variables.name(axis)).collect();
-        let (name, names) = (variables.name(variable), names.join(", "));
-        return Err(Error::usage(format_args!(
-            "{CLIP} cuts along the file's own coordinates; use {names}, not {name}"
-        )));
-    }
-    let rows = linear_rows(&planes, dimension.max(3), T::with_pi).ok_or_else(|| {
-        let message = format!(
-            "an exact cut cannot have pi in {CLIP}; for angles, use {ANGLE} pi or {ANGLE} deg"
-        );
-        Error::usage(message).irrational()
-    })?;
-    let slots = || std::iter::once(0).chain(axes.iter().map(|axis| axis + 1));
-    Ok(rows
-        .iter()
-        .map(|row| slots().map(|slot| row[slot].clone()).collect())
-        .collect())
+/// A condition to clip by, read for a body of some dimension.
+pub(crate) struct Clip {
+    condition: Condition,
+    variables: Variables,
+    axes: Vec<usize>,
 }
 
-pub(crate) fn half_spaces<T: Scalar>(
-    text: &str,
-    dimension: usize,
-    options: &Options,
-) -> Result<Vec<HalfSpace<T>>, Error> {
-    let half_space = |row: &Vec<T::Entry>| {
-        T::half_space(
-            row[1..].iter().map(Coefficient::negated).collect(),
-            row[0].clone(),
-        )
-    };
-    rows::<T>(text, dimension, options)?
-        .iter()
-        .map(half_space)
-        .collect()
+impl Clip {
+    pub(crate) fn parse(text: &str, dimension: usize, options: &Options) -> Result<Self, Error> {
+        let (variables, axes) = axes(dimension, options)?;
+        let condition = Condition::parse(text, variables).map_err(refusal)?;
+        Ok(Self {
+            condition,
+            variables,
+            axes,
+        })
+    }
+
+    pub(crate) fn has_many_planes(&self) -> bool {
+        self.condition.inequalities().len() >= MANY_PLANES
+    }
+
+    /// Returns its rows, on the body's own axes.
+    fn rows<T: Scalar>(&self) -> Result<Vec<Vec<T::Entry>>, Error> {
+        let Self {
+            condition,
+            variables,
+            axes,
+        } = self;
+        let planes = condition.half_spaces::<T::Entry>().map_err(refusal)?;
+        let terms = planes.iter().flat_map(Polynomial::terms);
+        let mut used = terms.filter_map(|term| term.powers.iter().position(|&power| power > 0));
+        if let Some(variable) = used.find(|variable| !axes.contains(variable)) {
+            let names: Vec<String> = axes.iter().map(|&axis| variables.name(axis)).collect();
+            let (name, names) = (variables.name(variable), names.join(", "));
+            return Err(Error::usage(format_args!(
+                "{CLIP} cuts along the file's own coordinates; use {names}, not {name}"
+            )));
+        }
+        let rows = linear_rows(&planes, axes.len().max(3), T::with_pi).ok_or_else(|| {
+            let message = format!(
+                "an exact cut cannot have pi in {CLIP}; for angles, use {ANGLE} pi or {ANGLE} deg"
+            );
+            Error::usage(message).irrational()
+        })?;
+        let slots = || std::iter::once(0).chain(axes.iter().map(|axis| axis + 1));
+        Ok(rows
+            .iter()
+            .map(|row| slots().map(|slot| row[slot].clone()).collect())
+            .collect())
+    }
+
+    pub(crate) fn half_spaces<T: Scalar>(&self) -> Result<Vec<HalfSpace<T>>, Error> {
+        let half_space = |row: &Vec<T::Entry>| {
+            T::half_space(
+                row[1..].iter().map(Coefficient::negated).collect(),
+                row[0].clone(),
+            )
+        };
+        self.rows::<T>()?.iter().map(half_space).collect()
+    }
 }
 
 /// Returns the rows of [`Options::clip`] exactly, or `None` if they hold pi.
@@ -117,13 +135,14 @@ pub(crate) fn cuts(
     let Some(text) = &options.clip else {
         return Ok(Some(Vec::new()));
     };
-    match rows::<chainvol_polytope::Surd>(text, dimension, options) {
+    match Clip::parse(text, dimension, options)?.rows::<chainvol_polytope::Surd>() {
         Err(error) if error.is_irrational() => Ok(None),
         outcome => outcome.map(Some),
     }
 }
 
-/// Returns the number of inequalities in a condition, or 0 if it is none.
-pub(crate) fn count(text: &str) -> usize {
-    Condition::parse(text, Variables::ANY).map_or(0, |condition| condition.inequalities().len())
+/// Tells, without reading it, whether a condition has enough comparisons for many planes.
+#[cfg(feature = "exact")]
+pub(crate) fn may_have_many_planes(text: &str) -> bool {
+    text.matches(|c| "<>≤≥⩽⩾≦≧".contains(c)).count() >= MANY_PLANES
 }

@@ -4,6 +4,7 @@ mod cells;
 #[cfg(feature = "exact")]
 mod convex;
 mod joined;
+mod surface;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -13,10 +14,9 @@ use chainvol_core::complex::{Complex, Mask};
 use chainvol_core::{Chain, ClosedChain, Faces, Rounding};
 #[cfg(feature = "exact")]
 use chainvol_exact::Rational;
-use chainvol_io::{ReadError, ReadErrorKind, ReadOptions, Source};
+use chainvol_io::{Format, ReadError, ReadErrorKind, ReadOptions, Source};
 
-pub(crate) use super::contents::Loaded;
-use super::contents::{Contents, Origin};
+use super::contents::{Contents, Loaded, Origin};
 use super::scalar::Scalar;
 use crate::{Error, ErrorCode, Number, Options};
 
@@ -40,6 +40,8 @@ pub struct Input<'a> {
     pub(super) cuts: (&'a [f64], &'a [f64]),
     /// Whether it is a body by itself, among others that it is joined to.
     is_whole: bool,
+    /// A file's format, once it has been told.
+    format: OnceLock<Format>,
     /// What it says of a convex body without faces, once that has been asked.
     #[cfg(feature = "exact")]
     convex: OnceLock<Result<Option<super::convex::Convex>, Error>>,
@@ -72,6 +74,7 @@ impl<'a> Input<'a> {
             is_hull: false,
             cuts: (&[], &[]),
             is_whole: false,
+            format: OnceLock::new(),
             #[cfg(feature = "exact")]
             convex: OnceLock::new(),
         }
@@ -206,7 +209,7 @@ impl<'a> Input<'a> {
             return self.read(source, options, flatten);
         }
         let mut loaded = match &self.kind {
-            Kind::Joined(parts) => joined::load(parts, options, flatten)?,
+            Kind::Joined(parts) => Self::load_parts(parts, options, flatten)?,
             Kind::Floats(chain, starts) => {
                 from_arrays(T::from_floats(chain)?, starts, Rounding::Exact)?
             }
@@ -232,6 +235,27 @@ impl<'a> Input<'a> {
         };
         loaded.oriented &= self.oriented;
         Ok(Contents::Faces(loaded))
+    }
+
+    fn load_parts<T: Scalar>(
+        parts: &[Self],
+        options: &Options,
+        flatten: bool,
+    ) -> Result<Loaded<'static, T>, Error> {
+        let mut named = Vec::new();
+        for (number, part) in (1..).zip(parts) {
+            let name = match &part.kind {
+                Kind::Stream(Some(path), _) => path.display().to_string(),
+                _ => format!("part {number}"),
+            };
+            let loaded = part.load_with(options, flatten);
+            let mut loaded = loaded.map_err(|error| error.within(&name))?;
+            if part.is_whole && flatten {
+                loaded = joined::outward(loaded, options);
+            }
+            named.push((name, loaded));
+        }
+        joined::joined(named)
     }
 
     fn cells<T: Scalar, Given>(
@@ -274,7 +298,7 @@ impl<'a> Input<'a> {
         options: &Options,
         flatten: bool,
     ) -> Result<Contents<'static, T>, Error> {
-        match chainvol_io::internal::find(source, &read_options(options, flatten)) {
+        match chainvol_io::internal::find(source, &self.read_options(options, flatten)) {
             #[cfg(feature = "exact")]
             Err(error) if error.kind() == ReadErrorKind::Root => {
                 let loaded = self.read(source, options, flatten)?.into_faces()?;
@@ -283,15 +307,15 @@ impl<'a> Input<'a> {
             found => Contents::of_file(found?, self.oriented, options),
         }
     }
-}
 
-fn read_options(options: &Options, flatten: bool) -> ReadOptions {
-    let mut how = ReadOptions::default();
-    how.format = options.format;
-    how.max_expansion = options.max_expansion;
-    how.flatten = flatten;
-    how.progress = options.progress.clone();
-    how
+    fn read_options(&self, options: &Options, flatten: bool) -> ReadOptions {
+        let mut how = ReadOptions::default();
+        how.format = options.format.or(self.format.get().copied());
+        how.max_expansion = options.max_expansion;
+        how.flatten = flatten;
+        how.progress = options.progress.clone();
+        how
+    }
 }
 
 fn from_arrays<'a, T: Scalar>(

@@ -3,12 +3,11 @@
 use chainvol_core::{Chain, CheckOptions, Faces, Fault, Rounding};
 use chainvol_io::Places;
 
-use super::contents::{Contents, are_tetrahedra};
-use super::input::Loaded;
+use super::contents::{Loaded, are_tetrahedra};
 use super::ladder::POORLY_KNOWN;
 use super::scalar::Scalar;
 use super::wording::Wording;
-use crate::{Error, ErrorCode, Input, Options};
+use crate::{Error, ErrorCode, Options};
 
 pub(crate) fn check_options<T: Scalar>(loaded: &Loaded<'_, T>, options: &Options) -> CheckOptions {
     let mut how = CheckOptions::default();
@@ -69,28 +68,6 @@ impl<'a> Judge<'a> {
             refusal
         }
     }
-}
-
-/// Reads a surface that need not close. A convex hull is oriented first, which joins the simplices
-/// that fold over each other.
-pub(crate) fn surface<'a, T: Scalar>(
-    input: &'a Input<'_>,
-    options: &Options,
-) -> Result<Contents<'a, T>, Error> {
-    let mut loaded = match input.contents::<T>(options, false)? {
-        Contents::Faces(loaded) => loaded,
-        simplices => return Ok(simplices),
-    };
-    if !loaded.oriented && loaded.faces.chain().dimension() > 3 {
-        let mut how = check_options(&loaded, options);
-        how.any_winding = true;
-        match loaded.faces.clone().check(&how) {
-            Ok(checked) if checked.cracks.is_none() => loaded.faces = checked.into_faces(),
-            Err(Fault::Cancelled(cancelled)) => return Err(cancelled.into()),
-            _ => {}
-        }
-    }
-    Ok(Contents::Faces(loaded))
 }
 
 fn first_edge_width<T: Scalar>(chain: &Chain<'_, T>) -> f64 {

@@ -3,11 +3,11 @@
 
 use chainvol_polytope::{self as polytope, Integrals, Polytope, Precision, Rows, Surd};
 
-use super::body::{Body, MANY_PLANES, Record};
+use super::body::{Body, Record};
 use super::contents::Origin;
 use super::convex::rough::{self, Doubt};
 use super::convex::{Convex, Given, for_polytopes};
-use super::half_spaces::cuts;
+use super::half_spaces::{cuts, may_have_many_planes};
 use crate::{Error, Input, Options, Warning, WarningCode};
 
 /// A mesh of more facets than this is not searched for convexity, which takes their square.
@@ -139,8 +139,7 @@ impl Solid {
     /// Cutting a mesh by one plane after another makes ever more pieces, but a convex one is only
     /// some more inequalities.
     fn of_convex_mesh(input: &Input<'_>, options: &Options) -> Result<Option<Self>, Error> {
-        let planes = options.clip.as_deref().map_or(0, super::half_spaces::count);
-        if planes < MANY_PLANES || !options.is_plain()? {
+        if !options.clip.as_deref().is_some_and(may_have_many_planes) || !options.is_plain()? {
             return Ok(None);
         }
         let (mut whole, how) = (options.clone(), for_polytopes(options));

@@ -143,6 +143,15 @@ impl<'a, T: Coordinate> Reader<'a, T> {
     fn node(&mut self, node: &'a Json<'a>, outer: &Transform<T>, depth: usize) -> Result<()> {
         self.scene.enter(depth)?;
         let transform = outer.after(&transform(node, &mut self.scene.mesh.rounding)?);
+        let visibility = node
+            .get("extensions")
+            .and_then(|it| it.get("KHR_node_visibility"));
+        if visibility
+            .and_then(|it| it.get("visible"))
+            .is_some_and(|it| !it.is_true())
+        {
+            self.scene.mesh.note("hidden nodes were measured too");
+        }
         if let Some(index) = node.get("mesh") {
             let mesh = self.root.item("meshes", index)?;
             let weights = if node.get("weights").is_some() {

@@ -56,6 +56,7 @@ pub(super) fn read<T: Coordinate>(
                 let (count, kind) = (count(&mut values)?, typed(&mut values)?);
                 check_vertex_count(count.saturating_add(points.end.into()))?;
                 values.coordinates(kind, 3 * count, &mut mesh.coordinates)?;
+                skip_metadata(&mut values, 3);
             }
             b"VERTICES" => drop(lists(&mut values)?),
             b"LINES" => add(&mut values, POLY_LINE)?,
@@ -66,6 +67,7 @@ pub(super) fn read<T: Coordinate>(
                 let count = count(&mut values)?;
                 values.end_line();
                 let types = wholes(&mut values, INT, count)?;
+                skip_metadata(&mut values, 1);
                 let early = || values.fault("`CELL_TYPES` comes before `CELLS`; mend it");
                 untyped
                     .take()
@@ -73,7 +75,6 @@ pub(super) fn read<T: Coordinate>(
                     .add_to(elements, &types, &points)?;
             }
             b"FIELD" => skip_field(&mut values)?,
-            b"METADATA" => skip_metadata(&mut values),
             // The geometry comes before its attributes.
             b"" | b"POINT_DATA" | b"CELL_DATA" => break,
             _ => {
@@ -120,12 +121,10 @@ fn lists(values: &mut Values<'_>) -> Result<Lists> {
     let (mut corners, mut ends) = (Vec::new(), Vec::new());
     if is_any({ *values }.keyword(), &["OFFSETS"]) {
         for (array, count) in [(&mut ends, cells), (&mut corners, size)] {
-            if is_any(values.keyword(), &["METADATA"]) {
-                skip_metadata(values);
-                values.keyword();
-            }
+            values.keyword();
             let kind = typed(values)?;
             *array = wholes(values, kind, count)?;
+            skip_metadata(values, 1);
         }
         ends.drain(..ends.len().min(1));
     } else {
@@ -143,24 +142,31 @@ fn lists(values: &mut Values<'_>) -> Result<Lists> {
     })
 }
 
-/// Passes over the lines up to an empty one.
-fn skip_metadata(values: &mut Values<'_>) {
-    values.cursor.skip_line();
-    while !values.cursor.skip_line().trim_ascii().is_empty() {}
+/// Passes over what may follow an array, up to an empty line. A component with no name has one too.
+fn skip_metadata(values: &mut Values<'_>, components: u64) {
+    if !is_any({ *values }.keyword(), &["METADATA"]) {
+        return;
+    }
+    values.keyword();
+    let cursor = &mut values.cursor;
+    cursor.skip_line();
+    while let line @ [_, ..] = cursor.skip_line().trim_ascii() {
+        if is_any(line, &["COMPONENT_NAMES"]) {
+            for _ in 0..components.min(cursor.rest.len() as u64) {
+                cursor.skip_line();
+            }
+        }
+    }
 }
 
 fn skip_field(values: &mut Values<'_>) -> Result<()> {
     values.keyword();
     for _ in 0..count(values)? {
-        let mut name = values.keyword();
-        if is_any(name, &["METADATA"]) {
-            skip_metadata(values);
-            name = values.keyword();
-        }
-        if is_any(name, &["NULL_ARRAY"]) {
+        if is_any(values.keyword(), &["NULL_ARRAY"]) {
             continue;
         }
-        let count = count(values)?.saturating_mul(count(values)?);
+        let components = count(values)?;
+        let count = components.saturating_mul(count(values)?);
         if is_any({ *values }.keyword(), &["string", "utf8_string"]) {
             values.cursor.skip_line();
             (0..count).try_for_each(|_| skip_string(values))?;
@@ -168,6 +174,7 @@ fn skip_field(values: &mut Values<'_>) -> Result<()> {
             let kind = typed(values)?;
             values.skip(kind, count)?;
         }
+        skip_metadata(values, components);
     }
     Ok(())
 }

@@ -54,7 +54,9 @@ pub(super) fn read<T: Coordinate>(
             ("Polys", Some(POLYGON)),
         ];
         for (name, kind) in groups {
-            let count = piece.count(&format!("NumberOf{name}"), Some(0))?;
+            // Only polygonal data may leave a count out.
+            let is_needed = kind.is_none() && piece.find(name).is_some();
+            let count = piece.count(&format!("NumberOf{name}"), (!is_needed).then_some(0))?;
             if count == 0 {
                 continue;
             }

@@ -11,7 +11,6 @@ use super::report::{AreaReport, OfShell, OfSurface};
 use super::shell::shell;
 use crate::pipeline::entries::{joined, rows};
 use crate::pipeline::moments::{central, products};
-use crate::pipeline::policy::surface;
 use crate::pipeline::rounding::{digits_wanted, nearest, nearest_to_surface, nearest_to_value};
 use crate::{Error, Input, Options};
 
@@ -20,7 +19,7 @@ use crate::{Error, Input, Options};
 const FEW_FACETS: usize = 20_000;
 
 pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, Error> {
-    let (contents, progress) = (surface::<Rational>(input, options)?, &options.progress);
+    let (contents, progress) = (input.surface::<Rational>(options)?, &options.progress);
     let (sheet, whole) = (contents.sheet()?, faces_of(&contents, options)?);
     let (n, is_small) = (sheet.dimension, sheet.record.facets <= FEW_FACETS);
     let monomial = |axes: &Vec<usize>| {
@@ -52,7 +51,7 @@ pub(super) fn area(input: &Input<'_>, options: &Options) -> Result<AreaReport, E
         )?;
     }
     if !is_small {
-        let rough = surface::<f64>(input, options);
+        let rough = input.surface::<f64>(options);
         if let Some(contents) = rough
             .map(Some)
             .or_else(|it| it.blames_f64().then_some(None).ok_or(it))?

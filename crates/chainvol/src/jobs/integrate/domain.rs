@@ -5,7 +5,6 @@ use chainvol_core::flags::{DIGITS, EXACT, Flag, SURFACE, TOLERANCE};
 
 use crate::pipeline::body::Body;
 use crate::pipeline::contents::Contents;
-use crate::pipeline::policy::surface;
 use crate::pipeline::scalar::Scalar;
 use crate::{Error, Input, Options};
 
@@ -21,7 +20,7 @@ impl<'a, T: Scalar> Domain<'a, T> {
     pub(super) fn of(input: &'a Input<'_>, options: &Options) -> Result<Self, Error> {
         if options.surface {
             options.validate(&format!("integrate with {SURFACE}"), &USED)?;
-            return surface(input, options).map(Self::Sheet);
+            return input.surface(options).map(Self::Sheet);
         }
         match input.contents(options, true)? {
             Contents::Faces(loaded) if !loaded.origin.is_manifold => {

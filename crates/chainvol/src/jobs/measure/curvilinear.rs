@@ -7,36 +7,15 @@ use chainvol_core::flags::COORDS;
 use chainvol_exact::curvilinear::{self, ClosedForm, Frame};
 use chainvol_exact::{Form, Rational};
 
-use super::mass::{MassProperties, Value};
+use super::mass::MassProperties;
 use super::report::Report;
 use super::rounded::{Rounded, joined};
 use crate::pipeline::body::Body;
 use crate::pipeline::frame::{check, frame};
 use crate::pipeline::moments::{central, products};
 use crate::pipeline::rounding::nearest_to_value;
-use crate::{Error, Input, Number, Options};
-
-impl Value for Form {
-    fn of(number: &Number) -> Result<Self, Error> {
-        Ok(number.to::<Rational>()?.0.into())
-    }
-
-    fn add(&self, other: &Self) -> Self {
-        self.plus(other)
-    }
-
-    fn subtract(&self, other: &Self) -> Self {
-        self.minus(other)
-    }
-
-    fn multiply(&self, other: &Self) -> Self {
-        self.times(other)
-    }
-
-    fn divide(&self, other: &Self) -> Self {
-        self.over(other)
-    }
-}
+use crate::pipeline::value::Value;
+use crate::{Error, Input, Options};
 
 pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Report, Error> {
     let (frame, body) = (frame(options)?, Body::<Rational>::of(input, options)?);

@@ -4,12 +4,13 @@ use chainvol_core::{Bounded, ClosedFaces, Moments, Rounding};
 use chainvol_exact::{ExactCoordinate, Rational, Surface};
 use chainvol_io::Place;
 
-use super::mass::{MassProperties, Value};
+use super::mass::MassProperties;
 use super::report::Report;
 use super::rounded::{Rounded, joined};
 use crate::pipeline::body::{Body, Record};
-use crate::pipeline::input::Loaded;
+use crate::pipeline::contents::Loaded;
 use crate::pipeline::rounding::{nearest, nearest_to_surface};
+use crate::pipeline::value::Value;
 use crate::{Error, ErrorCode, Input, Number, Options};
 
 pub(super) const FLAT: &str = "the volume is exactly zero, so there is no centroid or inertia";

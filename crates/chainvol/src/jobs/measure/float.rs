@@ -4,11 +4,12 @@ use chainvol_core::flags::EXACT;
 use chainvol_core::{Bounded, FloatRange, Measures, Rounding};
 use chainvol_numeric::Ball;
 
-use super::mass::{MassProperties, Value};
+use super::mass::MassProperties;
 use super::report::{Report, Work};
 use super::rounded::{Rounded, joined, largest};
 use crate::pipeline::body::{Body, Measured};
 use crate::pipeline::ladder::{Attempt, POORLY_KNOWN};
+use crate::pipeline::value::Value;
 use crate::{Error, Input, Number, Options};
 
 pub(super) fn measure(input: &Input<'_>, options: &Options) -> Result<Attempt<Report>, Error> {

@@ -7,25 +7,8 @@
 use chainvol_core::flags::ABOUT;
 
 use super::report::{Written, rows};
+use crate::pipeline::value::Value;
 use crate::{Error, Number, Options};
-
-/// What the formulas need of a number: an exact one, or a float with its bound.
-pub(super) trait Value: Clone {
-    fn of(number: &Number) -> Result<Self, Error>;
-    fn add(&self, other: &Self) -> Self;
-    fn subtract(&self, other: &Self) -> Self;
-    fn multiply(&self, other: &Self) -> Self;
-    /// The other is not zero.
-    fn divide(&self, other: &Self) -> Self;
-
-    /// Returns `self × scale^power`. No step leaves the range of `f64` unless the result does.
-    fn scaled(self, scale: Option<&Self>, power: usize) -> Self {
-        match scale {
-            Some(scale) => (0..power).fold(self, |value, _| value.multiply(scale)),
-            None => self,
-        }
-    }
-}
 
 /// The measures that `--scale`, `--density`, `--mass` and `--about` act on.
 pub(super) struct MassProperties<V> {

@@ -3,35 +3,13 @@
 use chainvol_core::Bounded;
 use chainvol_polytope::{Integrals, Real, Surd};
 
-use super::mass::{MassProperties, Value};
+use super::mass::MassProperties;
 use super::report::Report;
 use super::rounded::{Rounded, joined};
-use crate::pipeline::moments::products;
+use crate::pipeline::moments::{Moment, central, products};
 use crate::pipeline::solid::Solid;
-use crate::{Error, Number, Options};
-
-impl Value for Real {
-    fn of(number: &Number) -> Result<Self, Error> {
-        Ok(number.to::<Surd>()?.0.into())
-    }
-
-    fn add(&self, other: &Self) -> Self {
-        self.plus(other)
-    }
-
-    fn subtract(&self, other: &Self) -> Self {
-        self.minus(other)
-    }
-
-    fn multiply(&self, other: &Self) -> Self {
-        self.times(other)
-    }
-
-    fn divide(&self, other: &Self) -> Self {
-        self.over(other)
-            .expect("the centroid was divided by this volume")
-    }
-}
+use crate::pipeline::value::Value;
+use crate::{Error, Options};
 
 pub(super) fn measure(solid: &Solid, options: &Options) -> Result<Option<Report>, Error> {
     let (n, is_whole) = (solid.dimension(), options.only.is_none());
@@ -47,31 +25,6 @@ pub(super) fn measure(solid: &Solid, options: &Options) -> Result<Option<Report>
             report(solid, found, bits, options)
         })
         .map(Some)
-}
-
-/// Returns the centroid and the inertia about it, unless they are known to fewer than `bits`.
-fn central(n: usize, moments: &[Real], bits: u32) -> Option<(Vec<Real>, Vec<Real>)> {
-    let (volume, first, second) = (&moments[0], &moments[1..=n], &moments[n + 1..]);
-    let centroid: Vec<Real> = first
-        .iter()
-        .map(|moment| moment.over(volume))
-        .collect::<Option<_>>()?;
-    let zero = Real::from(Surd::default());
-    let mut tensor = vec![zero.clone(); n * n];
-    for (axes, second) in products(n)[n + 1..].iter().zip(second) {
-        let (j, i) = (axes[0], axes[1]);
-        tensor[i * n + j] = first[i].times(&centroid[j]).minus(second);
-        tensor[j * n + i] = tensor[i * n + j].clone();
-    }
-    let trace = tensor
-        .iter()
-        .step_by(n + 1)
-        .fold(zero, |sum, entry| sum.plus(entry));
-    tensor
-        .iter_mut()
-        .step_by(n + 1)
-        .for_each(|entry| *entry = entry.minus(&trace));
-    (bits == 0 || trace.is_within(&trace, bits)).then_some((centroid, tensor))
 }
 
 fn report(
@@ -90,10 +43,11 @@ fn report(
             .for_each(|moment| *moment = moment.times(&Surd::from(-1).into()));
     }
     let is_flat = found.moments[0].is_zero();
-    let mut moments = None;
-    if found.moments.len() > 1 && !is_flat {
-        moments = central(n, &found.moments, bits);
-        if moments.is_none() {
+    let moments = (found.moments.len() > 1 && !is_flat).then(|| central(n, &found.moments));
+    if let (Some((_, inertia)), 1..) = (&moments, bits) {
+        let diagonal = inertia.iter().step_by(n + 1);
+        let trace = diagonal.fold(Real::zero(), |sum, entry| sum.plus(entry));
+        if !trace.is_within(&trace, bits) {
             return Ok(None);
         }
     }

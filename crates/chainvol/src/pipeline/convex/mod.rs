@@ -4,6 +4,7 @@
 
 pub(crate) mod rough;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use chainvol_core::flags::{DIGITS, ONLY};
@@ -49,10 +50,10 @@ struct Hull {
 }
 
 impl Points {
-    pub(crate) fn to_surds(&self) -> Vec<Surd> {
+    pub(crate) fn to_surds(&self) -> Cow<'_, [Surd]> {
         match self {
             Self::Floats(floats) => floats.iter().map(Exact::to_surd).collect(),
-            Self::Exact(surds) => surds.clone(),
+            Self::Exact(surds) => Cow::Borrowed(surds),
         }
     }
 
@@ -116,12 +117,12 @@ impl Convex {
     }
 
     pub(crate) fn of_file(read: io::Convex<Surd>) -> Result<Self, Error> {
-        let (n, table) = (read.dimension, read.entries.chunks(read.dimension + 1));
+        let n = read.dimension;
         let mut convex = match &read.kind {
             ConvexKind::Points => Self::of_points(n, Points::Exact(read.entries)),
             ConvexKind::Inequalities { linear } => {
                 let mut rows = Rows::new(n);
-                for (at, row) in table.enumerate() {
+                for (at, row) in read.entries.chunks(n + 1).enumerate() {
                     let list = if linear.contains(&at) {
                         &mut rows.equations
                     } else {
@@ -134,9 +135,11 @@ impl Convex {
                     None => Self::of_rows(rows),
                 }
             }
-            ConvexKind::Generators { linear } => {
-                Self::new(n, Given::Points(weighted_points(table, linear)?), true)
-            }
+            ConvexKind::Generators { linear } => Self::new(
+                n,
+                Given::Points(weighted_points(n, read.entries, linear)?),
+                true,
+            ),
         };
         (convex.notes, convex.unit) = (read.notes, read.unit);
         Ok(convex)
@@ -216,14 +219,11 @@ impl Hull {
 }
 
 /// Reads cddlib's generators. A ray makes the body unbounded.
-fn weighted_points<'a>(
-    rows: impl Iterator<Item = &'a [Surd]>,
-    linear: &[usize],
-) -> Result<Points, Error> {
-    let mut coordinates = Vec::new();
-    for (at, row) in rows.enumerate() {
-        let (weight, point) = (&row[0], &row[1..]);
-        if row.iter().all(Surd::is_zero) {
+fn weighted_points(n: usize, mut entries: Vec<Surd>, linear: &[usize]) -> Result<Points, Error> {
+    let (mut coordinates, one) = (Vec::with_capacity(entries.len()), Surd::one());
+    for (at, row) in entries.chunks_mut(n + 1).enumerate() {
+        let (weight, point) = row.split_first_mut().expect("no chunk is empty");
+        if weight.is_zero() && point.iter().all(Surd::is_zero) {
             continue;
         } else if weight.is_zero() {
             return Err(polytope::Error::Unbounded(point.to_vec()).into());
@@ -234,12 +234,15 @@ fn weighted_points<'a>(
             );
             return Err(Error::new(ErrorCode::Unreadable, message));
         }
-        let is_plain = *weight == Surd::one();
-        coordinates.extend(
-            point
-                .iter()
-                .map(|x| if is_plain { x.clone() } else { x.over(weight) }),
-        );
+        let is_plain = *weight == one;
+        let divided = |x: &mut Surd| {
+            if is_plain {
+                std::mem::take(x)
+            } else {
+                x.over(weight)
+            }
+        };
+        coordinates.extend(point.iter_mut().map(divided));
     }
     Ok(Points::Exact(coordinates))
 }

@@ -4,13 +4,14 @@ use chainvol_core::flags::BOX;
 use chainvol_core::{Chain, Faces, MAX_DIMENSION, Rounding};
 use chainvol_expr::{Condition, Variables};
 use chainvol_io::ReadErrorKind;
-use chainvol_io::internal::{ConvexKind, read_convex};
+use chainvol_io::internal::{ConvexKind, Sought, read_convex};
 use chainvol_polytope::{Exact, Rows, Surd};
 
-use super::{Input, Kind, Loaded, read_options};
+use super::{Input, Kind};
+use crate::pipeline::contents::Loaded;
 use crate::pipeline::convex::{Convex, Points};
 use crate::pipeline::scalar::Scalar;
-use crate::{Error, ErrorCode, Options};
+use crate::{Error, ErrorCode, Options, Rational};
 
 impl Input<'_> {
     /// Stands for the convex body where some linear inequalities and equations hold. With equations,
@@ -116,53 +117,54 @@ impl Input<'_> {
     fn find_convex(&self, options: &Options) -> Result<Option<Convex>, Error> {
         let is_hull = self.is_hull || options.hull;
         let Some(source) = self.source()? else {
-            return Ok(match &self.kind {
-                Kind::Floats(chain, _) if is_hull => Some(Convex::of_points(
-                    chain.dimension(),
-                    Points::Floats(chain.coordinates().to_vec()),
-                )),
-                Kind::Exact(chain, _) if is_hull => {
-                    let surds = chain.coordinates().iter().map(Exact::to_surd).collect();
-                    Some(Convex::of_points(chain.dimension(), Points::Exact(surds)))
-                }
-                Kind::Simplices(cells) if is_hull => {
-                    let points = Points::Floats(cells.coordinates.clone());
-                    Some(Convex::of_points(cells.dimension, points))
-                }
-                Kind::ExactSimplices(cells) if is_hull => {
-                    let surds = cells.coordinates.iter().map(Exact::to_surd).collect();
-                    Some(Convex::of_points(cells.dimension, Points::Exact(surds)))
-                }
-                Kind::Joined(_) | Kind::Voxels(..) if is_hull => {
-                    let mut plain = options.clone();
-                    plain.hull = false;
-                    let whole = self.given::<crate::Rational>(&plain, true)?.into_faces()?;
-                    let chain = whole.faces.chain();
-                    let surds = chain.coordinates().iter().map(Exact::to_surd).collect();
-                    Some(Convex::of_points(chain.dimension(), Points::Exact(surds)))
-                }
-                _ => None,
-            });
+            return is_hull.then(|| self.vertices(options)).transpose();
         };
-        let how = read_options(options, true);
+        let how = self.read_options(options, true);
         // A scan may have millions of points, and binary files hold floats.
         match is_hull.then(|| read_convex::<f64>(source, &how, true)) {
-            Some(Ok(Some(read)))
+            Some(Ok(Sought::Convex(read)))
                 if read.rounding == Rounding::Exact && read.kind == ConvexKind::Points =>
             {
                 let mut convex = Convex::of_points(read.dimension, Points::Floats(read.entries));
                 (convex.notes, convex.unit) = (read.notes, read.unit);
-                Ok(Some(convex))
+                return Ok(Some(convex));
             }
             Some(Err(error))
                 if !matches!(error.kind(), ReadErrorKind::Root | ReadErrorKind::Overflow) =>
             {
-                Err(error.into())
+                return Err(error.into());
             }
-            _ => read_convex::<Surd>(source, &how, is_hull)?
-                .map(Convex::of_file)
-                .transpose(),
+            _ => {}
         }
+        match read_convex::<Surd>(source, &how, is_hull)? {
+            Sought::Convex(read) => Convex::of_file(read).map(Some),
+            Sought::Other(told) => {
+                if let Some(format) = told {
+                    self.format.get_or_init(|| format);
+                }
+                Ok(None)
+            }
+        }
+    }
+
+    /// Returns the vertices of an input that is no file.
+    fn vertices(&self, options: &Options) -> Result<Convex, Error> {
+        let floats = |n, all: &[f64]| Convex::of_points(n, Points::Floats(all.to_vec()));
+        let exact = |n, all: &[Rational]| {
+            Convex::of_points(n, Points::Exact(all.iter().map(Exact::to_surd).collect()))
+        };
+        Ok(match &self.kind {
+            Kind::Floats(chain, _) => floats(chain.dimension(), chain.coordinates()),
+            Kind::Exact(chain, _) => exact(chain.dimension(), chain.coordinates()),
+            Kind::Simplices(cells) => floats(cells.dimension, &cells.coordinates),
+            Kind::ExactSimplices(cells) => exact(cells.dimension, &cells.coordinates),
+            _ => {
+                let mut plain = options.clone();
+                plain.hull = false;
+                let whole = self.given(&plain, true)?.into_faces()?.faces;
+                exact(whole.chain().dimension(), whole.chain().coordinates())
+            }
+        })
     }
 }
 

@@ -3,39 +3,13 @@
 use chainvol_core::{Chain, Coordinate, Faces};
 use chainvol_io::Places;
 
-use super::{Input, Kind};
 use crate::pipeline::contents::{Loaded, Origin};
 use crate::pipeline::policy::check_options;
 use crate::pipeline::scalar::Scalar;
 use crate::{Error, ErrorCode, Options};
 
-/// Reads each part, and joins them.
-pub(super) fn load<T: Scalar>(
-    parts: &[Input<'_>],
-    options: &Options,
-    flatten: bool,
-) -> Result<Loaded<'static, T>, Error> {
-    let mut named = Vec::new();
-    for (number, part) in (1..).zip(parts) {
-        let name = match &part.kind {
-            Kind::Stream(Some(path), _) => path.display().to_string(),
-            _ => format!("part {number}"),
-        };
-        let loaded = part
-            .load_with(options, flatten)
-            .map_err(|error| error.within(&name))?;
-        let loaded = if part.is_whole && flatten {
-            outward(loaded, options)
-        } else {
-            loaded
-        };
-        named.push((name, loaded));
-    }
-    joined(named)
-}
-
 /// Turns a body to face outward. What is wrong with it shows when the whole is checked.
-fn outward<'a, T: Scalar>(mut body: Loaded<'a, T>, options: &Options) -> Loaded<'a, T> {
+pub(super) fn outward<'a, T: Scalar>(mut body: Loaded<'a, T>, options: &Options) -> Loaded<'a, T> {
     if !body.oriented
         && let Ok(checked) = body.faces.clone().check(&check_options(&body, options))
     {
@@ -62,7 +36,9 @@ fn outward<'a, T: Scalar>(mut body: Loaded<'a, T>, options: &Options) -> Loaded<
 }
 
 /// Puts named parts end to end. Vertices that they share are merged when the body is checked.
-fn joined<T: Coordinate>(parts: Vec<(String, Loaded<'_, T>)>) -> Result<Loaded<'static, T>, Error> {
+pub(super) fn joined<T: Coordinate>(
+    parts: Vec<(String, Loaded<'_, T>)>,
+) -> Result<Loaded<'static, T>, Error> {
     let Some((first, n)) = parts
         .first()
         .map(|(name, part)| (name, part.faces.chain().dimension()))
