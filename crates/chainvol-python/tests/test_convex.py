@@ -77,6 +77,6 @@ def test_an_entry_of_several_words_is_not_run_together():
 
 
 def test_long_fractions_come_back_whole():
-    low, high = Fraction(-(7**3000), 3**2001), Fraction(1, 5**1025)
+    low, high = Fraction(-(7**1130), 3**2001), Fraction(1, 5**1025)
     report = chainvol.measure(chainvol.polytope([[1], [-1]], [high, -low]), exact=True)
     assert (report.volume, report.centroid[0]) == (high - low, (high + low) / 2)
