@@ -117,6 +117,7 @@ impl<'a> Rows<'a> {
         if quoted == 0
             && self.has_comments
             && let Some(at) = comment_start(cell)
+            && self.may_end_in_comment(&cell[..at])
         {
             cell = &cell[..at];
             self.rest = &rest[memchr::memchr(b'\n', rest).unwrap_or(rest.len())..];
@@ -127,6 +128,14 @@ impl<'a> Rows<'a> {
         let goes_on = self.rest.first().is_some_and(|&c| c != b'\n');
         self.rest = &self.rest[usize::from(goes_on)..];
         goes_on
+    }
+
+    /// Between delimiters, a mark that comes before any point could have ended is part of a label.
+    fn may_end_in_comment(&self, last: &[u8]) -> bool {
+        let cells = self.cells.iter().copied().chain([trim(last)]);
+        self.delimiter == b' '
+            || cells.clone().all(<[u8]>::is_empty)
+            || cells.filter(|cell| is_numeric(cell)).count() > 1
     }
 }
 

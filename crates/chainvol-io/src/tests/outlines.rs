@@ -272,3 +272,41 @@ fn labels_titles_and_footers_are_told_from_points() {
     assert_error("-", "x,y\n", Empty, "no points");
     assert_error("-", "id,x\nA,0\nB,4\n", Malformed, "two numbers");
 }
+
+#[test]
+fn a_mark_in_a_label_hides_no_point() {
+    for last in ["4,# 4,0,3", "4 #b,d,0,3"] {
+        assert_volume(
+            "a.csv",
+            format!("id,tag,x,y\n1,a,0,0\n2,b,4,0 # a corner\n3,c,4,3\n{last}\n"),
+            12.0,
+        );
+    }
+}
+
+#[test]
+fn the_plainest_headings_name_the_axes() {
+    let rows = "1,0,0,0\n0,1,4,0\n1,1,0,3\n";
+    for heading in ["normal_x,normal_y,x,y", "x err,y err,X (mm),Y (mm)"] {
+        assert_volume("a.csv", format!("{heading}\n{rows}"), 6.0);
+    }
+    let contested = reading("a.csv", format!("old x,old y,new x,new y\n{rows}"));
+    assert!(contested.notes[0].contains("`old x`, `old y`"));
+}
+
+#[test]
+fn a_table_of_points_says_which_columns_count() {
+    let points = |text: &str| {
+        let source = Source::bytes("a.csv", text.as_bytes());
+        match crate::internal::read_convex::<f64>(&source, &ReadOptions::default(), true) {
+            Ok(crate::internal::Sought::Convex(found)) => found,
+            other => panic!("{other:?}"),
+        }
+    };
+    assert_eq!(
+        points(",0,1,2\n0,1,2,3\n1,4,5,6\n").entries,
+        [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]
+    );
+    assert!(points("x,y,height\n1,2,3\n4,5,6\n").notes[0].contains("`x`, `y` were"));
+    assert!(points("0,1,2\n1,2,3\n4,5,6\n").notes[0].contains("numbers the columns"));
+}

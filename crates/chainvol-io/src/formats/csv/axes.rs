@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::model::{Place, ReadError, Result};
+use crate::model::{Place, ReadError, Result, quoted};
 use crate::source::rows::{Rows, is_numeric, numeral};
 
 const X: [&str; 7] = ["x", "lon", "long", "lng", "longitude", "easting", "east"];
@@ -28,6 +28,8 @@ pub(super) struct Columns {
     /// The columns in which a change starts a new ring.
     pub(super) rings: Vec<usize>,
     pub(super) degrees: bool,
+    /// What the choice leaves in doubt.
+    pub(super) notes: Vec<String>,
 }
 
 /// Finds the columns whose headings have one of the names as a word, such as `Point_X (m)`.
@@ -43,6 +45,48 @@ fn named(headings: &[&[u8]], names: &[&str]) -> Vec<usize> {
     (0..headings.len())
         .filter(|&k| has_name(headings[k]))
         .collect()
+}
+
+/// Counts a heading's words, but for a unit in brackets.
+fn word_count(heading: &[u8]) -> usize {
+    let name = heading.split(|c| b"([".contains(c)).next().unwrap_or(&[]);
+    let words = name.split(|c| c.is_ascii() && !c.is_ascii_alphanumeric());
+    words.filter(|word| !word.is_empty()).count()
+}
+
+/// Returns the axes that a row of headings names, and the column of heights. Of several for one axis,
+/// such as `normal x` and `x`, the plainest is taken, and of those the first.
+fn by_headings(
+    headings: &[&[u8]],
+    numeric: &[usize],
+    points: bool,
+) -> Option<(Columns, Option<usize>)> {
+    let find = |names| {
+        let mut found = named(headings, names);
+        found.retain(|k| numeric.binary_search(k).is_ok());
+        found.sort_by_key(|&k| word_count(headings[k]));
+        found
+    };
+    let first = |names| find(names).first().copied();
+    let (x, y, height) = (first(&X)?, first(&Y)?, first(&Z));
+    let mut columns = Columns {
+        axes: [x, y],
+        more: Vec::from_iter(height.into_iter().chain(first(&["w"])).filter(|_| points)),
+        rings: named(headings, &RING),
+        degrees: find(&X[1..5]).contains(&x),
+        ..Columns::default()
+    };
+    columns.rings.retain(|&k| k != x && k != y);
+    let used = [&columns.axes[..], &columns.more].concat();
+    let is_contested = word_count(headings[x]) > 1 && find(&X).len() > 1;
+    if is_contested || points && used.len() < numeric.len() {
+        let names: Vec<String> = used.iter().map(|&k| quoted(headings[k])).collect();
+        let names = names.join(", ");
+        columns.notes.push(format!(
+            "only the columns {names} were taken for coordinates"
+        ));
+    }
+    (x != y).then_some((columns, height))
 }
 
 /// Tells whether the first row that says anything names an axis.
@@ -144,28 +188,15 @@ pub(super) fn choose(rows: &Rows<'_>, numeric: &[usize], points: bool) -> Result
             labels = named(&row.cells, &LABEL);
             labels.extend(row.cells[0].is_empty().then_some(0));
         }
-        let find = |names| {
-            let found = named(&row.cells, names).into_iter();
-            found
-                .filter(|k| numeric.binary_search(k).is_ok())
-                .collect::<Vec<_>>()
-        };
-        // Of several pairs, such as x, y and lon, lat, the first is taken.
+        if matches!(row.cells[..], [b"", b"0", b"1", ..]) {
+            labels = vec![0];
+        }
         let fits = rows.delimiter != b' ' || row.cells.len() == numeric[numeric.len() - 1] + 1;
-        if let (Some(&x), Some(&y)) = (find(&X).first(), find(&Y).first())
-            && x != y
+        if let Some(found) = by_headings(&row.cells, numeric, points)
             && (fits || !ahead.is_comment() && numeric.len() == 2)
         {
-            height = find(&Z).first().copied();
-            columns = Columns {
-                axes: [x, y],
-                more: Vec::from_iter(height.into_iter().chain(find(&["w"])).filter(|_| points)),
-                has_row_names,
-                heading: Some(ahead.line),
-                rings: named(&row.cells, &RING),
-                degrees: find(&X[1..5]).contains(&x),
-            };
-            columns.rings.retain(|&k| k != x && k != y);
+            (columns, height) = found;
+            (columns.has_row_names, columns.heading) = (has_row_names, Some(ahead.line));
         }
     }
     let cloud = |evidence: String| {

@@ -147,7 +147,7 @@ fn read_points<T: Coordinate>(
         renamed: Vec::new(),
         remarks: Vec::new(),
         rounding: Rounding::Exact,
-        notes: Vec::new(),
+        notes: columns.notes.clone(),
     };
     let (mut marks, mut ring_name, mut width) = (Marks::default(), Vec::new(), usize::MAX);
     while rows.advance() {
@@ -193,7 +193,9 @@ fn read_points<T: Coordinate>(
                         .push(format!("{place} was taken for the box round an aerofoil"));
                     continue;
                 }
-                [b"0", b"1"] | [b"0", b"1", b"2", ..] if has_two_decimals(rows.clone()) => {
+                [b"0", b"1"] | [b"0", b"1", b"2", ..]
+                    if points.all.width > 2 || has_two_decimals(rows.clone()) =>
+                {
                     points.notes.push(format!(
                         "{place} was read as the point ({}); if it numbers the columns, remove it",
                         String::from_utf8_lossy(
@@ -222,7 +224,7 @@ fn read_points<T: Coordinate>(
             if has_number && !is_title && !is_total && !is_footer {
                 return Err(error().at(place));
             }
-            if has_number {
+            if has_number || count > 0 && rows.cells.iter().any(|cell| is_numeric(cell)) {
                 let note =
                     format!("{place} was taken for a title, a total or a footer, not a point");
                 points.notes.push(note);
