@@ -8,7 +8,7 @@ use crate::methods::choice::{FEW_TERMS, choose, most_terms};
 use crate::methods::descent::{self, Incidence};
 use crate::methods::simplices::{self, Boundary};
 use crate::methods::{Request, cones};
-use crate::numbers::{Ring, dot};
+use crate::numbers::Ring;
 use crate::product;
 use crate::work::{Meter, Result};
 use crate::{Integrals, Method, Precision, Surd};
@@ -165,7 +165,7 @@ impl<R: Ring> Body<R> {
             let vertex = points.iter().min_by(is_before).expect("a body has points");
             let tight: Vec<u32> = (0..)
                 .zip(&rows)
-                .filter(|(_, row)| dot(row, vertex).is_zero())
+                .filter(|(_, row)| R::dot(row, vertex).is_zero())
                 .map(|(at, _)| at)
                 .collect();
             let chosen = Basis::new(vertex.len() - 1)
@@ -207,7 +207,7 @@ impl<R: Ring> Body<R> {
             meter.charge(points.len() * row.len() * points[0][0].cost())?;
             Ok(Set::of(
                 points.len(),
-                (0..points.len()).filter(|&at| dot(row, &points[at]).is_zero()),
+                (0..points.len()).filter(|&at| R::dot(row, &points[at]).is_zero()),
             ))
         };
         self.region(meter)?.rows.iter().map(on_row).collect()

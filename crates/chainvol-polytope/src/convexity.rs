@@ -6,7 +6,7 @@ use std::iter::once;
 use chainvol_core::Chain;
 
 use crate::linear::determinant;
-use crate::numbers::{Ring, cleared, dot, make_primitive};
+use crate::numbers::{Ring, cleared, make_primitive};
 use crate::work::{Meter, Result};
 use crate::{Exact, Surd};
 
@@ -65,7 +65,7 @@ pub(crate) fn supporting_planes<T: Exact, R: Ring>(
         if !row.iter().all(R::is_zero) && !rows.contains(&row) {
             if used
                 .iter()
-                .any(|&vertex| dot(&row, &points[vertex as usize]).sign().is_lt())
+                .any(|&vertex| R::dot(&row, &points[vertex as usize]).sign().is_lt())
             {
                 return Ok(None);
             }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::set::Set;
 use crate::linear::Basis;
-use crate::numbers::{Ring, dot, make_primitive};
+use crate::numbers::{Ring, make_primitive};
 use crate::work::{Meter, Result};
 
 /// Fewer pairs of rays than this are not worth a second thread.
@@ -60,7 +60,7 @@ fn cut<R: Ring>(
     row: &[R],
     meter: &Meter<'_>,
 ) -> Result<Vec<Ray<R>>> {
-    let values: Vec<R> = rays.iter().map(|ray| dot(row, &ray.vector)).collect();
+    let values: Vec<R> = rays.iter().map(|ray| R::dot(row, &ray.vector)).collect();
     let cost = row.len() * values.iter().map(R::cost).max().unwrap_or(1);
     meter.charge(rays.len() * cost)?;
     let on_side = |side| {

@@ -5,7 +5,7 @@ use chainvol_core::spatial::orientation;
 use chainvol_numeric::rounding::{TINY, UNIT};
 
 use crate::linear::Basis;
-use crate::numbers::{Ring, dot};
+use crate::numbers::Ring;
 
 /// How a hull learns where its points lie.
 pub(crate) trait Planes {
@@ -46,7 +46,7 @@ impl<R: Ring> Planes for Cofactors<'_, R> {
 
     /// Planes through one ridge are linearly dependent, by the relations of Grassmann and Plücker.
     fn turned(&self, _: &[u32], [seen, hidden]: [&Vec<R>; 2], apex: u32, leaving: u32) -> Vec<R> {
-        let at = |plane, point: u32| dot(plane, &self.points[point as usize]);
+        let at = |plane, point: u32| R::dot(plane, &self.points[point as usize]);
         let (below, above, factor) = (at(hidden, apex), at(seen, apex), at(hidden, leaving));
         let entry = |(x, y)| R::cross([&below, x], [&above, y], &factor);
         seen.iter().zip(hidden).map(entry).collect()
@@ -54,7 +54,7 @@ impl<R: Ring> Planes for Cofactors<'_, R> {
 
     fn beyond(&self, plane: &Vec<R>, _: &[u32], point: u32) -> Option<f64> {
         let point = &self.points[point as usize];
-        let depth = dot(plane, point);
+        let depth = R::dot(plane, point);
         depth
             .sign()
             .is_lt()

@@ -1,6 +1,6 @@
 //! Ranks, kernels and inverses, a row at a time.
 
-use crate::numbers::{Ring, dot};
+use crate::numbers::Ring;
 
 /// What is known of some independent rows.
 pub(crate) struct Basis<R> {
@@ -36,7 +36,7 @@ impl<R: Ring> Basis<R> {
         let mut values = self
             .kernel
             .iter()
-            .map(|(_, vector)| dot(row, vector))
+            .map(|(_, vector)| R::dot(row, vector))
             .enumerate();
         let Some((at, mut value)) = values.rfind(|(_, value)| !value.is_zero()) else {
             return false;
@@ -49,7 +49,7 @@ impl<R: Ring> Basis<R> {
         }
         let others = self.kernel.iter_mut().map(|(_, vector)| vector);
         for vector in others.chain(&mut self.inverse) {
-            let own = dot(row, vector);
+            let own = R::dot(row, vector);
             for (x, along) in vector.iter_mut().zip(&pivot) {
                 *x = R::cross([x, &value], [&own, along], &self.size);
             }

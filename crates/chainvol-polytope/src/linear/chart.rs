@@ -7,7 +7,7 @@ use chainvol_core::Coordinate;
 
 use super::basis::Basis;
 use crate::Surd;
-use crate::numbers::{Ring, dot, make_primitive};
+use crate::numbers::{Ring, make_primitive};
 
 pub(crate) struct Chart<R> {
     /// The entries of a homogeneous point that are kept. The first is 0.
@@ -38,7 +38,7 @@ impl<R: Ring> Chart<R> {
         if is_slanted {
             let column = |j: usize| lift.iter().map(|row| row[j].clone()).collect::<Vec<R>>();
             let columns: Vec<_> = (1..axes.len()).map(column).collect();
-            let products = |a: &Vec<R>| columns.iter().map(|b| dot(a, b)).collect::<Vec<R>>();
+            let products = |a: &Vec<R>| columns.iter().map(|b| R::dot(a, b)).collect::<Vec<R>>();
             gram.absorb_all(columns.iter().map(products));
         }
         Some(Self {
@@ -72,7 +72,10 @@ impl<R: Ring> Chart<R> {
 
     /// Returns the coordinates in the space, times the scale and the point's own first entry.
     pub(crate) fn lifted(&self, point: &[R]) -> Vec<R> {
-        self.lift[1..].iter().map(|row| dot(row, point)).collect()
+        self.lift[1..]
+            .iter()
+            .map(|row| R::dot(row, point))
+            .collect()
     }
 
     /// Returns a row of the space as a row on the chart.
@@ -99,10 +102,13 @@ impl<R: Ring> Chart<R> {
     pub(crate) fn squared_length(&self, row: &[R]) -> R {
         let normal = &row[1..];
         match &self.adjugate {
-            None => dot(normal, normal),
-            Some(rows) => dot(
+            None => R::dot(normal, normal),
+            Some(rows) => R::dot(
                 normal,
-                &rows.iter().map(|row| dot(row, normal)).collect::<Vec<_>>(),
+                &rows
+                    .iter()
+                    .map(|row| R::dot(row, normal))
+                    .collect::<Vec<_>>(),
             ),
         }
     }

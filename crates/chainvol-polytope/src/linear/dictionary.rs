@@ -158,9 +158,13 @@ impl<R: Ring> Dictionary<R> {
     }
 
     fn nearest(&self, column: usize, rate: Ordering) -> Option<usize> {
-        let rows = (0..self.rows.len()).filter(|&row| self.row(row)[column].sign() == rate);
-        rows.min_by(|&r, &s| {
-            let (first, second) = (self.row(r), self.row(s));
+        let rows = self
+            .entries
+            .chunks_exact(self.width())
+            .zip(&self.rows)
+            .enumerate();
+        let rows = rows.filter(|(_, (row, _))| row[column].sign() == rate);
+        let nearest = rows.min_by(|(_, (first, r)), (_, (second, s))| {
             // How entry `j` over the size of the rate compares between the two rows.
             let ratio = |j: usize| match R::compare(
                 [&first[j], &second[column]],
@@ -171,18 +175,18 @@ impl<R: Ring> Dictionary<R> {
             };
             ratio(0).then_with(|| {
                 // The loosening with the lowest label decides. A row's own makes its slack larger.
-                let mut decisive = (
-                    self.rows[r].min(self.rows[s]),
-                    self.rows[s].cmp(&self.rows[r]),
-                );
+                let mut decisive = (**r.min(s), s.cmp(r));
                 for (j, &label) in (1..).zip(&self.columns) {
-                    if label < decisive.0 && ratio(j).is_ne() {
-                        decisive = (label, ratio(j).reverse());
+                    if label < decisive.0
+                        && let order @ (Ordering::Less | Ordering::Greater) = ratio(j)
+                    {
+                        decisive = (label, order.reverse());
                     }
                 }
                 decisive.1
             })
-        })
+        });
+        nearest.map(|(at, _)| at)
     }
 
     /// Moves to a vertex where the objective is largest, or returns a column along which it grows

@@ -2,7 +2,7 @@
 
 use super::chart::Chart;
 use super::dictionary::Dictionary;
-use crate::numbers::{Ring, dot, make_primitive};
+use crate::numbers::{Ring, make_primitive};
 use crate::work::{Error, Meter, Result};
 
 /// Inequalities on a chart that bound a body of the chart's dimension.
@@ -88,7 +88,7 @@ pub(crate) fn region<R: Ring>(
     meter: &Meter<'_>,
 ) -> Result<Region<R>> {
     // Move the origin inside. That changes no rate, so a corner is still one, and so is a ray.
-    let moved = |row: &Vec<R>| [&[dot(row, inside)], &row[1..]].concat();
+    let moved = |row: &Vec<R>| [&[R::dot(row, inside)], &row[1..]].concat();
     let moved: Vec<_> = rows.iter().map(moved).collect();
     let mut table = Dictionary::new(&moved, &chart.lift);
     table.settle(meter)?;

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use super::request::{Integrals, Request};
 use crate::faces::Set;
 use crate::linear::Dictionary;
-use crate::numbers::{Ring, dot};
+use crate::numbers::Ring;
 use crate::work::Result;
 use crate::{Method, Real, Surd};
 
@@ -164,7 +164,7 @@ impl<R: Ring> Descent<'_, R> {
             .expect("a face has a vertex");
         let apex = &self.body.points[number];
         let cone = |(row, facet): &(usize, Set)| {
-            let slack = dot(&self.body.rows[table.rows[*row] as usize], apex);
+            let slack = R::dot(&self.body.rows[table.rows[*row] as usize], apex);
             let height = slack
                 .times(&table.size)
                 .ratio(&slope(&table, *row).times(&apex[0]));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::request::{Request, Sums};
 use crate::faces::Simplices;
-use crate::numbers::{Ring, dot, product};
+use crate::numbers::{Ring, product};
 use crate::work::Result;
 
 /// The faces in one task, whatever the number of threads.
@@ -56,7 +56,7 @@ pub(crate) fn sum<R: Ring>(
                     }
                     scale = scale.times(&own);
                 }
-                let determinant = dot(plane, &points[apex as usize]);
+                let determinant = R::dot(plane, &points[apex as usize]);
                 request.meter.charge(request.term_cost(&determinant))?;
                 if determinant.is_zero() {
                     continue;

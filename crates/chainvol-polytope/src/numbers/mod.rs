@@ -12,7 +12,7 @@ mod whole;
 
 pub(crate) use quadratic::Quadratic;
 pub use real::Real;
-pub(crate) use ring::{Ring, cleared, dot, make_primitive, product};
+pub(crate) use ring::{Ring, cleared, make_primitive, product};
 pub use surd::{Exact, Surd};
 pub(crate) use total::{Denominators, Total};
 pub(crate) use whole::Whole;

@@ -46,6 +46,12 @@ pub(crate) trait Ring:
         Self::cross(left, right, &Self::from(1)).sign()
     }
 
+    fn dot(a: &[Self], b: &[Self]) -> Self {
+        let mut sum = Self::from(0);
+        a.iter().zip(b).for_each(|(x, y)| sum.add_product(x, y));
+        sum
+    }
+
     fn is_zero(&self) -> bool {
         self.sign().is_eq()
     }
@@ -63,12 +69,6 @@ pub(crate) trait Ring:
     fn ratio(&self, below: &Self) -> Surd {
         self.to_surd().over(&below.to_surd())
     }
-}
-
-pub(crate) fn dot<R: Ring>(a: &[R], b: &[R]) -> R {
-    let mut sum = R::from(0);
-    a.iter().zip(b).for_each(|(x, y)| sum.add_product(x, y));
-    sum
 }
 
 /// Multiplies in a balanced tree, which keeps short numbers short for longest.

@@ -182,6 +182,21 @@ impl Ring for Whole {
         };
     }
 
+    /// Short products are added in two words, and long ones in one allocation.
+    fn dot(a: &[Self], b: &[Self]) -> Self {
+        let (mut short, mut long) = (0_i128, None);
+        for (x, y) in a.iter().zip(b) {
+            if let (&Small(x), &Small(y)) = (x, y)
+                && let Some(sum) = short.checked_add(i128::from(x) * i128::from(y))
+            {
+                short = sum;
+            } else {
+                add_product(long.get_or_insert_with(|| Self::room([x, y])), [x, y]);
+            }
+        }
+        long.map_or_else(|| Self::wide(short), |long| (long + short).into())
+    }
+
     fn rough(&self) -> f64 {
         match self {
             Small(small) => *small as f64,
@@ -196,7 +211,7 @@ impl Ring for Whole {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn cross(left: [&Self; 2], right: [&Self; 2], factor: &Self) -> Self {
         match (small_difference(left, right), factor) {
             (Some(difference), Small(1)) => Self::wide(difference),
@@ -208,7 +223,7 @@ impl Ring for Whole {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn compare(left: [&Self; 2], right: [&Self; 2]) -> Ordering {
         let small = small_difference(left, right);
         small.map_or_else(
