@@ -4,12 +4,15 @@
 //! sides that they reach: a binary partition, which in a random order has few needless cuts
 //! (Paterson and Yao, Discrete Comput. Geom. 5, 1990).
 
+use std::array::from_fn;
+
 use chainvol_numeric::Ball;
 use chainvol_numeric::rounding::{UNIT, largest};
+use itertools::Itertools;
 
 use super::contact::lone_first;
 use super::limit::{Allowance, Stop};
-use super::space::{Host, Plane, Point, Space};
+use super::space::{Host, Plane, Point, Space, minus};
 use super::surface::Surface;
 use crate::spatial::arithmetic::Ring;
 
@@ -50,11 +53,23 @@ struct Segment {
 /// Each corner's spot, and the line from it to the next.
 type Outline = Vec<(usize, usize)>;
 
+/// A triangle that has been cut.
+pub(super) struct Cut {
+    pub(super) triangle: u32,
+    /// Each runs as the triangle does.
+    pub(super) cells: Vec<Vec<Corner>>,
+    /// For each edge, the cells at its start and at its end. It is `None` if another triangle lies on
+    /// this one or along an edge, for then winding numbers need not carry over to the neighbours.
+    pub(super) rim: Option<[[usize; 2]; 3]>,
+}
+
 struct Cutter<'a> {
     space: &'a Space<'a>,
     host: Host,
     lines: Vec<Line>,
     spots: Vec<Spot>,
+    /// Whether a triangle in its plane was traced, or a segment was dropped for lying on a line.
+    is_grazed: bool,
 }
 
 /// Returns a triangle as one cell.
@@ -74,6 +89,20 @@ fn corner_at(space: &Space<'_>, vertex: u32) -> Corner {
         position: space.point(vertex),
         blur: space.blur,
     }
+}
+
+/// Returns the normal of a cell, as long as its area.
+#[inline]
+pub(crate) fn vector_area(corners: &[Corner]) -> [f64; 3] {
+    let offset = |corner: &Corner| minus(corner.position, corners[0].position);
+    let mut sum = [0.0; 3];
+    for pair in corners[1..].windows(2) {
+        let (e, f) = (offset(&pair[0]), offset(&pair[1]));
+        for (k, [i, j]) in [[1, 2], [2, 0], [0, 1]].into_iter().enumerate() {
+            sum[k] += (e[i] * f[j] - e[j] * f[i]) / 2.0;
+        }
+    }
+    sum
 }
 
 fn exact_weights(space: &Space<'_>, host: Host, point: Point) -> [Ball; 3] {
@@ -108,19 +137,20 @@ impl Corner {
     }
 }
 
-/// Returns the cells of a triangle, each running as it does.
+/// Cuts a triangle along its contacts with some others.
 pub(super) fn cut(
     surface: &Surface<'_>,
     triangle: u32,
     others: impl Iterator<Item = u32>,
     allowance: &Allowance<'_>,
-) -> Result<Vec<Vec<Corner>>, Stop> {
+) -> Result<Cut, Stop> {
     let (space, host) = (&surface.space, surface.host(triangle));
     let mut cutter = Cutter {
         space,
         host,
         lines: Vec::with_capacity(16),
         spots: Vec::with_capacity(32),
+        is_grazed: false,
     };
     let sides = host.corners.into_iter().zip(host.walls());
     let whole = sides.map(|(corner, wall)| (cutter.spot(Point::Vertex(corner)), cutter.line(wall)));
@@ -132,6 +162,7 @@ pub(super) fn cut(
     for &(_, wall) in &whole {
         [_, segments] = cutter.share_out(&segments, wall);
     }
+    let is_grazed = cutter.is_grazed;
     let (mut pending, mut outlines) = (vec![(whole, segments)], Vec::new());
     while let Some((outline, mut segments)) = pending.pop() {
         if segments.is_empty() {
@@ -147,16 +178,32 @@ pub(super) fn cut(
     let mut corners = vec![None; cutter.spots.len()];
     let mut corner = |spot: usize| *corners[spot].get_or_insert_with(|| cutter.corner(spot));
     let cell = |outline: Outline| outline.iter().map(|&(spot, _)| corner(spot)).collect();
-    Ok(outlines.into_iter().map(cell).collect())
+    Ok(Cut {
+        triangle,
+        rim: (!is_grazed).then(|| rim_of(&outlines)),
+        cells: outlines.into_iter().map(cell).collect(),
+    })
+}
+
+/// The triangle's own corners and edges are the first three spots and lines.
+fn rim_of(outlines: &[Outline]) -> [[usize; 2]; 3] {
+    let mut rim = [[0; 2]; 3];
+    for (cell, outline) in outlines.iter().enumerate() {
+        for (&(from, line), &(to, _)) in outline.iter().circular_tuple_windows() {
+            for (end, spot) in [from, to].into_iter().enumerate() {
+                if line < 3 && spot == (line + end) % 3 {
+                    rim[line][end] = cell;
+                }
+            }
+        }
+    }
+    rim
 }
 
 impl Cutter<'_> {
     fn line(&mut self, plane: Plane) -> usize {
         let gauge = self.space.gauge(plane);
-        let values = self
-            .host
-            .corners
-            .map(|corner| self.space.value(&gauge, corner));
+        let values = from_fn(|k| self.space.value(&gauge, self.host.corners[k]));
         self.lines.push(Line { plane, values });
         self.lines.len() - 1
     }
@@ -222,6 +269,7 @@ impl Cutter<'_> {
                     let edge = [other[k], other[(k + 1) % 3]];
                     add(Plane::Along(edge, axis), edge.map(Point::Vertex));
                 }
+                self.is_grazed = true;
             }
         }
     }
@@ -252,7 +300,7 @@ impl Cutter<'_> {
         let mut parts = [Vec::new(), Vec::new()];
         for &segment in segments {
             match segment.ends.map(|end| self.side(end, line)) {
-                [0, 0] => {}
+                [0, 0] => self.is_grazed = true,
                 [from, to] if from * to >= 0 => parts[usize::from(from + to > 0)].push(segment),
                 sides => {
                     let middle = self.meet(segment.line, line);

@@ -5,241 +5,207 @@
 //! point as often as its border winds round it. So if the border's loops are simple, and only one
 //! runs anticlockwise, no two of its triangles overlap.
 
-use rayon::prelude::*;
+use std::hint::select_unpredictable;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
-use super::space::{Host, Plane, Space, across};
-use super::surface::{Surface, TASK, VOID, mapped};
-use crate::Progress;
-use crate::topology::forest::Forest;
-use crate::topology::ridges::Side;
+use super::fans::{plain_vertices, valences};
+use super::rings::simple_loops;
+use super::surface::{Facing, Surface};
+use super::tasks::{TASK, both, in_stretches, zeroed};
+use super::twins::{Half, Twins, next};
+use crate::{Cancelled, Progress};
 
-/// A border with fewer edges than this saves less than its test costs.
-const SHORT: usize = 8;
+/// A chart of fewer triangles than this saves less than its test costs.
+const SMALL: usize = 4;
 
-/// The test of a loop gives up after this many steps for each edge.
-const STEPS: usize = 64;
+/// A chart takes in triangles whose normals have this much along its axis. With much less, the charts
+/// of a bumpy surface spread until they hide parts of themselves.
+const STEEPEST: i32 = Facing::UNIT as i32 * 6 / 7;
 
+/// It does not grow across a crease, where the normals' product is less than this: from 55° to 80°.
+/// The faces of a machined part would hide each other.
+const CREASE: i32 = (Facing::UNIT as i32).pow(2) * 3 / 5;
+
+/// What is known of a surface before any two triangles are compared.
 pub(super) struct Charts {
-    /// For each triangle, the first of its chart. Triangles of one label do not meet.
+    /// The triangles that are not void, chart after chart. Neighbours in it lie near each other.
+    pub(super) order: Vec<u32>,
+    /// For each of those, in rising order, a label. Triangles of one label are not in contact.
     pub(super) labels: Vec<u32>,
-    /// The edges that have more than two triangles.
-    pub(super) junctions: Vec<Vec<Side>>,
+    /// Nor are those that share a vertex which is marked here.
+    pub(super) is_plain: Vec<bool>,
 }
 
-#[derive(Default)]
-struct Edges {
-    borders: Vec<(u32, [u32; 2])>,
-    junctions: Vec<Vec<Side>>,
+/// Charts that have not been tested yet.
+struct Grown {
+    order: Vec<u32>,
+    /// For each triangle, the number of its chart, from 1.
+    owners: Vec<u32>,
+    /// The halves at which growth stopped. They include the borders.
+    stops: Vec<Half>,
+    /// Each chart's places in `order` and in `stops`.
+    charts: Vec<[Range<usize>; 2]>,
+}
+
+/// Follows the borders of charts.
+struct Borders<'a> {
+    surface: &'a Surface<'a>,
+    twins: &'a Twins,
+    owners: &'a [u32],
+    is_walked: Vec<AtomicBool>,
+    /// For each vertex that has triangles of two labels, 1 more than a half that starts there.
+    exits: Vec<AtomicU32>,
 }
 
 impl Charts {
-    pub(super) fn of(surface: &Surface<'_>, progress: &Progress) -> Self {
-        let (count, classes) = (surface.triangles.len(), &surface.classes);
-        let forest = Forest::new(count);
-        let class = |side: &Side| classes[side.facet as usize];
-        let found = surface.for_each_edge(progress, |edges: &mut Edges, sides| match sides {
-            [a, b] if a.positive != b.positive && class(a) == class(b) => {
-                forest.join(a.facet, b.facet, false);
-            }
-            _ => {
-                let live = sides.iter().filter(|side| class(side) != VOID);
-                let borders = live.map(|&side| (side.facet, surface.edge(side)));
-                edges.borders.extend(borders);
-                edges
-                    .junctions
-                    .extend((sides.len() > 2).then(|| sides.to_vec()));
-            }
-        });
-        let mut labels = mapped(count, |triangle| forest.find(triangle as u32).0);
-        drop(forest);
-        let (mut borders, mut junctions) = (Vec::new(), Vec::new());
-        for edges in found {
-            let labelled = |(triangle, edge)| (labels[triangle as usize], edge);
-            borders.extend(edges.borders.into_iter().map(labelled));
-            junctions.extend(edges.junctions);
-        }
-        let embedded = |border: &[(u32, [u32; 2])]| {
-            let is_worth_it = border.len() >= SHORT && progress.advance(0).is_ok();
-            let chart = border[0].0;
-            (is_worth_it && winds_once(&surface.space, surface.host(chart), border))
-                .then_some(chart)
+    pub(super) fn of(
+        surface: &Surface<'_>,
+        twins: &Twins,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
+        let count = surface.triangles.len();
+        let (grown, valences) = both(
+            count,
+            || Grown::of(surface, twins, progress),
+            || valences(surface),
+        );
+        let Grown {
+            order,
+            owners,
+            stops,
+            charts,
+        } = grown?;
+        let borders = Borders {
+            surface,
+            twins,
+            owners: &owners,
+            is_walked: zeroed(3 * count, AtomicBool::new),
+            exits: zeroed(valences.len(), AtomicU32::new),
         };
-        let embedded: Vec<u32> = if borders.len() <= TASK {
-            borders.sort_unstable();
-            borders
-                .chunk_by(|a, b| a.0 == b.0)
-                .filter_map(embedded)
-                .collect()
-        } else {
-            borders.par_sort_unstable();
-            borders
-                .par_chunk_by(|a, b| a.0 == b.0)
-                .filter_map(embedded)
-                .collect()
-        };
-        let mut is_embedded = vec![false; count];
-        embedded
-            .iter()
-            .for_each(|&chart| is_embedded[chart as usize] = true);
-        for (triangle, label) in (0..).zip(&mut labels) {
-            if !is_embedded[*label as usize] {
-                *label = triangle;
-            }
-        }
-        Self { labels, junctions }
-    }
-}
-
-/// Returns whether a border, sorted by the starts of its edges, is proved to wind at most once
-/// round any point. A walk along it cuts off a loop whenever it meets itself.
-fn winds_once(space: &Space<'_>, host: Host, border: &[(u32, [u32; 2])]) -> bool {
-    const NONE: u32 = u32::MAX;
-    // A vertex is known by the first edge that starts at it.
-    let first_from = |vertex: u32| border.partition_point(|edge| edge.1[0] < vertex);
-    let mut unwalked: Vec<u32> = (0..border.len() as u32).collect();
-    let mut steps_to = vec![NONE; border.len()];
-    let (mut path, mut ring, mut outlines) = (Vec::new(), Vec::new(), 0);
-    for start in 0..border.len() {
-        let mut at = start;
-        if start > 0 && border[start - 1].1[0] == border[start].1[0] {
-            continue;
-        }
-        while let Some(&(_, [from, to])) = border.get(unwalked[at] as usize)
-            && from == border[at].1[0]
-        {
-            unwalked[at] += 1;
-            steps_to[at] = path.len() as u32;
-            path.push(at);
-            at = first_from(to);
-            if steps_to[at] != NONE {
-                ring.clear();
-                for passed in path.drain(steps_to[at] as usize..) {
-                    steps_to[passed] = NONE;
-                    ring.push(border[passed].1[0]);
+        let from = |at: usize| charts.partition_point(|[places, _]| places.start < at);
+        let verdicts = in_stretches(order.len(), progress, |stretch| {
+            let mut walk = Vec::new();
+            let verdict = |[places, ends]: &[Range<usize>; 2]| {
+                let (chart, stops) = (&order[places.clone()], &stops[ends.clone()]);
+                let is_embedded =
+                    chart.len() >= SMALL && borders.wind_once(chart[0], stops, &mut walk);
+                if !is_embedded {
+                    let halves = chart.iter().flat_map(|&t| 3 * t..3 * t + 3);
+                    halves.for_each(|half| _ = borders.leave_by(half));
                 }
-                let axis = host.axis;
-                match (Ring {
-                    space,
-                    axis,
-                    vertices: &ring,
-                })
-                .direction()
-                {
-                    Some(direction) => outlines += usize::from(direction == host.facing),
-                    None => return false,
-                }
-            }
-        }
-    }
-    outlines == 1
-}
-
-/// A loop of distinct vertices, as its shadow along an axis.
-struct Ring<'a> {
-    space: &'a Space<'a>,
-    axis: u8,
-    vertices: &'a [u32],
-}
-
-/// The least coordinates, and the negatives of the greatest.
-type Extent = [f64; 4];
-
-impl Ring<'_> {
-    fn edge(&self, k: usize) -> [u32; 2] {
-        let next = self.vertices.get(k + 1).unwrap_or(&self.vertices[0]);
-        [self.vertices[k], *next]
-    }
-
-    fn shadow(&self, vertex: u32) -> [f64; 2] {
-        across(self.axis).map(|k| self.space.point(vertex)[k])
-    }
-
-    /// Returns 1 if it is proved simple and anticlockwise, and -1 if simple and clockwise.
-    fn direction(&self) -> Option<i32> {
-        let count = self.vertices.len();
-        // Rounding keeps the order of coordinates, but may make two of them equal.
-        let lowest = (0..count).min_by(|&a, &b| {
-            let [a, b] = [a, b].map(|k| self.shadow(self.vertices[k]).map(|x| x + 0.0));
-            a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]))
-        })?;
-        let before = self.edge((lowest + count - 1) % count);
-        let turn = self
-            .space
-            .side_of(Plane::Along(before, self.axis), self.edge(lowest)[1]);
-        let is_sure = turn != 0 && (self.space.blur == 0.0 || self.has_area(turn));
-        (is_sure && (self.is_star(turn) || self.is_simple())).then_some(turn)
-    }
-
-    /// Returns whether the signed area is proved to have this sign.
-    fn has_area(&self, sign: i32) -> bool {
-        let sector = |k| {
-            let gauge = self.space.gauge(Plane::Along(self.edge(k), self.axis));
-            self.space.value(&gauge, self.vertices[0])
-        };
-        let area = (1..self.vertices.len()).fold(sector(0), |sum, k| sum + sector(k));
-        f64::from(sign) * area.middle > area.bound()
-    }
-
-    /// Returns whether it goes once round the mean of its vertices, and always the same way.
-    fn is_star(&self, turn: i32) -> bool {
-        let (count, height) = (self.vertices.len(), across(self.axis)[1]);
-        let points = self.vertices.iter().map(|&vertex| self.space.point(vertex));
-        let sum = points.fold([0.0; 3], |sum, p| [0, 1, 2].map(|k| sum[k] + p[k]));
-        let centre = sum.map(|sum| sum / count as f64);
-        let mut rounds = 0;
-        let keeps_turning = (0..count).all(|k| {
-            let [from, to] = self
-                .edge(k)
-                .map(|v| self.space.point(v)[height] < centre[height]);
-            rounds += usize::from(from && !to);
-            let gauge = self.space.gauge(Plane::Along(self.edge(k), self.axis));
-            let sector = gauge.at(centre, 2.0 * self.space.blur);
-            f64::from(turn) * sector.middle > sector.bound()
-        });
-        keeps_turning && rounds == 1
-    }
-
-    /// Compares the edges in a tree of boxes, whose node `i` has the children `2i` and `2i + 1`.
-    fn is_simple(&self) -> bool {
-        let count = self.vertices.len();
-        let mut boxes: Vec<Extent> = vec![[0.0; 4]; 2 * count];
-        for k in 0..count {
-            let [a, b] = self.edge(k).map(|vertex| self.shadow(vertex));
-            boxes[count + k] = [
-                a[0].min(b[0]),
-                a[1].min(b[1]),
-                -a[0].max(b[0]),
-                -a[1].max(b[1]),
-            ];
-        }
-        for node in (1..count).rev() {
-            boxes[node] = [0, 1, 2, 3].map(|k| boxes[2 * node][k].min(boxes[2 * node + 1][k]));
-        }
-        let mut pending: Vec<_> = (1..count).map(|node| (2 * node, 2 * node + 1)).collect();
-        for _ in 0..STEPS * count {
-            let Some((a, b)) = pending.pop() else {
-                return true;
+                is_embedded
             };
-            let (p, q) = (boxes[a], boxes[b]);
-            if (p[0] > -q[2]) | (p[1] > -q[3]) | (q[0] > -p[2]) | (q[1] > -p[3]) {
+            charts[from(stretch.start)..from(stretch.end)]
+                .iter()
+                .map(verdict)
+                .collect::<Vec<_>>()
+        })?;
+        let exit = |vertex: usize| borders.exits[vertex].load(Relaxed).checked_sub(1);
+        let is_plain = plain_vertices(surface, twins, &valences, exit, progress)?;
+        let mut labels = owners;
+        labels.clear();
+        for ([places, _], is_embedded) in charts.into_iter().zip(verdicts.concat()) {
+            match is_embedded {
+                true => labels.resize(places.end, places.start as u32),
+                false => labels.extend(places.start as u32..places.end as u32),
+            }
+        }
+        Ok(Self {
+            order,
+            labels,
+            is_plain,
+        })
+    }
+}
+
+impl Grown {
+    /// Each chart grows depth first, and so along a strip from one end. Nothing branches on the
+    /// mesh: a list's next place is always written, and kept if its length moves on.
+    fn of(surface: &Surface<'_>, twins: &Twins, progress: &Progress) -> Result<Self, Cancelled> {
+        let count = surface.triangles.len();
+        let (mut order, mut charts) = (Vec::with_capacity(count), Vec::new());
+        let (mut owners, mut stack) = (vec![0; count], vec![0; count + 1]);
+        let (mut stops, mut stopped) = (vec![0; 3 * count], 0);
+        let normal = |triangle: u32| {
+            let [x, y, z] = surface.facings[triangle as usize].normal;
+            [i32::from(x), i32::from(y), i32::from(z)]
+        };
+        progress.begin(count as u64);
+        for seed in 0..count as u32 {
+            if owners[seed as usize] != 0 || surface.is_void(seed) {
                 continue;
             }
-            let (larger, other) = (a.min(b), a.max(b));
-            if larger < count {
-                pending.extend([(2 * larger, other), (2 * larger + 1, other)]);
-            } else if self.may_meet(self.edge(a - count), self.edge(b - count)) {
-                return false;
+            let (host, number) = (surface.host(seed), charts.len() as u32 + 1);
+            let (first, first_stop, mut height) = (order.len(), stopped, 1);
+            (stack[0], owners[seed as usize]) = (seed, number);
+            while height > 0 {
+                height -= 1;
+                let (triangle, own) = (stack[height], normal(stack[height]));
+                order.push(triangle);
+                for (half, other) in (3 * triangle..).zip(twins.neighbours(triangle)) {
+                    let (owner, theirs) = (&mut owners[other as usize], normal(other));
+                    let is_smooth =
+                        own[0] * theirs[0] + own[1] * theirs[1] + own[2] * theirs[2] > CREASE;
+                    let suits = host.facing * theirs[usize::from(host.axis)] > STEEPEST;
+                    let is_new = (*owner == 0) & is_smooth & suits;
+                    *owner = select_unpredictable(is_new, number, *owner);
+                    (stack[height], stops[stopped]) = (other, half);
+                    height += usize::from(is_new);
+                    stopped += usize::from((*owner != number) | (other == triangle));
+                }
+                if order.len() % TASK == 0 {
+                    progress.advance(TASK as u64)?;
+                }
             }
+            charts.push([first..order.len(), first_stop..stopped]);
         }
-        false
+        Ok(Self {
+            order,
+            owners,
+            stops,
+            charts,
+        })
+    }
+}
+
+impl Borders<'_> {
+    /// Returns the vertex where a half starts, and notes that it is on a border.
+    #[inline]
+    fn leave_by(&self, half: Half) -> u32 {
+        let vertex = self.surface.triangles.as_flattened()[half as usize];
+        self.exits[vertex as usize].store(half + 1, Relaxed);
+        vertex
     }
 
-    /// Neighbours pass untested: where one doubles back on the other, a third edge meets them.
-    fn may_meet(&self, a: [u32; 2], b: [u32; 2]) -> bool {
-        let reaches = |edge: [u32; 2], [p, q]: [u32; 2]| {
-            let gauge = self.space.gauge(Plane::Along(edge, self.axis));
-            self.space.side(&gauge, p) * self.space.side(&gauge, q) <= 0
+    /// Returns whether the border of a seed's chart is proved to wind at most once round any point.
+    fn wind_once(&self, seed: u32, stops: &[Half], walk: &mut Vec<u32>) -> bool {
+        let (host, number) = (self.surface.host(seed), self.owners[seed as usize]);
+        let inner_twin = |half: Half| {
+            let twin = self.twins.across(half);
+            ((twin != half) & (self.owners[twin as usize / 3] == number)).then_some(twin)
         };
-        a[0] != b[1] && a[1] != b[0] && reaches(a, b) && reaches(b, a)
+        let is_walked = |half: Half| &self.is_walked[half as usize];
+        let mut outlines = 0;
+        for &first in stops {
+            if is_walked(first).load(Relaxed) || inner_twin(first).is_some() {
+                continue;
+            }
+            let mut half = first;
+            walk.clear();
+            while walk.is_empty() || half != first {
+                is_walked(half).store(true, Relaxed);
+                walk.push(self.leave_by(half));
+                half = next(half);
+                while let Some(twin) = inner_twin(half) {
+                    half = next(twin);
+                }
+            }
+            match simple_loops(&self.surface.space, host.axis, walk) {
+                Some(counts) => outlines += counts[usize::from(host.facing > 0)],
+                None => return false,
+            }
+        }
+        outlines == 1
     }
 }

@@ -98,36 +98,40 @@ impl<T: Coordinate> Exactly<'_, T> {
     }
 }
 
+/// Returns a bit for each coordinate that two points have in common.
+#[inline]
+fn likeness<T: PartialEq>(p: &[T], q: &[T]) -> u8 {
+    u8::from(p[0] == q[0]) | u8::from(p[1] == q[1]) << 1 | u8::from(p[2] == q[2]) << 2
+}
+
 impl<T: Coordinate> Exact for Exactly<'_, T> {
     fn side(&self, plane: Plane, vertex: u32) -> i32 {
         let x = self.vertex(vertex);
-        // Most zeros come from planes across an axis.
-        let is_level = |k: usize| plane.vertices().iter().all(|&v| self.vertex(v)[k] == x[k]);
-        // Most others come from points that lie above one another, as in a prism.
-        let are_in_line = |p: u32, q: u32, axis: usize| {
-            across(axis as u8)
-                .iter()
-                .all(|&k| self.vertex(p)[k] == self.vertex(q)[k])
-        };
-        let is_upright = |[a, b, c]: [u32; 3], axis: usize| {
-            let mut turns = [[a, b, c], [b, c, a], [c, a, b]].into_iter();
-            turns.any(|[p, q, r]| are_in_line(p, vertex, axis) && are_in_line(q, r, axis))
-        };
         match plane {
-            Plane::Of(_) if (0..3).any(is_level) => 0,
-            Plane::Of([a, b, c]) if (0..3).any(|axis| is_upright([a, b, c], axis)) => 0,
             Plane::Of([a, b, c]) => {
-                orientation(&[self.vertex(a), self.vertex(b), self.vertex(c), x])
-            }
-            Plane::Along(_, axis) if across(axis).into_iter().any(is_level) => 0,
-            Plane::Along(edge, axis)
-                if edge.iter().any(|&v| are_in_line(v, vertex, axis.into())) =>
-            {
-                0
+                let (a, b, c) = (self.vertex(a), self.vertex(b), self.vertex(c));
+                let (to_a, to_b, to_c) = (likeness(x, a), likeness(x, b), likeness(x, c));
+                // Most zeros come from planes across an axis, and most others from two pairs of
+                // points that lie above one another, as in a prism.
+                let is_flat = to_a & to_b & to_c != 0
+                    || (to_a & likeness(b, c)).count_ones() > 1
+                    || (to_b & likeness(c, a)).count_ones() > 1
+                    || (to_c & likeness(a, b)).count_ones() > 1;
+                if is_flat {
+                    0
+                } else {
+                    orientation(&[a, b, c, x])
+                }
             }
             Plane::Along([a, b], axis) => {
-                let shadow = |v: u32| across(axis).map(|k| self.vertex(v)[k].clone());
-                orientation(&[&shadow(a), &shadow(b), &shadow(vertex)])
+                let (a, b, seen) = (self.vertex(a), self.vertex(b), 7 ^ 1 << axis);
+                let (to_a, to_b) = (likeness(x, a) & seen, likeness(x, b) & seen);
+                if to_a & to_b != 0 || to_a == seen || to_b == seen {
+                    return 0;
+                }
+                let [i, j] = across(axis);
+                let shadow = |point: &[T]| [point[i].clone(), point[j].clone()];
+                orientation(&[&shadow(a), &shadow(b), &shadow(x)])
             }
         }
     }

@@ -12,7 +12,6 @@ use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 use chainvol_numeric::rounding::{MARGIN, UNIT, largest};
 use rayon::prelude::*;
 
-use super::arrangement::Sides;
 use super::cells::Corner;
 use super::space::{Gauge, Host, Plane, Point, SHARES, across};
 use super::surface::Surface;
@@ -28,6 +27,28 @@ const CROWD: usize = 200;
 
 /// Groups in one task.
 const GROUPS: usize = 64;
+
+/// The winding numbers just in front of a piece and just behind it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sides {
+    pub(crate) front: i32,
+    pub(crate) back: i32,
+    /// Whether it coincides with another.
+    pub(crate) is_shared: bool,
+    /// Whether that is of an earlier triangle, which then stands for both.
+    is_taken: bool,
+}
+
+impl Sides {
+    /// Returns how often the piece counts in the integral of a function of the winding number.
+    pub(crate) fn weight(self, of: impl Fn(i32) -> i32) -> i32 {
+        if self.is_taken {
+            0
+        } else {
+            of(self.back) - of(self.front)
+        }
+    }
+}
 
 pub(super) struct Ray {
     triangle: u32,

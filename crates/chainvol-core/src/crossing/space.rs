@@ -2,6 +2,8 @@
 //!
 //! Each sign is first sought in floats with a proven error, and then from [`Exact`].
 
+use std::hint::select_unpredictable;
+
 use chainvol_numeric::Ball;
 use chainvol_numeric::rounding::{TINY, UNIT};
 
@@ -73,14 +75,15 @@ impl Host {
     #[inline]
     pub(super) fn walls(&self) -> [Plane; 3] {
         let [a, b, c] = self.corners;
-        [[a, b], [b, c], [c, a]].map(|[from, to]| {
+        let wall = |from, to| {
             let edge = if self.facing > 0 {
                 [from, to]
             } else {
                 [to, from]
             };
             Plane::Along(edge, self.axis)
-        })
+        };
+        [wall(a, b), wall(b, c), wall(c, a)]
     }
 
     /// Returns for each corner a plane and a vertex, whose values are in the ratios of the
@@ -98,6 +101,13 @@ impl Host {
 #[inline]
 pub(super) fn across(axis: u8) -> [usize; 2] {
     [[1, 2], [2, 0], [0, 1]][usize::from(axis)]
+}
+
+/// Returns the axis on which a vector has its largest entry.
+#[inline]
+pub(super) fn longest_axis([x, y, z]: [f64; 3]) -> u8 {
+    let (x, y, z) = (x.abs(), y.abs(), z.abs());
+    select_unpredictable((z > x) & (z > y), 2, u8::from(y > x))
 }
 
 /// The vertices.
@@ -161,7 +171,7 @@ impl<'a> Space<'a> {
                 (origin, e, f)
             }
             Plane::Along([a, b], axis) => {
-                let unit = [0, 1, 2].map(|k| f64::from(u8::from(k == axis)));
+                let unit = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]][usize::from(axis)];
                 (self.point(a), unit, minus(self.point(b), self.point(a)))
             }
         };

@@ -2,75 +2,93 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
+use super::space::{Gauge, Host, Plane, Space, Triangle, longest_axis};
+use super::tasks::mapped;
+use crate::topology::ridges::Side;
 
-use super::contact::are_in_contact;
-use super::space::{Host, Plane, Space, Triangle};
-use crate::Progress;
-use crate::topology::forest::Forest;
-use crate::topology::ridges::{Ridges, Side};
+/// The way that a triangle faces.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub(super) struct Facing {
+    /// Twice the axis along which it mostly faces, plus 1 if it faces against it.
+    class: u8,
+    /// Its normal, roughly, with [`Facing::UNIT`] for the largest entry. The sign of any entry but 0 is proved.
+    pub(super) normal: [i8; 3],
+}
 
-/// In place of a class, for a triangle that has no area or that another cancels.
-pub(super) const VOID: u8 = 6;
+impl Facing {
+    pub(super) const UNIT: i8 = 127;
 
-/// Fewer triangles or vertices than this are not worth a second thread.
-pub(super) const TASK: usize = 1 << 13;
+    /// For a triangle that has no area, or that another cancels.
+    const VOID: Self = Self::without_normal(6);
 
-/// Up to this many vertices, trying each against each plane is quicker than a search.
-const SMALL: usize = 12;
+    const fn without_normal(class: u8) -> Self {
+        Self {
+            class,
+            normal: [0; 3],
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_void(self) -> bool {
+        self.class == Self::VOID.class
+    }
+
+    #[inline]
+    fn of(space: &Space<'_>, corners: Triangle) -> Self {
+        let Gauge { normal, doubt, .. } = space.gauge(Plane::Of(corners));
+        let axis = longest_axis(normal);
+        let most = normal[usize::from(axis)];
+        let scale = (f64::from(Self::UNIT) + 0.5) / most.abs();
+        // No entry is off by as much as one step of the rough ones.
+        if (doubt[0] + doubt[1] + doubt[2]) * scale < 0.5 && most.is_finite() {
+            return Self {
+                class: 2 * axis + u8::from(most < 0.0),
+                normal: [
+                    (normal[0] * scale) as i8,
+                    (normal[1] * scale) as i8,
+                    (normal[2] * scale) as i8,
+                ],
+            };
+        }
+        Self::of_sliver(space, corners, axis)
+    }
+
+    #[cold]
+    fn of_sliver(space: &Space<'_>, [a, b, c]: Triangle, likely: u8) -> Self {
+        let along = |axis: u8| match space.side_of(Plane::Along([a, b], axis), c) {
+            0 => None,
+            facing => Some(Self::without_normal(2 * axis + u8::from(facing < 0))),
+        };
+        (0..3)
+            .find_map(|k| along((likely + k) % 3))
+            .unwrap_or(Self::VOID)
+    }
+}
 
 pub(crate) struct Surface<'a> {
     pub(crate) space: Space<'a>,
     pub(crate) triangles: Cow<'a, [Triangle]>,
-    /// Twice the axis along which each triangle mostly faces, plus 1 if it faces against it.
-    pub(super) classes: Vec<u8>,
+    pub(super) facings: Vec<Facing>,
     /// What turns a sum of heights times areas into a volume.
     pub(super) cone_factor: f64,
-}
-
-/// Maps `0..count` in order, on several threads if it is long.
-pub(super) fn mapped<R: Send>(count: usize, map: impl Fn(usize) -> R + Sync + Send) -> Vec<R> {
-    if count <= TASK {
-        return (0..count).map(map).collect();
-    }
-    (0..count)
-        .into_par_iter()
-        .with_min_len(TASK)
-        .map(map)
-        .collect()
-}
-
-#[inline]
-fn class_of(space: &Space<'_>, corners: Triangle) -> u8 {
-    let gauge = space.gauge(Plane::Of(corners));
-    let [x, y, z] = gauge.normal.map(f64::abs);
-    let most = if z > x.max(y) { 2 } else { usize::from(y > x) };
-    if gauge.normal[most].abs() > 2.0 * gauge.doubt[most] {
-        return 2 * most as u8 + u8::from(gauge.normal[most] < 0.0);
-    }
-    let [a, b, c] = corners;
-    let class = |axis: u8| match space.side_of(Plane::Along([a, b], axis), c) {
-        0 => None,
-        facing => Some(2 * axis + u8::from(facing < 0)),
-    };
-    (0..3).find_map(class).unwrap_or(VOID)
 }
 
 impl<'a> Surface<'a> {
     /// It is quickest if equal vertices have been merged.
     pub(crate) fn new(space: Space<'a>, triangles: Cow<'a, [Triangle]>, cone_factor: f64) -> Self {
-        let classes = mapped(triangles.len(), |t| class_of(&space, triangles[t]));
+        let facings = mapped(triangles.len(), |t| Facing::of(&space, triangles[t]));
         Self {
             space,
             triangles,
-            classes,
+            facings,
             cone_factor,
         }
     }
 
     #[inline]
     pub(crate) fn is_void(&self, triangle: u32) -> bool {
-        self.classes[triangle as usize] == VOID
+        self.facings[triangle as usize].is_void()
     }
 
     /// Lists the triangles that are not void.
@@ -80,7 +98,7 @@ impl<'a> Surface<'a> {
 
     #[inline]
     pub(crate) fn host(&self, triangle: u32) -> Host {
-        let class = self.classes[triangle as usize];
+        let class = self.facings[triangle as usize].class;
         Host {
             corners: self.triangles[triangle as usize],
             axis: class / 2,
@@ -90,60 +108,11 @@ impl<'a> Surface<'a> {
 
     /// Returns the edge of one of a triangle's sides, in the triangle's direction.
     #[inline]
-    pub(super) fn edge(&self, side: Side) -> [u32; 2] {
+    fn edge(&self, side: Side) -> [u32; 2] {
         match self.triangles[side.facet as usize] {
             [a, b, c] if a == side.opposite => [b, c],
             [a, b, c] if b == side.opposite => [c, a],
             [a, b, _] => [a, b],
-        }
-    }
-
-    /// Returns whether it is a small convex body, as most cells of a mesh are. With no vertex in front
-    /// of any triangle, it covers its hull equally often everywhere: so once, if it does in one place.
-    pub(super) fn is_small_and_convex(&self) -> bool {
-        let (space, vertices) = (&self.space, self.space.points.len());
-        if vertices > SMALL || self.triangles.len() > 2 * SMALL || self.classes.contains(&VOID) {
-            return false;
-        }
-        let mut inside = 0;
-        let is_convex = self.triangles.iter().all(|&corners| {
-            let plane = space.gauge(Plane::Of(corners));
-            (0..vertices as u32).all(|vertex| {
-                let side = space.side(&plane, vertex);
-                inside = if inside == 0 { side } else { inside };
-                side * inside >= 0
-            })
-        });
-        is_convex && inside != 0 && {
-            let (first, plane) = (self.host(0), space.gauge(Plane::Of(self.triangles[0])));
-            !self
-                .live()
-                .skip(1)
-                .any(|other| are_in_contact(space, first, &plane, self.host(other)))
-        }
-    }
-
-    /// Gives `visit` the sides of every edge, and returns what it made of each stretch of them. It
-    /// leaves out the rest once the work is cancelled.
-    pub(super) fn for_each_edge<R: Default + Send>(
-        &self,
-        progress: &Progress,
-        visit: impl Fn(&mut R, &[Side]) + Sync,
-    ) -> Vec<R> {
-        let vertices = self.space.points.len();
-        progress.begin(vertices as u64);
-        let ridges = Ridges::new(3, vertices, self.triangles.as_flattened());
-        let task = |task: usize| {
-            let mut made = R::default();
-            let stretch = task * TASK..vertices.min((task + 1) * TASK);
-            if progress.advance(stretch.len() as u64).is_ok() {
-                ridges.for_each_at(stretch, |sides| visit(&mut made, sides));
-            }
-            made
-        };
-        match vertices.div_ceil(TASK) {
-            1 => vec![task(0)],
-            tasks => (0..tasks).into_par_iter().map(task).collect(),
         }
     }
 
@@ -158,7 +127,7 @@ impl<'a> Surface<'a> {
             for same in sides.chunk_by(|a, b| a.opposite == b.opposite) {
                 let (backs, fronts) = same.split_at(same.partition_point(|side| !side.positive));
                 for side in backs.iter().zip(fronts).flat_map(<[_; 2]>::from) {
-                    self.classes[side.facet as usize] = VOID;
+                    self.facings[side.facet as usize] = Facing::VOID;
                     self.triangles.to_mut()[side.facet as usize] = [side.opposite; 3];
                     has_cancelled = true;
                 }
@@ -185,24 +154,5 @@ impl<'a> Surface<'a> {
             half(a).cmp(&half(b)).then_with(|| 0.cmp(&turn(a, b)))
         });
         round.is_sorted_by(|a, b| a.positive != b.positive)
-    }
-
-    /// Groups the triangles that have the same winding numbers because they are joined by edges
-    /// where nothing else passes. One that `is_met` stays alone.
-    pub(super) fn patches(&self, is_met: &[bool], progress: &Progress) -> Forest {
-        let forest = Forest::new(self.triangles.len());
-        self.for_each_edge(progress, |(), sides| {
-            let is_plain = |side: &Side| !is_met[side.facet as usize] && !self.is_void(side.facet);
-            let agree = || match sides {
-                [a, b] => a.positive != b.positive,
-                _ => self.alternates(sides),
-            };
-            if sides.iter().all(is_plain) && agree() {
-                for side in &sides[1..] {
-                    forest.join(sides[0].facet, side.facet, false);
-                }
-            }
-        });
-        forest
     }
 }

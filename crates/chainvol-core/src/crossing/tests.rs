@@ -63,26 +63,28 @@ fn assert_all_pairs_are_found(arrangement: &Arrangement<'_>) {
 /// Looks just to each side of every piece that is not a sliver.
 fn assert_windings_are_right(chain: &Chain<'_>, arrangement: &Arrangement<'_>) {
     let (winding, mut looks) = (Winding::new(chain), 0);
-    arrangement.for_each_piece(|_, corners, sides| {
-        let area = vector_area(corners);
-        let size = chainvol_numeric::dense::norm(&area);
-        if size > 1e-3 {
-            let weight = |k: usize| (k as f64 + 2.0).sqrt();
-            let total: f64 = (0..corners.len()).map(weight).sum();
-            let beside = |by: f64| {
-                let along = |axis: usize| {
-                    let terms = corners
-                        .iter()
-                        .enumerate()
-                        .map(|(k, c)| weight(k) * c.position[axis]);
-                    terms.sum::<f64>() / total + by * area[axis] / size
+    arrangement
+        .for_each_piece(|_, corners, sides| {
+            let area = vector_area(corners);
+            let size = chainvol_numeric::dense::norm(&area);
+            if size > 1e-3 {
+                let weight = |k: usize| (k as f64 + 2.0).sqrt();
+                let total: f64 = (0..corners.len()).map(weight).sum();
+                let beside = |by: f64| {
+                    let along = |axis: usize| {
+                        let terms = corners
+                            .iter()
+                            .enumerate()
+                            .map(|(k, c)| weight(k) * c.position[axis]);
+                        terms.sum::<f64>() / total + by * area[axis] / size
+                    };
+                    winding.at(&[0, 1, 2].map(along))
                 };
-                winding.at(&[0, 1, 2].map(along))
-            };
-            assert_eq!([sides.front, sides.back], [1e-10, -1e-10].map(beside));
-            looks += 1;
-        }
-    });
+                assert_eq!([sides.front, sides.back], [1e-10, -1e-10].map(beside));
+                looks += 1;
+            }
+        })
+        .unwrap();
     assert!(looks > 0);
 }
 

@@ -1,15 +1,15 @@
 //! What a repair must know before it makes a shell a cavity: that it is no copy of another, and
 //! that it lies inside. In 2D and 3D the exact winding numbers tell. From 4D on only boxes do.
 
-use super::check::CheckOptions;
 use super::findings::Fault;
 use super::mesh::Mesh;
 use super::nesting::{self, shell_tree};
+use super::options::CheckOptions;
 use super::part::Part;
-use crate::Chain;
 use crate::crossing::{Allowance, Arrangement, Flatness, Prepared};
 use crate::spatial::BoxTree;
 use crate::spatial::geometry::{boxes_meet, distance};
+use crate::{Cancelled, Chain};
 
 /// Shells are copies if their boxes, and the regions that they enclose, differ by less than this
 /// share. Six decimals leave a body of size 0.1 that far from itself.
@@ -21,7 +21,7 @@ fn arranged<R>(
     mesh: &Mesh<'_>,
     shells: &[(&Part, i32)],
     options: &CheckOptions,
-    read: impl FnOnce(&Arrangement<'_>, &dyn Fn(u32) -> usize) -> R,
+    read: impl FnOnce(&Arrangement<'_>, &dyn Fn(u32) -> usize) -> Result<R, Cancelled>,
 ) -> Result<R, Fault> {
     let n = mesh.dimension;
     let (mut indices, mut owners, mut starts) = (Vec::new(), Vec::new(), Vec::new());
@@ -51,7 +51,7 @@ fn arranged<R>(
     let allowance = Allowance::new(options.max_crossings, owners.len(), &options.progress);
     let searched = prepared.search(&starts, Flatness::Near, &allowance)?;
     let owner = |triangle: u32| owners[prepared.facet_of(triangle) as usize];
-    Ok(read(&searched.arrange(&allowance)?, &owner))
+    Ok(read(&searched.arrange(&allowance)?, &owner)?)
 }
 
 /// Takes out the shells that repeat an earlier one, and finds the nesting of the rest again. An
@@ -107,7 +107,7 @@ fn repeats(mesh: &Mesh<'_>, a: &Part, b: &Part, options: &CheckOptions) -> Resul
         return Ok(true);
     }
     let both = [(a, a.sign), (b, -b.sign)];
-    let apart = arranged(mesh, &both, options, |both, _| both.integral(i32::abs))?;
+    let apart = arranged(mesh, &both, options, |both, _| Ok(both.integral(i32::abs)))?;
     Ok(apart <= ALIKE * a.volume())
 }
 
@@ -137,7 +137,7 @@ pub(super) fn unproved<'p>(
             arrangement.for_each_piece(|triangle, _, sides| {
                 let first = parts[owner(triangle)].facets[0];
                 sticks_out[first as usize] |= sides.front.min(sides.back) < 0;
-            });
+            })
         })?;
     }
     Ok(made

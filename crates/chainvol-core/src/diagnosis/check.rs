@@ -2,31 +2,13 @@
 
 use super::findings::{Cracks, Crossings, Fault, Overlap, Shell};
 use super::mesh::{Mesh, edit};
+use super::options::CheckOptions;
 use super::part::Part;
 use super::shells;
 use super::{caps, cracks, crossings, folds, nesting, outline};
+use crate::crossing::is_star_shaped;
 use crate::topology::fingerprint::is_closed;
-use crate::{ClosedChain, ClosedFaces, Coordinate, Faces, Progress};
-
-/// Options of [`Faces::check`], [`Faces::diagnose`] and [`Faces::repair`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct CheckOptions {
-    /// Set this if the order of a facet's vertices means nothing, as in a convex hull's output.
-    /// The facets are then oriented by nesting, and that is not reported.
-    pub unoriented: bool,
-    /// The widest crack to close. By default it is 1e-6 of the bounding box's diagonal.
-    pub weld: Option<f64>,
-    /// Leaves out the search for surfaces that cross in 3D.
-    pub skip_crossings: bool,
-    /// The most pairs of facets that may meet, and cuts that they may make in each other. By
-    /// default it is a million, and 20 for each facet.
-    pub max_crossings: Option<u64>,
-    /// Asks only that the faces close and agree, however the shells lie. That is all a union needs.
-    pub any_winding: bool,
-    /// Counts the work, and can cancel it.
-    pub progress: Progress,
-}
+use crate::{ClosedChain, ClosedFaces, Coordinate, Faces};
 
 /// Faces that bound a body.
 #[derive(Clone, Debug)]
@@ -157,7 +139,8 @@ fn admit(mesh: &mut Mesh<'_>, mut closed: bool, options: &CheckOptions) -> Resul
             }
         }
     }
-    if options.any_winding {
+    let is_simple = || is_star_shaped(&mesh.chain(&mesh.indices), &options.progress);
+    if options.any_winding || mesh.dimension == 3 && is_simple()? {
         return Ok(found);
     }
     found.overlap = judge(mesh, &mut found)?;

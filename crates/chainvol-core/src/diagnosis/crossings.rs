@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use chainvol_numeric::dense::norm;
 use chainvol_numeric::rounding::largest;
 
-use super::check::CheckOptions;
 use super::findings::{Crossing, Crossings, Fault};
 use super::mesh::Mesh;
+use super::options::CheckOptions;
 use super::pieces::Pieces;
 use crate::crossing::{Allowance, Arrangement, Corner, Flatness, Point, Prepared, vector_area};
 use crate::spatial::geometry::Bounds;
@@ -46,7 +46,7 @@ pub(super) fn find(
             wrong.entry(facet).or_insert(at);
             noise += NOISE * largest(&at) * norm(&vector_area(corners));
         }
-    });
+    })?;
     let doubled = arrangement
         .integral(|winding| (sign * winding - 1).max(0))
         .max(0.0);

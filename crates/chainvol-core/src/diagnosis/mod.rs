@@ -25,6 +25,7 @@ mod folds;
 mod holes;
 mod mesh;
 mod nesting;
+mod options;
 mod outline;
 mod part;
 mod pieces;
@@ -32,8 +33,9 @@ mod repair;
 mod shells;
 mod survey;
 
-pub use check::{CheckOptions, Checked};
+pub use check::Checked;
 pub use findings::{Cracks, Crossing, Crossings, Fault, Hole, Overlap, Patch, Shell};
+pub use options::CheckOptions;
 pub use repair::{Changes, Repaired};
 pub use survey::Diagnosis;
 

@@ -1,11 +1,12 @@
 //! Mends a boundary: welds, drops duplicates, caps holes and orients by nesting.
 
 use super::caps::{self, Cap};
-use super::check::{CheckOptions, Checked};
+use super::check::Checked;
 use super::duplicates::{drop_backs, drop_duplicates};
 use super::findings::{Cracks, Fault, Hole};
 use super::holes::RimRidge;
 use super::mesh::{Mesh, edit};
+use super::options::CheckOptions;
 use super::outline::{self, Verdict};
 use super::part::Part;
 use super::shells;

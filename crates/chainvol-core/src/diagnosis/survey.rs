@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::check::{CheckOptions, Checked};
+use super::check::Checked;
 use super::duplicates::drop_duplicates;
 use super::findings::{Cracks, Crossings, Fault, Hole, Overlap, Patch, Shell};
 use super::mesh::{Mesh, edit};
+use super::options::CheckOptions;
 use super::part::Part;
 use super::repair::cap_and_orient;
 use super::shells::{self, overall_sign};

@@ -1,8 +1,8 @@
 //! The pieces of an arrangement that bound a union, as facets.
 
-use super::UnionOptions;
-use crate::Rule;
+use super::options::UnionOptions;
 use crate::crossing::{Arrangement, Corner, Host, Plane, Point};
+use crate::{Cancelled, Rule};
 
 /// In 3D a body is inside out, rather than cut by a large inward shell, if under this share of it
 /// has a positive winding number.
@@ -43,7 +43,7 @@ impl Boundary {
         dimension: usize,
         starts: &[usize],
         options: &UnionOptions,
-    ) -> Self {
+    ) -> Result<Self, Cancelled> {
         let [above, below] = [1, -1].map(|sign| arrangement.integral(|w| i32::from(sign * w > 0)));
         let is_inside_out = options.is_negative && (dimension == 2 || above <= STRAY * below);
         let (sign, left_out) = if is_inside_out {
@@ -79,11 +79,11 @@ impl Boundary {
                 last_group = group;
             }
             boundary.add(surface.host(triangle), corners, weight < 0);
-        });
+        })?;
         if !starts.is_empty() {
             boundary.starts.push(boundary.indices.len() / 3);
         }
-        boundary
+        Ok(boundary)
     }
 
     fn add(&mut self, host: Host, corners: &[Corner], is_reversed: bool) {

@@ -5,32 +5,13 @@
 //! says what that costs in floats.
 
 mod boundary;
+mod options;
 mod rounding;
 
 use crate::crossing::{Allowance, Flatness, Prepared};
-use crate::{Chain, ClosedFaces, Coordinate, Faces, Fault, Progress, Rule, Slack};
+use crate::{Chain, ClosedFaces, Coordinate, Faces, Fault, Slack};
 use boundary::Boundary;
-
-/// Options of [`ClosedFaces::union`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct UnionOptions {
-    /// Which winding numbers are inside.
-    pub rule: Rule,
-    /// Whether the volume by winding number is negative, so that the body may be inside out.
-    pub is_negative: bool,
-    /// How far rounding may have put any vertex from its true place.
-    pub uncertainty: f64,
-    /// How far a cut has left the body from the true one.
-    pub slack: Option<Slack>,
-    /// The width of the cracks that were closed, and the most volume that this can have moved.
-    /// The surface is that of the closed body.
-    pub cracks: [f64; 2],
-    /// As in [`CheckOptions`](crate::CheckOptions).
-    pub max_crossings: Option<u64>,
-    /// Counts the work, and can cancel it.
-    pub progress: Progress,
-}
+pub use options::UnionOptions;
 
 /// The boundary of a union. It closes as a set of points, though not by its indices.
 #[derive(Clone, Debug)]
@@ -109,7 +90,7 @@ impl<T: Coordinate> ClosedFaces<'_, T> {
         } else {
             &[]
         };
-        let mut boundary = Boundary::of(&arrangement, n, starts, options);
+        let mut boundary = Boundary::of(&arrangement, n, starts, options)?;
         if is_rounded {
             rounding::account(&mut boundary, &arrangement, &options.progress)?;
         }

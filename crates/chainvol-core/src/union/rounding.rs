@@ -8,8 +8,8 @@ use chainvol_numeric::dense::norm;
 use chainvol_numeric::rounding::{MARGIN, TINY};
 use rayon::prelude::*;
 
-use super::UnionOptions;
 use super::boundary::Boundary;
+use super::options::UnionOptions;
 use crate::crossing::Arrangement;
 use crate::spatial::geometry::{Bounds, distance};
 use crate::topology::ridges::{Ridges, excess};

@@ -7,6 +7,12 @@ use chainvol_numeric::dense::{dot, norm};
 use crate::crossing::space::{Plane, Space, Triangle, minus};
 use crate::spatial::geometry::Bounds;
 
+/// A new frame is worth its cost if it leaves less than this share of the boxes' surface.
+const TIGHTER: f32 = 0.25;
+
+/// One is tried for every so many triangles.
+const EACH_FRAME: usize = 256;
+
 /// A box, rounded so that boxes which meet still do, with its triangle and that one's chart.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -54,12 +60,36 @@ impl Frame {
         let u = unit(minus(space.point(to), space.point(from)))?;
         let w = unit(space.gauge(Plane::Of(corners)).normal)?;
         let v = [[1, 2], [2, 0], [0, 1]].map(|[i, j]| w[i] * u[j] - w[j] * u[i]);
-        let doubt = 16.0 * f64::EPSILON + 4.0 * space.blur * self.scale;
+        let doubt = 16.0 * f64::EPSILON + (4.0 * space.blur * self.scale).min(4.0);
         Some(Self {
             origin: space.point(from),
             tilt: Some(([u, v, w], doubt)),
             ..self
         })
+    }
+
+    /// Returns the best of the frames of a few triangles in a sample of `count`, if it suits them far better.
+    pub(super) fn tighter(
+        self,
+        space: &Space<'_>,
+        sample: &[Triangle],
+        count: usize,
+    ) -> Option<Self> {
+        let surface = |frame: &Self| {
+            let sides = |&corners: &Triangle| {
+                let Entry { low, high, .. } = frame.boxed(space, corners, 0, 0);
+                let [x, y, z] = from_fn(|k| high[k] - low[k]);
+                x * y + y * z + z * x
+            };
+            sample.iter().map(sides).sum::<f32>()
+        };
+        let followed = (0..sample.len().min(count / EACH_FRAME))
+            .map(|k| sample[(7 * k + sample.len() / 2) % sample.len()]);
+        let frames = followed.filter_map(|corners| self.along(space, corners));
+        let (least, best) = frames
+            .map(|frame| (surface(&frame), frame))
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (least < TIGHTER * surface(&self)).then_some(best)
     }
 
     /// In an upright frame each step keeps the order of coordinates, so no margin is needed.

@@ -21,8 +21,10 @@ const EACH_TRY: usize = 20;
 const TRIES: usize = 16;
 
 pub(super) enum Cut {
-    /// Across an axis of the present frame, or of a new one.
-    Across(Option<Frame>, usize, f32),
+    /// Across an axis of the present frame.
+    Across(usize, f32),
+    /// Across an axis of a new frame, or none yet if the boxes are much tighter in it.
+    Turned(Frame, Option<(usize, f32)>),
     By(Gauge),
 }
 
@@ -87,15 +89,18 @@ fn bits(is_set: impl Fn(usize) -> bool) -> u16 {
     (0..SAMPLE).fold(0, |bits, k| bits | u16::from(is_set(k)) << k)
 }
 
+/// Picks places in a list evenly, but not in step with any pattern in the file.
+pub(super) fn spread(count: usize, seed: usize) -> [usize; SAMPLE] {
+    let count = count as u64;
+    from_fn(|k| {
+        let jitter = ((k + SAMPLE * seed) as u64 + count).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        (k as u64 * count + ((jitter * count) >> 32)) as usize / SAMPLE
+    })
+}
+
 impl Search<'_> {
-    /// Picks items evenly, but not in step with any pattern in the file.
     fn sample(&self, items: &[Item], seed: usize) -> Sample {
-        let count = items.len() as u64;
-        let items: [Item; SAMPLE] = from_fn(|k| {
-            let jitter =
-                ((k + SAMPLE * seed) as u64 + count).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
-            items[(k as u64 * count + ((jitter * count) >> 32)) as usize / SAMPLE]
-        });
+        let items = spread(items.len(), seed).map(|at| items[at]);
         let labels: [u64; SAMPLE] = from_fn(|k| self.label(items[k]));
         Sample {
             items,
@@ -104,6 +109,13 @@ impl Search<'_> {
     }
 
     pub(super) fn cut(&self, items: &[Item], room: &Room) -> Option<Cut> {
+        let corners = spread(items.len(), 0).map(|at| self.corners(items[at]));
+        if let Some(frame) = self
+            .frame
+            .tighter(&self.surface.space, &corners, items.len())
+        {
+            return Some(Cut::Turned(frame, None));
+        }
         let mut best = (USELESS, None);
         let tries = items.len() / EACH_TRY;
         for seed in 0..=tries / TRIES {
@@ -113,10 +125,7 @@ impl Search<'_> {
             let tilted = attempts
                 .filter(|_| tries > 1)
                 .filter_map(|attempt| self.tilted(&sample, attempt));
-            for (cost, cut) in [(cost, Cut::Across(None, axis, at))]
-                .into_iter()
-                .chain(tilted)
-            {
+            for (cost, cut) in [(cost, Cut::Across(axis, at))].into_iter().chain(tilted) {
                 if cost < GOOD {
                     return Some(cut);
                 } else if cost < best.0 {
@@ -141,7 +150,7 @@ impl Search<'_> {
                 let frame = self.frame.along(space, host.corners)?;
                 let entries = from_fn(|k| self.boxed(sample.items[k], &frame));
                 let (cost, axis, at) = sample.across(&entries, &WHOLE);
-                return Some((cost, Cut::Across(Some(frame), axis, at)));
+                return Some((cost, Cut::Turned(frame, Some((axis, at)))));
             }
             1 => Plane::Along(edge(), host.axis),
             2 => Plane::Of(host.corners),

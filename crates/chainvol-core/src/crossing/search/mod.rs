@@ -7,19 +7,33 @@
 
 mod boxes;
 mod cuts;
+mod near;
 
+use super::charts::Charts;
 use super::contact::are_in_contact;
 use super::limit::{Allowance, Stop};
 use super::space::{Gauge, Plane, Triangle};
-use super::surface::{Surface, mapped};
+use super::surface::Surface;
+use super::tasks::mapped;
+use crate::Backend;
 use boxes::{Entry, Frame};
-use cuts::Cut;
+use cuts::{Cut, spread};
+use near::Blocks;
 
-/// With no more than this many items outside the commonest chart, all pairs are tried.
-const FEW: usize = 20;
+/// Boxes are first compared when no more than this many items are outside one chart. Then they fit
+/// in the cache.
+const MANY: usize = 1 << 13;
+
+/// If that takes over this many steps for each item, it is tried again on a quarter as many...
+const CROWDED: usize = 32;
+/// ...down to this many.
+const FEW: usize = 64;
+
+/// The test of two triangles takes as long as this many steps.
+const TEST: usize = 4;
 
 /// Fewer items than this are not worth a second thread, nor a word to the progress.
-const TASK: usize = 1 << 10;
+const TASK: usize = 1 << 11;
 
 /// A triangle, or one of its edges. For entry `e` it is `4 e + k` for the edge from corner `k`, and
 /// `4 e + 3` for the whole.
@@ -36,28 +50,51 @@ struct Search<'a> {
     surface: &'a Surface<'a>,
     frame: Frame,
     entries: &'a [Entry],
+    is_plain: &'a [bool],
+    /// What [`MANY`] has come down to.
+    many: usize,
+    backend: Backend,
     allowance: &'a Allowance<'a>,
 }
 
 /// Returns the pairs in contact, each once and in rising order. Triangles of one chart have none.
 pub(super) fn contacts(
     surface: &Surface<'_>,
-    charts: Vec<u32>,
+    charts: Charts,
     allowance: &Allowance<'_>,
 ) -> Result<Pairs, Stop> {
-    assert!(charts.len() <= 1 << 30, "more than 2^30 facets");
-    let frame = Frame::upright(&surface.space);
-    let entries = mapped(charts.len(), |t| {
-        frame.boxed(&surface.space, surface.triangles[t], charts[t], t as u32)
+    let (
+        space,
+        Charts {
+            order,
+            labels,
+            is_plain,
+        },
+    ) = (&surface.space, charts);
+    if order.is_empty() {
+        return Ok(Vec::new());
+    }
+    let corners = |at: usize| surface.triangles[order[at] as usize];
+    let mut frame = Frame::upright(space);
+    if order.len() > FEW {
+        let sample = spread(order.len(), 0).map(corners);
+        frame = frame.tighter(space, &sample, order.len()).unwrap_or(frame);
+    }
+    let entries = mapped(order.len(), |at| {
+        frame.boxed(space, corners(at), labels[at], order[at])
     });
-    drop(charts);
-    let mut items = Vec::with_capacity(entries.len());
-    items.extend(surface.live().map(|triangle| 4 * triangle + 3));
+    drop((order, labels));
+    let items: Vec<Item> = (0..entries.len() as u32)
+        .map(|entry| 4 * entry + 3)
+        .collect();
     allowance.progress.begin(items.len() as u64);
     let search = Search {
         surface,
         frame,
         entries: &entries,
+        is_plain: &is_plain,
+        many: MANY,
+        backend: Backend::default(),
         allowance,
     };
     let (mut pairs, share) = (Vec::new(), items.len());
@@ -101,7 +138,7 @@ impl Search<'_> {
         name_of([a, b])
     }
 
-    /// `share` is how much of the progress these items stand for.
+    /// The items are in the order of their labels. `share` is how much of the progress they stand for.
     fn among(
         &self,
         mut items: Vec<Item>,
@@ -109,46 +146,46 @@ impl Search<'_> {
         share: usize,
         pairs: &mut Pairs,
     ) -> Result<(), Stop> {
-        if share > 0 && items.len() < TASK {
-            self.among(items, room, 0, pairs)?;
+        let count = items.len();
+        let is_one_chart_but = |ends: usize| {
+            count <= 2 * ends + 1 || self.label(items[ends]) == self.label(items[count - 1 - ends])
+        };
+        if is_one_chart_but(0) {
             return Ok(self.allowance.progress.advance(share as u64)?);
+        } else if is_one_chart_but(self.many / 2) {
+            if self.compare(&items, count > FEW, pairs)? {
+                return Ok(self.allowance.progress.advance(share as u64)?);
+            } else if self.many > FEW {
+                let many = (self.many.min(count) / 4).max(FEW);
+                return Search { many, ..*self }.among(items, room, share, pairs);
+            }
         }
-        let strangers = self.strangers(&mut items);
-        match strangers
-            .is_none()
-            .then(|| self.cut(&items, &room))
-            .flatten()
-        {
-            Some(Cut::Across(Some(frame), axis, at)) => {
-                let entries: Vec<Entry> =
-                    items.iter().map(|&item| self.boxed(item, &frame)).collect();
+        match self.cut(&items, &room) {
+            Some(Cut::Across(axis, at)) => self.across(items, room, (axis, at), share, pairs),
+            Some(Cut::Turned(frame, place)) => {
+                let entries = &mapped(count, |at| self.boxed(items[at], &frame))[..];
                 (0..)
                     .zip(&mut items)
                     .for_each(|(number, item)| *item = 4 * number + *item % 4);
-                let entries = &entries[..];
-                Search {
+                let turned = Search {
                     frame,
                     entries,
                     ..*self
+                };
+                match place {
+                    Some(place) => turned.across(items, WHOLE, place, share, pairs),
+                    None => turned.among(items, WHOLE, share, pairs),
                 }
-                .across(items, WHOLE, (axis, at), share, pairs)
             }
-            Some(Cut::Across(None, axis, at)) => self.across(items, room, (axis, at), share, pairs),
             Some(Cut::By(plane)) => {
                 let [below, above, within] = self.split_by(&items, &plane);
-                if within.len() == items.len() {
-                    return self.compare(&items, items.len(), pairs);
+                if within.len() == count {
+                    return self.compare_all(&items, share, pairs);
                 }
                 self.among(within, room, 0, pairs)?;
                 self.in_halves(items, [(below, room), (above, room)], share, pairs)
             }
-            None => {
-                self.compare(&items, strangers.unwrap_or(items.len()), pairs)?;
-                if share > 0 {
-                    self.allowance.progress.advance(share as u64)?;
-                }
-                Ok(())
-            }
+            None => self.compare_all(&items, share, pairs),
         }
     }
 
@@ -183,15 +220,15 @@ impl Search<'_> {
         pairs: &mut Pairs,
     ) -> Result<(), Stop> {
         if below.len().max(above.len()) == items.len() {
-            return self.compare(&items, items.len(), pairs);
+            return self.compare_all(&items, share, pairs);
         }
         drop(items);
+        self.allowance.spend(0)?;
         let (half, rest) = (share / 2, share - share / 2);
         if below.len().min(above.len()) < TASK {
             self.among(below, lower, half, pairs)?;
             return self.among(above, upper, rest, pairs);
         }
-        self.allowance.spend(0)?;
         let mut more = Vec::new();
         let (first, second) = rayon::join(
             || self.among(below, lower, half, pairs),
@@ -201,62 +238,40 @@ impl Search<'_> {
         first.and(second)
     }
 
-    /// If few items are outside the commonest chart, moves those to the front and counts them.
-    fn strangers(&self, items: &mut [Item]) -> Option<usize> {
-        if items.len() <= FEW {
-            return Some(items.len());
-        }
-        let [a, b, c] = [1, 3, 5].map(|k| self.label(items[k * items.len() / 6]));
-        let common = if b == c { b } else { a };
-        let mut places = (0..items.len()).filter(|&at| self.label(items[at]) != common);
-        let (mut found, mut count) = ([0; FEW], 0);
-        for (slot, at) in found.iter_mut().zip(&mut places) {
-            (*slot, count) = (at, count + 1);
-        }
-        places.next().is_none().then(|| {
-            (0..count).for_each(|k| items.swap(k, found[k]));
-            count
-        })
+    fn compare_all(&self, items: &[Item], share: usize, pairs: &mut Pairs) -> Result<(), Stop> {
+        self.compare(items, false, pairs)?;
+        Ok(self.allowance.progress.advance(share as u64)?)
     }
 
-    /// Tries each of the first items with all that follow it.
-    fn compare(&self, items: &[Item], first: usize, pairs: &mut Pairs) -> Result<(), Stop> {
-        let (surface, mut counted) = (self.surface, pairs.len());
-        for (at, &item) in items[..first].iter().enumerate() {
-            let (own, mut ready) = (*self.entry(item), None);
-            for others in items[at + 1..].chunks(64) {
-                let is_near = |&other: &Item| {
-                    let entry = self.entry(other);
-                    let meets =
-                        |k: usize| (own.low[k] <= entry.high[k]) & (entry.low[k] <= own.high[k]);
-                    meets(0) & meets(1) & meets(2) & (own.chart != entry.chart)
-                };
-                // No branch can foresee which are near, so they are gathered as bits.
-                let mut near = others
-                    .iter()
-                    .rfold(0, |bits, other| bits << 1 | u64::from(is_near(other)));
-                while near != 0 {
-                    let other = others[near.trailing_zeros() as usize];
-                    near &= near - 1;
-                    if item % 4 != 3 && self.label(item) == self.label(other) {
-                        continue;
-                    }
-                    let (host, plane) = ready.get_or_insert_with(|| {
-                        let host = surface.host(own.triangle);
-                        (host, surface.space.gauge(Plane::Of(host.corners)))
-                    });
-                    let other = self.entry(other).triangle;
-                    if are_in_contact(&surface.space, *host, plane, surface.host(other)) {
-                        pairs.push([own.triangle.min(other), own.triangle.max(other)]);
-                    }
-                }
-            }
-            if items.len() > TASK || (at + 1 == first && pairs.len() > counted) {
-                self.allowance.spend(pairs.len() - counted)?;
-                counted = pairs.len();
+    /// Tests the pairs whose boxes meet. Returns false, having tested none, if it gives up.
+    fn compare(&self, items: &[Item], may_give_up: bool, pairs: &mut Pairs) -> Result<bool, Stop> {
+        let (blocks, mut near, mut steps) = (Blocks::new(self, items), Vec::new(), 0);
+        for block in 0..blocks.len() {
+            steps += blocks.add_near(block, &mut near);
+            if !may_give_up {
+                self.test(&mut near, pairs)?;
+            } else if steps + TEST * near.len() > CROWDED * items.len() {
+                return Ok(false);
             }
         }
-        Ok(())
+        self.test(&mut near, pairs)?;
+        Ok(true)
+    }
+
+    /// Empties a list of pairs of triangles, and keeps those in contact.
+    fn test(&self, near: &mut Pairs, pairs: &mut Pairs) -> Result<(), Stop> {
+        let (surface, counted) = (self.surface, pairs.len());
+        for same in near.chunk_by(|a, b| a[0] == b[0]) {
+            let host = surface.host(same[0][0]);
+            let plane = surface.space.gauge(Plane::Of(host.corners));
+            for &[own, other] in same {
+                if are_in_contact(&surface.space, host, &plane, surface.host(other)) {
+                    pairs.push([own.min(other), own.max(other)]);
+                }
+            }
+        }
+        near.clear();
+        self.allowance.spend(pairs.len() - counted)
     }
 
     /// Returns the items that reach below a plane, those that reach above it, and what is in it.
@@ -293,6 +308,7 @@ impl Search<'_> {
             edges.append(&mut passing);
         }
         flat.append(&mut edges);
+        flat.sort_by_cached_key(|&item| self.label(item));
         [below, above, flat]
     }
 }
