@@ -146,6 +146,58 @@ fn a_copy_beside_a_hole_turns_no_cube_inside_out() {
     }
 }
 
+/// Only the edge where the cubes touch joins their holes, and two faces that disagree are left on it.
+#[test]
+fn cubes_that_touch_may_each_lose_a_side_there() {
+    let pair = [cube([0.0; 3], 1.0), cube([0.0, 1.0, 1.0], 1.0)];
+    for axes in [[1, 1], [2, 2]] {
+        let is_kept = |triangle: &Triangle, axis: usize| triangle.iter().any(|p| p[axis] != 1.0);
+        let kept = |k: usize| pair[k].iter().filter(move |t| is_kept(t, axes[k])).copied();
+        let (volume, doubt) = repaired(chain_of(&kept(0).chain(kept(1)).collect::<Vec<_>>()));
+        assert!(
+            (volume - 2.0).abs() < 1e-12 && doubt == 0.0,
+            "{volume} ± {doubt}"
+        );
+    }
+}
+
+/// Any two triangles of four cubes that keep their walls.
+#[test]
+fn a_wall_between_two_holes_is_no_duplicate() {
+    let block = voxels(0b10_000_011_001, true);
+    for second in 1..block.len() {
+        for first in 0..second {
+            let mut damaged = block.clone();
+            damaged.remove(second);
+            damaged.remove(first);
+            let (volume, doubt) = repaired(chain_of(&damaged));
+            assert!((volume - 4.0).abs() <= doubt + 1e-9, "{first} and {second}");
+        }
+    }
+}
+
+/// The octahedra run through each other, and share the edges of a square.
+#[test]
+fn one_flipped_face_does_not_hollow_out_shells_that_overlap() {
+    let unit = shapes::cross_polytope(3).unwrap();
+    let stretched = |up: f64, down: f64| {
+        let corner = |vertex: u32| {
+            let p = unit.vertex(vertex);
+            [p[0], p[1], p[2] * if p[2] > 0.0 { up } else { down }]
+        };
+        unit.facets()
+            .map(|f| [f[0], f[1], f[2]].map(corner))
+            .collect::<Vec<Triangle>>()
+    };
+    let both = [stretched(1.0, 2.0), stretched(2.0, 1.0)].concat();
+    for flipped in 0..both.len() {
+        let mut damaged = both.clone();
+        damaged[flipped].swap(0, 1);
+        let (volume, doubt) = repaired(chain_of(&damaged));
+        assert!((volume - 4.0).abs() <= doubt + 1e-12, "{volume} ± {doubt}");
+    }
+}
+
 #[test]
 fn a_cavity_that_repair_makes_leaves_the_other_reading_in_doubt() {
     let nested = [cube([0.0; 3], 3.0), cube([1.0; 3], 1.0)].concat();

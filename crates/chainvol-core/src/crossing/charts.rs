@@ -53,6 +53,7 @@ struct Borders<'a> {
     surface: &'a Surface<'a>,
     twins: &'a Twins,
     owners: &'a [u32],
+    progress: &'a Progress,
     is_walked: Vec<AtomicBool>,
     /// For each vertex that has triangles of two labels, 1 more than a half that starts there.
     exits: Vec<AtomicU32>,
@@ -80,6 +81,7 @@ impl Charts {
             surface,
             twins,
             owners: &owners,
+            progress,
             is_walked: zeroed(3 * count, AtomicBool::new),
             exits: zeroed(valences.len(), AtomicU32::new),
         };
@@ -201,7 +203,7 @@ impl Borders<'_> {
                     half = next(twin);
                 }
             }
-            match simple_loops(&self.surface.space, host.axis, walk) {
+            match simple_loops(&self.surface.space, host.axis, walk, self.progress) {
                 Some(counts) => outlines += counts[usize::from(host.facing > 0)],
                 None => return false,
             }

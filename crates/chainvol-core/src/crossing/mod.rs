@@ -40,6 +40,7 @@ pub(crate) use prepare::Prepared;
 pub use rule::Rule;
 pub(crate) use space::{Host, Plane, Point};
 pub(crate) use star::is_star_shaped;
+pub(crate) use tasks::both;
 pub(crate) use unfold::Flatness;
 
 #[cfg(test)]

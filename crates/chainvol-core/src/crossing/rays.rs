@@ -160,7 +160,7 @@ fn floors(surface: &Surface<'_>) -> impl Fn(u32) -> [f64; 3] + Sync {
 }
 
 impl<'a> Bundle<'a> {
-    fn new(surface: &'a Surface<'a>, rays: &'a [Ray], axis: u8) -> Self {
+    fn new(surface: &'a Surface<'a>, rays: &'a [Ray], axis: u8, progress: &Progress) -> Self {
         let is_along = |ray: &&Ray| surface.host(ray.triangle).axis == axis;
         let rays: Vec<&Ray> = rays.iter().filter(is_along).collect();
         let start = |ray: &&Ray| {
@@ -172,7 +172,7 @@ impl<'a> Bundle<'a> {
         Self {
             surface,
             axis,
-            tree: BoxTree::new(3, 0..rays.len() as u32, corners),
+            tree: BoxTree::until_cancelled(3, 0..rays.len() as u32, corners, progress),
             rays,
             starts,
         }
@@ -301,7 +301,7 @@ pub(super) fn cast(
     rays: &[Ray],
     progress: &Progress,
 ) -> Result<Vec<Sides>, Cancelled> {
-    let bundle = |axis| Bundle::new(surface, rays, axis);
+    let bundle = |axis| Bundle::new(surface, rays, axis, progress);
     let bundles = || (0..3).into_par_iter().map(bundle).collect::<Vec<_>>();
     let (bundles, floor) = rayon::join(bundles, || floors(surface));
     progress.begin(surface.triangles.len() as u64);

@@ -4,17 +4,25 @@ use std::collections::HashMap;
 
 use super::shadow::Round;
 use super::space::{Plane, Space, across};
+use super::tasks::TASK;
+use crate::Progress;
 
 /// The test of a loop gives up after this many steps for each edge.
 const STEPS: usize = 64;
 
 /// Returns how many simple loops of a closed walk's shadow run each way: clockwise, then anticlockwise.
 /// It is cut into loops where it meets a vertex again. Returns `None` unless all are proved simple.
-pub(super) fn simple_loops(space: &Space<'_>, axis: u8, walk: &[u32]) -> Option<[usize; 2]> {
+pub(super) fn simple_loops(
+    space: &Space<'_>,
+    axis: u8,
+    walk: &[u32],
+    progress: &Progress,
+) -> Option<[usize; 2]> {
     let ring = |vertices| Ring {
         space,
         axis,
         vertices,
+        progress,
     };
     let count = |turn: i32| [usize::from(turn < 0), usize::from(turn > 0)];
     if let Some(turn) = ring(walk).direction() {
@@ -30,6 +38,7 @@ pub(super) fn simple_loops(space: &Space<'_>, axis: u8, walk: &[u32]) -> Option<
                     space,
                     axis,
                     vertices,
+                    progress,
                 }
                 .direction()
             })??;
@@ -48,6 +57,7 @@ struct Ring<'a> {
     space: &'a Space<'a>,
     axis: u8,
     vertices: &'a [u32],
+    progress: &'a Progress,
 }
 
 /// The least coordinates, and the negatives of the greatest.
@@ -129,7 +139,10 @@ impl Ring<'_> {
             };
         }
         let mut pending: Vec<_> = (1..count).map(|node| (2 * node, 2 * node + 1)).collect();
-        for _ in 0..STEPS * count {
+        for step in 1..=STEPS * count {
+            if step % (STEPS * TASK) == 0 && self.progress.advance(0).is_err() {
+                break;
+            }
             let Some((a, b)) = pending.pop() else {
                 return true;
             };

@@ -37,7 +37,7 @@ pub(super) fn in_stretches<R: Send>(
 }
 
 /// Does two pieces of work on `count` items each.
-pub(super) fn both<A: Send, B: Send>(
+pub(crate) fn both<A: Send, B: Send>(
     count: usize,
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,

@@ -1,10 +1,13 @@
 //! The search beside a trial of all pairs, and winding numbers beside those of single points.
 
+use std::f64::consts::TAU;
+
 use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::contact::are_in_contact;
-use super::{Allowance, Arrangement, Flatness, Plane, Prepared, vector_area};
+use super::twins::{Twins, next};
+use super::{Allowance, Arrangement, Flatness, Plane, Prepared, is_star_shaped, vector_area};
 use crate::measure::sum::tests::seeded;
 use crate::spatial::Winding;
 use crate::{Chain, Progress, shapes};
@@ -95,6 +98,88 @@ fn tetrahedra(points: Vec<[f64; 3]>) -> Chain<'static> {
         .flat_map(|t| faces.map(|v| 4 * t + v))
         .collect();
     Chain::new(3, points.concat(), indices).unwrap()
+}
+
+/// Turns a profile of radii and heights about an upright line through `(x, 0)`, and tilts the result.
+fn turned(profile: &[[f64; 2]], x: f64) -> (Vec<f64>, Vec<u32>) {
+    const SIDES: u32 = 24;
+    let (count, mut coordinates, mut indices) = (profile.len() as u32, Vec::new(), Vec::new());
+    for (side, (k, &[radius, z])) in (0..SIDES).cartesian_product((0..).zip(profile)) {
+        let (sine, cosine) = (TAU * f64::from(side) / f64::from(SIDES)).sin_cos();
+        let (x, y) = (x + radius * cosine, radius * sine);
+        let (x, z) = (0.6 * x + 0.8 * z, 0.6 * z - 0.8 * x);
+        coordinates.extend([0.6 * x + 0.8 * y, 0.6 * y - 0.8 * x, z]);
+        let at = |i: u32, j: u32| (side + i) % SIDES * count + (k + j) % count;
+        indices.extend([at(0, 0), at(1, 0), at(1, 1), at(0, 0), at(1, 1), at(0, 1)]);
+    }
+    (coordinates, indices)
+}
+
+/// The gap between the two is 0.1.
+#[test]
+fn a_tilted_sleeve_meets_its_bush_once_it_is_moved_across_the_gap() {
+    let bush = [[1., 0.], [4., 0.], [4., 2.], [2., 2.], [2., 20.], [1., 20.]];
+    for (shift, meets) in [(0.0, false), (0.09, false), (0.11, true), (1.3, true)] {
+        let (mut coordinates, mut indices) = turned(&bush, 0.0);
+        let sleeve = turned(&[[0.5, -5.], [0.9, -5.], [0.9, 25.], [0.5, 25.]], shift);
+        indices.extend(sleeve.1.iter().map(|v| v + coordinates.len() as u32 / 3));
+        coordinates.extend(sleeve.0);
+        let chain = Chain::new(3, coordinates, indices).unwrap();
+        arranged(&chain, |arrangement| {
+            assert_eq!(!arrangement.contacts.is_empty(), meets, "{shift}");
+            assert_all_pairs_are_found(arrangement);
+            assert_windings_are_right(&chain, arrangement);
+        });
+    }
+}
+
+#[test]
+fn a_shell_is_star_shaped_only_if_it_goes_once_round() {
+    let (coordinates, indices) = shapes::sphere(3, 2).unwrap().into_chain().into_arrays();
+    let is_star = |map: &dyn Fn([f64; 3]) -> [f64; 3], copies: usize| {
+        let points = coordinates
+            .as_chunks()
+            .0
+            .iter()
+            .flat_map(|&point| map(point));
+        let chain = Chain::new(3, points.collect::<Vec<_>>(), indices.repeat(copies));
+        is_star_shaped(&chain.unwrap(), &Progress::default()).unwrap()
+    };
+    let wrapped_twice = |[x, y, z]: [f64; 3]| {
+        let (radius, angle) = (x.hypot(y), 2.0 * y.atan2(x));
+        [radius * angle.cos(), radius * angle.sin(), z]
+    };
+    assert!(is_star(&|point| point, 1) && is_star(&|[x, y, z]| [1e6 - x, y, 1e-3 * z], 1));
+    assert!(!is_star(&|point| point, 2) && !is_star(&wrapped_twice, 1));
+    assert!(!is_star(&|[x, y, _]| [x, y, 0.0], 1));
+    assert!(!is_star(
+        &|[x, y, z]| [x, y, if z == 1.0 { -2.0 } else { z }],
+        1
+    ));
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    /// Vertex 0 has many more edges than the others.
+    #[test]
+    fn twins_are_alone_on_their_edge(
+        triangles in prop::collection::vec(prop::array::uniform3((0..24_u32).prop_map(|v| v.saturating_sub(9))), 1..40),
+    ) {
+        let twins = Twins::of(15, &triangles, &Progress::default()).unwrap();
+        let edge = |half: u32| [half, next(half)].map(|at| triangles.as_flattened()[at as usize]);
+        let halves = (0..3 * triangles.len() as u32).filter(|half| triangles[*half as usize / 3].iter().all_unique());
+        let edges = halves.into_group_map_by(|&half| edge(half).into_iter().sorted().collect_vec());
+        for halves in edges.values() {
+            let expected = match halves[..] {
+                [a, b] if edge(a) != edge(b) => vec![b, a],
+                _ => halves.clone(),
+            };
+            prop_assert_eq!(halves.iter().map(|&half| twins.across(half)).collect_vec(), expected);
+        }
+        let junctions = edges.values().map(Vec::len).filter(|&sides| sides > 2);
+        prop_assert!(twins.junctions.iter().map(Vec::len).sorted().eq(junctions.sorted()));
+    }
 }
 
 proptest! {

@@ -33,9 +33,10 @@ pub(crate) fn unfolded<'a>(
     progress: &Progress,
 ) -> Result<Cow<'a, [Triangle]>, Cancelled> {
     let faces = starts.windows(2).map(|pair| pair[0]..pair[1]);
+    progress.begin(triangles.len() as u64);
     for face in faces.filter(|face: &Range<usize>| face.len() > 1) {
-        if let Some(mut recut) = recut(space, &triangles[face.clone()], flatness) {
-            progress.advance(0)?;
+        progress.advance(face.len() as u64)?;
+        if let Some(mut recut) = recut(space, &triangles[face.clone()], flatness, progress) {
             recut.resize(face.len(), [recut[0][0]; 3]);
             triangles.to_mut()[face].copy_from_slice(&recut);
         }
@@ -43,7 +44,12 @@ pub(crate) fn unfolded<'a>(
     Ok(triangles)
 }
 
-fn recut(space: &Space<'_>, face: &[Triangle], flatness: Flatness) -> Option<Vec<Triangle>> {
+fn recut(
+    space: &Space<'_>,
+    face: &[Triangle],
+    flatness: Flatness,
+    progress: &Progress,
+) -> Option<Vec<Triangle>> {
     let normal = |corners: &Triangle| space.gauge(Plane::Of(*corners)).normal;
     let sum = |sum: [f64; 3], n: [f64; 3]| [0, 1, 2].map(|k| sum[k] + n[k]);
     let whole = face.iter().map(normal).fold([0.0; 3], sum);
@@ -69,7 +75,7 @@ fn recut(space: &Space<'_>, face: &[Triangle], flatness: Flatness) -> Option<Vec
         return None;
     }
     let shadow = |vertex| across(axis as u8).map(|k| space.point(vertex)[k]);
-    fill(&border(face), shadow).filter(|recut| (1..=face.len()).contains(&recut.len()))
+    fill(&border(face), shadow, progress).filter(|recut| (1..=face.len()).contains(&recut.len()))
 }
 
 /// Returns the edges that do not cancel.

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use super::findings::Hole;
 use super::holes::{RimRidge, cone, group, vertices_of};
 use super::mesh::Mesh;
-use crate::spatial::box_tree::BoxTree;
 use crate::spatial::geometry::{Bounds, Span, cross, difference};
 use crate::spatial::triangulation::fill;
 
@@ -202,7 +201,7 @@ fn triangulate(
         true => [1, 2].map(|k| mesh.point(vertex)[(axis + k) % 3]),
         false => project(vertex),
     };
-    fill(&edges, shadow).map(Vec::into_flattened)
+    fill(&edges, shadow, &mesh.progress).map(Vec::into_flattened)
 }
 
 /// Plans a cap for every hole of a rim, and returns what `keep` makes of each.
@@ -249,7 +248,7 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
     let corners =
         |(cap, _): &(Cap, _)| [keyed(cap, cap.bounds.low()), keyed(cap, cap.bounds.high())];
     let keys: Vec<_> = planned.iter().map(corners).collect();
-    let tree = BoxTree::new(2 * n, flat.clone(), |number| {
+    let tree = mesh.tree(2 * n, flat.clone(), |number| {
         keys[number as usize].iter().map(Vec::as_slice)
     });
     let mut hosts: Vec<u32> = (0..planned.len() as u32).collect();

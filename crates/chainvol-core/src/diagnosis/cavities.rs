@@ -7,7 +7,6 @@ use super::nesting::{self, shell_tree};
 use super::options::CheckOptions;
 use super::part::Part;
 use crate::crossing::{Allowance, Arrangement, Flatness, Prepared};
-use crate::spatial::BoxTree;
 use crate::spatial::geometry::{boxes_meet, distance};
 use crate::{Cancelled, Chain};
 
@@ -63,16 +62,21 @@ pub(super) fn take_copies(
 ) -> Result<Vec<Part>, Fault> {
     let solid = (0..parts.len() as u32).filter(|&shell| parts[shell as usize].sign != 0);
     let corner = |shell: u32| [&parts[shell as usize].bounds.0[..]];
-    let tree = BoxTree::new(2 * mesh.dimension, solid.clone(), corner);
+    let tree = mesh.tree(2 * mesh.dimension, solid.clone(), corner);
     let mut is_copy = vec![false; parts.len()];
     for shell in solid.take_while(|_| mesh.goes_on()) {
         let (part, mut twins) = (&parts[shell as usize], Vec::new());
         if is_copy[shell as usize] {
             continue;
         }
-        let (own, margin) = (&part.bounds.0[..], ALIKE * part.bounds.diagonal());
-        let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (own, own), margin);
-        tree.for_each(near, |number| {
+        let (own, mut margin) = (&part.bounds.0[..], ALIKE * part.bounds.diagonal());
+        let within =
+            |margin| move |low: &[f64], high: &[f64]| boxes_meet((low, high), (own, own), margin);
+        // Long rods may lie that near each other, but a copy is off by less than its own thickness.
+        if tree.any(within(margin), |number| number != shell) {
+            margin = margin.min(part.volume() / part.surface(mesh));
+        }
+        tree.for_each(within(margin), |number| {
             let other = &parts[number as usize];
             let is_alike = distance(own, &other.bounds.0) <= margin
                 && (part.log_volume - other.log_volume).abs() <= ALIKE;

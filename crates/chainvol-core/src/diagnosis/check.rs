@@ -6,7 +6,7 @@ use super::options::CheckOptions;
 use super::part::Part;
 use super::shells;
 use super::{caps, cracks, crossings, folds, nesting, outline};
-use crate::crossing::is_star_shaped;
+use crate::crossing::{both, is_star_shaped};
 use crate::topology::fingerprint::is_closed;
 use crate::{ClosedChain, ClosedFaces, Coordinate, Faces};
 
@@ -143,11 +143,21 @@ fn admit(mesh: &mut Mesh<'_>, mut closed: bool, options: &CheckOptions) -> Resul
     if options.any_winding || mesh.dimension == 3 && is_simple()? {
         return Ok(found);
     }
-    found.overlap = judge(mesh, &mut found)?;
-    if mesh.dimension == 3 && !options.skip_crossings {
-        let is_explained = found.overlap.is_some() || !found.specks.is_empty();
-        found.crossings = crossings::find(mesh, is_explained, options)?;
-    }
+    let (mesh, searches) = (&*mesh, mesh.dimension == 3 && !options.skip_crossings);
+    let search = || {
+        if searches {
+            crossings::find(mesh, options)
+        } else {
+            Ok(None)
+        }
+    };
+    // Each has stretches that only one thread can work on.
+    let (overlap, crossings) = both(mesh.facet_count(), || judge(mesh, &mut found), search);
+    found.overlap = overlap?;
+    // Shells in the wrong place need no second report.
+    let is_explained = found.overlap.is_some() || !found.specks.is_empty();
+    let crossings = crossings?.filter(|&(_, do_facets_cross)| do_facets_cross || !is_explained);
+    found.crossings = crossings.map(|(crossings, _)| crossings);
     Ok(found)
 }
 
@@ -169,7 +179,8 @@ fn judge(mesh: &Mesh<'_>, found: &mut Remarks) -> Result<Option<Overlap>, Fault>
     if second.is_none() {
         return Ok(suspicion);
     }
-    let mut parts = shells::nested(mesh, forest);
+    let mut parts = shells::of_forest(mesh, forest);
+    nesting::vote(mesh, &mut parts);
     mesh.progress.advance(0)?;
     found.may_cross = mesh.dimension > 3 && nesting::boxes_overlap(mesh, &parts);
     let specks = shells::take_specks(&mut parts).into_iter();

@@ -98,10 +98,12 @@ fn near_others(mesh: &Mesh<'_>, rim: &[RimRidge], tree: &BoxTree, reach: f64) ->
     let has_neighbour = |&vertex: &u32| {
         let point = mesh.point(vertex);
         let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (point, point), reach);
-        tree.any(near, |other| {
-            other != vertex && distance(point, mesh.point(other)) <= reach
-        })
+        mesh.goes_on()
+            && tree.any(near, |other| {
+                other != vertex && distance(point, mesh.point(other)) <= reach
+            })
     };
+    mesh.progress.begin(tree.items().len() as u64);
     let vertices = tree.items().par_iter().with_min_len(TASK).copied();
     let mut marked = vec![false; mesh.vertex_count()];
     for vertex in vertices.filter(has_neighbour).collect::<Vec<_>>() {
@@ -144,7 +146,7 @@ fn keep_parallel(mesh: &Mesh<'_>, rim: &[RimRidge], edges: &mut Vec<[u32; 2]>, r
         }
     }
     let of = |edge: u32| boxes[2 * n * edge as usize..][..2 * n].split_at(n);
-    let tree = BoxTree::new(n, 0..all.len() as u32, |edge| <[_; 2]>::from(of(edge)));
+    let tree = mesh.tree(n, 0..all.len() as u32, |edge| <[_; 2]>::from(of(edge)));
     mesh.progress.begin(edges.len() as u64);
     edges.retain(|edge| {
         let own = all.partition_point(|other| other < edge) as u32;
@@ -359,7 +361,7 @@ fn is_slit(mesh: &Mesh<'_>, hole: &[RimRidge], reach: f64) -> bool {
         .map(|r| Span::of(corners(r)))
         .collect();
     let wide = (0..hole.len() as u32).filter(|&r| spans[r as usize].least_height() > reach);
-    let tree = BoxTree::new(mesh.dimension, wide.clone(), corners);
+    let tree = mesh.tree(mesh.dimension, wide.clone(), corners);
     wide.into_iter().all(|ridge| {
         let point = generic_point(&corners(ridge).collect::<Vec<_>>(), 0);
         let near = |low: &[f64], high: &[f64]| boxes_meet((low, high), (&point, &point), reach);

@@ -18,12 +18,12 @@ use crate::spatial::geometry::Bounds;
 /// Surfaces touch, as far as floats can tell, if they overlap by this share of their coordinates.
 const NOISE: f64 = 2.0 * f64::EPSILON;
 
-/// `is_explained` says that shells in the wrong place have been found, which need no second report.
+/// Returns the crossings, and whether any facets cross. If none do, shells lie in the wrong place, or
+/// pass through each other along edges that they share.
 pub(super) fn find(
     mesh: &Mesh<'_>,
-    is_explained: bool,
     options: &CheckOptions,
-) -> Result<Option<Crossings>, Fault> {
+) -> Result<Option<(Crossings, bool)>, Fault> {
     let chain = mesh.chain(&mesh.indices);
     let prepared = Prepared::new(&chain);
     let allowance = Allowance::new(options.max_crossings, mesh.facet_count(), &options.progress);
@@ -57,11 +57,8 @@ pub(super) fn find(
         return Ok(None);
     };
     let mut groups = by_shells(mesh, &arrangement, |facet| wrong.contains_key(&facet));
-    if groups.is_empty() {
-        if is_explained {
-            return Ok(None);
-        }
-        // Shells can also pass through each other along edges that they share.
+    let do_facets_cross = !groups.is_empty();
+    if !do_facets_cross {
         let last = wrong.keys().next_back().unwrap_or(&first);
         groups.push(
             [first, *last]
@@ -83,12 +80,13 @@ pub(super) fn find(
             members,
         }
     };
-    Ok(Some(Crossings {
+    let crossings = Crossings {
         places: groups.into_iter().map(place).collect(),
         volume: mesh.true_measure(volume.abs(), 3),
         doubled: mesh.true_measure(doubled, 3),
         negative: mesh.true_measure(negative, 3),
-    }))
+    };
+    Ok(Some((crossings, do_facets_cross)))
 }
 
 /// Lists for each two shells the pairs of their facets that cross, end to end. The longest list

@@ -3,8 +3,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
+
 use super::holes::{self, RimRidge};
 use super::mesh::Mesh;
+use super::options::Reading;
 use super::shells::members;
 use crate::spatial::geometry::Span;
 use crate::topology::forest::Forest;
@@ -63,7 +66,7 @@ fn is_flat(mesh: &Mesh<'_>) -> bool {
 fn repeats(mesh: &Mesh<'_>, either_way: bool) -> Vec<u32> {
     let mut marked = vec![false; mesh.facet_count()];
     let mut sorted = Vec::new();
-    mesh.ridges_of(&mesh.indices).for_each(|sides| {
+    mesh.for_each_ridge(|sides| {
         sorted.clear();
         let keyed = sides
             .iter()
@@ -90,7 +93,11 @@ enum Pass {
 
 /// Removes repeated facets wherever that does not lengthen the rim. Returns the faces that lost facets, in
 /// rising order.
-pub(super) fn drop_duplicates(mesh: &mut Mesh<'_>, rim: &mut Vec<RimRidge>) -> Vec<usize> {
+pub(super) fn drop_duplicates(
+    mesh: &mut Mesh<'_>,
+    rim: &mut Vec<RimRidge>,
+    reading: Reading,
+) -> Vec<usize> {
     let mut faces = Vec::new();
     let mut either_way = None;
     for pass in [Pass::Alike, Pass::Single, Pass::Joined] {
@@ -104,7 +111,7 @@ pub(super) fn drop_duplicates(mesh: &mut Mesh<'_>, rim: &mut Vec<RimRidge>) -> V
         if facets.is_empty() {
             continue;
         }
-        let marked = surplus(mesh, rim, facets, pass);
+        let marked = surplus(mesh, rim, facets, pass, reading);
         if marked.contains(&true) {
             faces.extend(mesh.faces_marked(&marked));
             mesh.remove(&marked);
@@ -117,7 +124,13 @@ pub(super) fn drop_duplicates(mesh: &mut Mesh<'_>, rim: &mut Vec<RimRidge>) -> V
 }
 
 /// Marks the sets among some facets whose own rims lie mostly in the mesh's.
-fn surplus(mesh: &Mesh<'_>, rim: &[RimRidge], facets: &[u32], pass: Pass) -> Vec<bool> {
+fn surplus(
+    mesh: &mut Mesh<'_>,
+    rim: &[RimRidge],
+    facets: &[u32],
+    pass: Pass,
+    reading: Reading,
+) -> Vec<bool> {
     let indices: Vec<u32> = facets
         .iter()
         .flat_map(|&f| mesh.facet(f))
@@ -131,7 +144,16 @@ fn surplus(mesh: &Mesh<'_>, rim: &[RimRidge], facets: &[u32], pass: Pass) -> Vec
             }
         });
     }
-    let mut open: HashSet<Vec<u32>> = rim.iter().map(|ridge| ridge.vertices.clone()).collect();
+    // Each ridge of the rim, with the number of its hole.
+    let holes = if mesh.dimension == 3 {
+        holes::group(mesh, rim)
+    } else {
+        vec![rim.to_vec()]
+    };
+    let numbered = |(number, hole): (usize, Vec<RimRidge>)| {
+        hole.into_iter().map(move |ridge| (ridge.vertices, number))
+    };
+    let mut open: HashMap<_, _> = holes.into_iter().enumerate().flat_map(numbered).collect();
     let mut marked = vec![false; mesh.facet_count()];
     for set in members(&forest, 0..facets.len() as u32, facets.len()) {
         if !mesh.goes_on() {
@@ -147,17 +169,26 @@ fn surplus(mesh: &Mesh<'_>, rim: &[RimRidge], facets: &[u32], pass: Pass) -> Vec
                 own.insert(ridge);
             }
         }
-        let shared = own.intersection(&open).count();
+        let holes: Vec<usize> = own
+            .iter()
+            .filter_map(|ridge| open.get(ridge).copied())
+            .collect();
+        let shared = holes.len();
         let is_surplus = match pass {
             Pass::Alike => 2 * shared >= own.len(),
-            Pass::Single => 2 * shared > own.len(),
+            // One side of a wall may touch two holes that have nothing to do with it.
+            Pass::Single => {
+                shared == own.len() || 2 * shared > own.len() && holes.iter().all_equal()
+            }
             // A closed set that faces the other way may be an island in its cavity.
             Pass::Joined => shared == own.len() && shared > 0,
         };
-        if is_surplus {
+        let is_guess = shared < own.len();
+        if is_surplus && !(is_guess && reading == Reading::Literal) {
+            mesh.has_guessed |= is_guess;
             for ridge in own {
-                if !open.remove(&ridge) {
-                    open.insert(ridge);
+                if open.remove(&ridge).is_none() {
+                    open.insert(ridge, holes.iter().copied().min().unwrap_or(0));
                 }
             }
             set.iter().for_each(|&facet| marked[facet as usize] = true);

@@ -1,4 +1,4 @@
-//! Finds a surface's holes. None of it depends on which way the facets face.
+//! Finds a surface's holes, whichever way its facets face.
 
 use std::collections::HashMap;
 
@@ -8,7 +8,7 @@ use super::shells::members;
 use crate::spatial::BoxTree;
 use crate::spatial::geometry::{Span, boxes_meet, distance};
 use crate::topology::forest::Forest;
-use crate::topology::ridges::excess;
+use crate::topology::ridges::{Side, excess};
 
 /// A ridge with an odd number of facets.
 #[derive(Clone, Debug)]
@@ -25,16 +25,23 @@ pub(super) struct RimRidge {
 
 /// Lists the ridges with an odd number of facets, in the order of those.
 pub(super) fn rim(mesh: &Mesh<'_>) -> Vec<RimRidge> {
+    listed(mesh, |sides| sides.len() % 2)
+}
+
+/// Lists each ridge as often as it is in the boundary, with the facets taken as they face.
+pub(super) fn signed_rim(mesh: &Mesh<'_>) -> Vec<RimRidge> {
+    listed(mesh, |sides| excess(sides).unsigned_abs())
+}
+
+fn listed(mesh: &Mesh<'_>, times: fn(&[Side]) -> usize) -> Vec<RimRidge> {
     let mut rim = Vec::new();
-    mesh.ridges_of(&mesh.indices).for_each(|sides| {
-        if sides.len() % 2 == 1 {
-            rim.push(RimRidge {
-                vertices: sides[0].ridge(mesh.facet(sides[0].facet)),
-                facet: sides[0].facet,
-                positive: excess(sides) > 0,
-                crowded: sides.len() > 1,
-            });
-        }
+    mesh.for_each_ridge(|sides| {
+        rim.extend((0..times(sides)).map(|_| RimRidge {
+            vertices: sides[0].ridge(mesh.facet(sides[0].facet)),
+            facet: sides[0].facet,
+            positive: excess(sides) > 0,
+            crowded: sides.len() > 1,
+        }));
     });
     rim.sort_by_key(|ridge| ridge.facet);
     rim
@@ -114,13 +121,19 @@ fn pair_ends(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Vec<u32>> {
 }
 
 /// Walks along edges, an even number of which meet at each vertex, and cuts off a loop whenever
-/// the walk meets itself.
+/// the walk meets itself. It follows their directions, if as many leave each vertex as reach it.
 fn loops(vertex_count: usize, rim: &[RimRidge]) -> Vec<Vec<u32>> {
     const NONE: u32 = u32::MAX;
     // Each vertex has a linked list of the ends that are at it. End `2 e + k` is of edge `e`.
     let (mut first_end, mut next_end) = (vec![NONE; vertex_count], vec![NONE; 2 * rim.len()]);
     let vertex_at = |end: u32| rim[end as usize / 2].vertices[end as usize % 2] as usize;
-    for end in (0..next_end.len() as u32).rev() {
+    let is_start = |end: &u32| rim[*end as usize / 2].positive == end.is_multiple_of(2);
+    let (ends, mut balances) = (0..next_end.len() as u32, vec![0; vertex_count]);
+    for end in ends.clone() {
+        balances[vertex_at(end)] += if is_start(&end) { 1 } else { -1 };
+    }
+    let is_directed = balances.iter().all(|&balance| balance == 0);
+    for end in ends.rev().filter(|end| !is_directed || is_start(end)) {
         next_end[end as usize] = std::mem::replace(&mut first_end[vertex_at(end)], end);
     }
     let (mut walked, mut loops) = (vec![false; rim.len()], Vec::new());
@@ -162,7 +175,7 @@ pub(super) fn cone(hole: &[RimRidge], apex: u32) -> Vec<u32> {
 }
 
 pub(super) fn vertex_tree(mesh: &Mesh<'_>, vertices: &[u32]) -> BoxTree {
-    BoxTree::new(
+    mesh.tree(
         mesh.dimension,
         vertices.iter().copied(),
         |v| [mesh.point(v)],

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::spatial::BoxTree;
 use crate::spatial::geometry::Bounds;
-use crate::topology::ridges::Ridges;
+use crate::topology::ridges::{Ridges, Side};
 use crate::{Chain, Coordinate, Faces, Progress};
 
 /// Sizes whose squares, and sums of squares, are safe in `f64`.
@@ -22,6 +23,8 @@ pub(super) struct Mesh<'a> {
     pub(super) starts: Vec<usize>,
     /// Each added vertex is the mean of these others.
     means: Vec<Vec<u32>>,
+    /// Whether a step has chosen between two readings of the damage.
+    pub(super) has_guessed: bool,
     /// A long loop that finds it cancelled ends early, and its caller then asks too.
     pub(super) progress: Progress,
 }
@@ -103,6 +106,7 @@ impl<'a> Mesh<'a> {
             indices: Cow::Borrowed(chain.indices()),
             starts,
             means: Vec::new(),
+            has_guessed: false,
             progress,
         }
     }
@@ -189,6 +193,30 @@ impl<'a> Mesh<'a> {
     /// Returns the ridges of some facets on these vertices.
     pub(super) fn ridges_of<'i>(&self, indices: &'i [u32]) -> Ridges<'i> {
         Ridges::new(self.dimension, self.vertex_count(), indices)
+    }
+
+    /// Visits the sides of each of its own ridges, until the work is cancelled.
+    pub(super) fn for_each_ridge(&self, mut visit: impl FnMut(&[Side])) {
+        /// Vertices between two words to the progress.
+        const STRETCH: usize = 1 << 13;
+        let (ridges, vertices) = (self.ridges_of(&self.indices), self.vertex_count());
+        self.progress.begin(vertices.div_ceil(STRETCH) as u64);
+        for first in (0..vertices)
+            .step_by(STRETCH)
+            .take_while(|_| self.goes_on())
+        {
+            ridges.for_each_at(first..vertices.min(first + STRETCH), &mut visit);
+        }
+    }
+
+    /// As [`BoxTree::new`], but it is empty if the work is cancelled.
+    pub(super) fn tree<'p, Points: IntoIterator<Item = &'p [f64]>>(
+        &self,
+        dimension: usize,
+        items: impl IntoIterator<Item = u32>,
+        corners: impl Fn(u32) -> Points,
+    ) -> BoxTree {
+        BoxTree::until_cancelled(dimension, items, corners, &self.progress)
     }
 
     /// Returns the box round the vertices that facets use.

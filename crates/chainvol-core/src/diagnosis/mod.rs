@@ -9,7 +9,8 @@
 //! 3. `shells` measures each shell, and `nesting` finds which lie in which.
 //! 4. `crossings` looks for those in 3D, and `outline` in 2D. In a convex hull, `folds` joins
 //!    simplices that overlap.
-//! 5. A repair also drops `duplicates`, and lets `cavities` prove each one that it makes.
+//! 5. A list and a repair also drop `duplicates`, and go on to `mending`: there the `majority` of the
+//!    facets decides what their shape leaves open, and `cavities` proves each one that a repair makes.
 //!
 //! The steps see the coordinates as `f64`, through `mesh`, and change only indices. So they are
 //! compiled once, and an exact body stays exact.
@@ -23,6 +24,8 @@ mod duplicates;
 mod findings;
 mod folds;
 mod holes;
+mod majority;
+mod mending;
 mod mesh;
 mod nesting;
 mod options;

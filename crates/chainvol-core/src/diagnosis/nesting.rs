@@ -94,7 +94,7 @@ pub(super) fn shell_tree(
     shells: impl Iterator<Item = u32>,
 ) -> BoxTree {
     let corners = |shell: u32| parts[shell as usize].bounds.0.chunks_exact(mesh.dimension);
-    BoxTree::new(mesh.dimension, shells, corners)
+    mesh.tree(mesh.dimension, shells, corners)
 }
 
 /// Returns whether the boxes of two shells have more than a side in common.
@@ -188,17 +188,22 @@ impl<'a> Caster<'a> {
     /// Returns whether the larger shells' boxes show that this one lies in none. A cavity may span
     /// several, but a shell that faces like the whole matters only if one of them holds it.
     fn stands_alone(&self, shell: u32) -> bool {
-        let Part {
-            bounds: own, sign, ..
-        } = &self.parts[shell as usize];
-        let margin = self.margins[shell as usize];
-        let near = |low: &[f64], high: &[f64]| match *sign == self.sign {
+        let (mesh, part) = (self.mesh, &self.parts[shell as usize]);
+        let (own, margin) = (&part.bounds, self.margins[shell as usize]);
+        let near = |low: &[f64], high: &[f64]| match part.sign == self.sign {
             true => boxes_meet((low, high), (own.high(), own.low()), margin),
             false => boxes_meet((low, high), (own.low(), own.high()), -margin),
         };
+        // Thin shells that fan out from an edge have boxes inside one another.
+        let is_kept_out = |host: &Part| {
+            let corners: Vec<&[f64]> = mesh.corners(part.facets[0]).collect();
+            part.sign == self.sign && host.keeps_out(mesh, &generic_point(&corners, 0), margin)
+        };
         !self.shell_tree.any(near, |other| {
-            let bounds = &self.parts[other as usize].bounds;
-            by_size(self.parts, other, shell).is_gt() && near(bounds.low(), bounds.high())
+            let host = &self.parts[other as usize];
+            by_size(self.parts, other, shell).is_gt()
+                && near(host.bounds.low(), host.bounds.high())
+                && !is_kept_out(host)
         })
     }
 
@@ -257,10 +262,10 @@ impl<'a> Caster<'a> {
                 scans.set(scans.get() + 1);
                 part.facets.iter().for_each(|&facet| test(facet));
             } else {
-                let build = || BoxTree::new(n, part.facets.iter().copied(), |f| mesh.corners(f));
+                let build = || mesh.tree(n, part.facets.iter().copied(), |f| mesh.corners(f));
                 tree.get_or_init(build).for_each(near, test);
             }
-            net != 0
+            net != 0 || mesh.progress.advance(0).is_err()
         });
         if unsure { Vec::new() } else { crossings }
     }

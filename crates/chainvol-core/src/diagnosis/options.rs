@@ -1,4 +1,4 @@
-//! What a caller can ask of a check.
+//! What can be asked of a check or a repair.
 
 use crate::Progress;
 
@@ -21,4 +21,14 @@ pub struct CheckOptions {
     pub any_winding: bool,
     /// Counts the work, and can cancel it.
     pub progress: Progress,
+}
+
+/// How damage is read. The two differ only where the first has to guess.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// Neighbours must agree, and a face that is there twice goes if that shortens a rim.
+    Mildest,
+    /// Near a hole every face is taken at its word. So two that disagree there belong to bodies that
+    /// touch, and each has lost its neighbour.
+    Literal,
 }

@@ -1,5 +1,7 @@
 //! One shell: its volume, and what is known of its place among the others.
 
+use chainvol_numeric::dense::{dot, norm};
+
 use super::findings::Shell;
 use super::mesh::Mesh;
 use crate::Chain;
@@ -8,6 +10,9 @@ use crate::spatial::geometry::{Bounds, Span};
 /// A shell is flat if it is this thin for its size, and this small beside the largest. Two walls
 /// that coincide but for 7-digit rounding are.
 pub(super) const NEGLIGIBLE: f64 = 1e-5;
+
+/// Up to this many facets, trying each against each corner is quicker than casting a line.
+const FEW: usize = 12;
 
 pub(super) struct Part {
     /// In rising order.
@@ -64,14 +69,43 @@ impl Part {
     pub(super) fn is_thin(&self, mesh: &Mesh<'_>) -> bool {
         let size = self.bounds.diagonal();
         let is_thin = |log_surface: f64| self.log_volume < (NEGLIGIBLE * size).ln() + log_surface;
+        // No facet is larger than a cube on the diagonal, which often settles it.
+        is_thin((self.facets.len() as f64).ln() + (mesh.dimension - 1) as f64 * size.ln())
+            && is_thin(self.surface(mesh).ln())
+    }
+
+    pub(super) fn surface(&self, mesh: &Mesh<'_>) -> f64 {
         let mut span = Span::default();
         let area = |&facet: &u32| {
             span.reset(mesh.corners(facet));
             span.measure()
         };
-        // No facet is larger than a cube on the diagonal, which often settles it.
-        is_thin((self.facets.len() as f64).ln() + (mesh.dimension - 1) as f64 * size.ln())
-            && is_thin(self.facets.iter().map(area).sum::<f64>().ln())
+        self.facets.iter().map(area).sum()
+    }
+
+    /// Returns whether it is small, and a point is over `margin` beyond it across one of its facets.
+    pub(super) fn keeps_out(&self, mesh: &Mesh<'_>, point: &[f64], margin: f64) -> bool {
+        self.facets.len() <= FEW
+            && self.facets.iter().any(|&facet| {
+                let way = Span::of(mesh.corners(facet)).offset(point);
+                let level = dot(&way, point) - margin * norm(&way);
+                let mut corners = self.facets.iter().flat_map(|&facet| mesh.corners(facet));
+                corners.all(|corner| dot(&way, corner) < level)
+            })
+    }
+
+    /// Returns a limit on the volume that it encloses, even if lobes that face opposite ways cancel.
+    /// It is 0 if the shell lies in one plane, as far as seven digits tell.
+    pub(super) fn room(&self, mesh: &Mesh<'_>) -> f64 {
+        let apex = mesh.point(mesh.facet(self.facets[0])[0]);
+        let mut span = Span::default();
+        let cone = |&facet: &u32| {
+            span.reset(mesh.corners(facet).chain([apex]));
+            span.measure()
+        };
+        let cones: f64 = self.facets.iter().map(cone).sum();
+        let is_flat = cones <= NEGLIGIBLE * self.bounds.diagonal() * self.surface(mesh);
+        if is_flat { 0.0 } else { cones }
     }
 
     pub(super) fn volume(&self) -> f64 {

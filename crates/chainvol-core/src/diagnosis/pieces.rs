@@ -25,7 +25,7 @@ const TASK: usize = 1 << 13;
 /// Facets joined wherever the indices alone decide, and the junctions that are left.
 pub(super) struct Pieces {
     pub(super) forest: Forest,
-    junctions: Vec<Vec<Side>>,
+    pub(super) junctions: Vec<Vec<Side>>,
     /// The first facet of a piece that has only one side.
     pub(super) one_sided: Option<u32>,
 }
@@ -54,6 +54,14 @@ fn left_by_runs(mesh: &Mesh<'_>, forest: &Forest) -> Option<Vec<u32>> {
 
 impl Pieces {
     pub(super) fn of(mesh: &Mesh<'_>) -> Self {
+        let mut pieces = Self::by_pairs(mesh, &|_| false);
+        pieces.settle_easy_junctions(mesh);
+        pieces
+    }
+
+    /// Leaves every junction as it is. Two facets that disagree stay apart if `is_torn` says so of
+    /// one's side.
+    pub(super) fn by_pairs(mesh: &Mesh<'_>, is_torn: &(dyn Fn(Side) -> bool + Sync)) -> Self {
         let vertices = mesh.vertex_count();
         let forest = Forest::new(mesh.facet_count());
         let left = left_by_runs(mesh, &forest);
@@ -70,10 +78,14 @@ impl Pieces {
         let ridges = mesh.ridges_of(&indices);
         let task = |task: usize| {
             let (mut junctions, mut twisted) = (Vec::new(), Vec::new());
+            if !mesh.goes_on() {
+                return (junctions, twisted);
+            }
             ridges.for_each_at(
                 task * TASK..vertices.min((task + 1) * TASK),
                 |sides| match sides {
                     [_] => {}
+                    [a, b] if a.positive == b.positive && is_torn(in_mesh(a)) => {}
                     [a, b] if forest.pair(in_mesh(a), in_mesh(b)) => {}
                     [a, _] => twisted.push(in_mesh(a).facet),
                     _ => junctions.push(sides.iter().map(in_mesh).collect::<Vec<_>>()),
@@ -86,13 +98,11 @@ impl Pieces {
             tasks => (0..tasks).into_par_iter().map(task).unzip(),
         };
         let twisted = twisted.iter().flatten();
-        let mut pieces = Self {
+        Self {
             one_sided: twisted.map(|&facet| forest.find(facet).0).min(),
             junctions: junctions.into_iter().flatten().collect(),
             forest,
-        };
-        pieces.settle_easy_junctions(mesh);
-        pieces
+        }
     }
 
     /// The sides of one face, and then those of one piece, may cancel among themselves. Two that

@@ -1,18 +1,19 @@
 //! Mends a boundary: welds, drops duplicates, caps holes and orients by nesting.
 
-use super::caps::{self, Cap};
 use super::check::Checked;
 use super::duplicates::{drop_backs, drop_duplicates};
 use super::findings::{Cracks, Fault, Hole};
-use super::holes::RimRidge;
+use super::mending::cap_and_orient;
 use super::mesh::{Mesh, edit};
-use super::options::CheckOptions;
+use super::options::{CheckOptions, Reading};
 use super::outline::{self, Verdict};
 use super::part::Part;
-use super::shells;
-use super::{cavities, cracks, folds, nesting};
+use super::{caps, cracks, folds};
 use crate::topology::fingerprint::is_closed;
 use crate::{Chain, Coordinate, Faces};
+
+/// Volumes that differ by less than this share are the same, but for the rounding of a file's numbers.
+const ALIKE: f64 = 1e-6;
 
 /// What a repair changed. Faces have the numbers that they had before it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,7 +28,7 @@ pub struct Changes {
     /// How much the volume depends on the caps' shape: each cap's area, times how far its rim
     /// leaves the plane that fits it best. It is 0 when all are flat.
     pub cap_volume: f64,
-    /// How much more of the volume depends on whether shells are cavities, bodies or copies.
+    /// How much more of the volume depends on whether shells are cavities, bodies, copies or sheets.
     pub shell_volume: f64,
     /// The first face of each sheet that was removed because it bounds nothing.
     pub sheets: Vec<usize>,
@@ -74,17 +75,58 @@ impl<'a, T: Coordinate> Faces<'a, T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn repair(self, options: &CheckOptions) -> Result<Repaired<'a, T>, Fault> {
-        let (mended, outcome) = edit(self.borrowed().merged(), &options.progress, |mesh| {
-            mend(mesh, options)
-        });
-        options.progress.advance(0)?;
-        let (mut changes, uncertainty) = outcome?;
-        let faces = if changes.is_empty() && !options.unoriented {
-            self
-        } else {
-            let (chain, starts) = mended.into_groups();
-            Faces::from_groups(Chain::into_owned(chain), starts)
+        let (first, has_guessed) = self.mended(Reading::Mildest, options);
+        let Some(first) = first.transpose() else {
+            return Repaired::of(self, Changes::default(), 0.0, options);
         };
+        // Only the search for crossings can tell whether the other reading makes a body.
+        let can_tell = self.chain().dimension() == 3 && !options.skip_crossings;
+        if !has_guessed
+            || !can_tell
+            || options.unoriented
+            || matches!(first, Err(Fault::TooManyCrossings(_)))
+        {
+            return first;
+        }
+        match (first, self.mended(Reading::Literal, options).0) {
+            (_, Err(Fault::Cancelled(cancelled))) => Err(cancelled.into()),
+            (Ok(first), Ok(Some(second))) => Ok(first.or(second)),
+            (Err(_), Ok(Some(second))) if second.changes.shell_volume == 0.0 => Ok(second),
+            (first, _) => first,
+        }
+    }
+
+    /// Returns `None` if nothing needs to change, and with either outcome whether a step has guessed.
+    fn mended(
+        &self,
+        reading: Reading,
+        options: &CheckOptions,
+    ) -> (Result<Option<Repaired<'a, T>>, Fault>, bool) {
+        let (mended, (outcome, has_guessed)) =
+            edit(self.borrowed().merged(), &options.progress, |mesh| {
+                (mend(mesh, reading, options), mesh.has_guessed)
+            });
+        let finish = || {
+            options.progress.advance(0)?;
+            let (changes, uncertainty) = outcome?;
+            if changes.is_empty() && !options.unoriented {
+                return Ok(None);
+            }
+            let (chain, starts) = mended.into_groups();
+            let faces = Faces::from_groups(chain.into_owned(), starts);
+            Repaired::of(faces, changes, uncertainty, options).map(Some)
+        };
+        (finish(), has_guessed)
+    }
+}
+
+impl<'a, T: Coordinate> Repaired<'a, T> {
+    fn of(
+        faces: Faces<'a, T>,
+        mut changes: Changes,
+        uncertainty: f64,
+        options: &CheckOptions,
+    ) -> Result<Self, Fault> {
         let plain = CheckOptions {
             unoriented: false,
             weld: None,
@@ -96,15 +138,38 @@ impl<'a, T: Coordinate> Faces<'a, T> {
             let crossings = checked.crossings.iter().filter(|found| !found.are_slight());
             changes.shell_volume += crossings.map(|found| 2.0 * found.negative).sum::<f64>();
         }
-        Ok(Repaired {
+        Ok(Self {
             checked,
             changes,
             uncertainty: if T::EXACT { 0.0 } else { uncertainty },
         })
     }
+
+    /// Takes another repair if only that one is sure of its shells. Otherwise this one stands, and its
+    /// doubt covers the other if that is no less sure.
+    fn or(mut self, other: Self) -> Self {
+        let (own, theirs) = (self.changes.shell_volume, other.changes.shell_volume);
+        if own > 0.0 && theirs == 0.0 {
+            return other;
+        }
+        let [volume, other_volume] = [&self, &other].map(|repaired| {
+            let chain = repaired.checked.body().into_chain();
+            let floats = Chain::from_valid(3, T::to_f64s(chain.coordinates()), chain.indices());
+            floats.assume_closed().volume().value.abs()
+        });
+        let apart = (volume - other_volume).abs();
+        if theirs <= own * (1.0 + ALIKE) && apart > self.changes.cap_volume + ALIKE * volume {
+            self.changes.shell_volume += apart + other.changes.cap_volume;
+        }
+        self
+    }
 }
 
-fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), Fault> {
+fn mend(
+    mesh: &mut Mesh<'_>,
+    reading: Reading,
+    options: &CheckOptions,
+) -> Result<(Changes, f64), Fault> {
     let mut changes = Changes::default();
     if mesh.dimension == 2
         && !options.unoriented
@@ -117,9 +182,9 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
     let mut rim;
     (changes.cracks, rim) = cracks::seal(mesh, options.weld);
     options.progress.advance(0)?;
-    changes.duplicates += drop_duplicates(mesh, &mut rim).len();
+    changes.duplicates += drop_duplicates(mesh, &mut rim, reading).len();
     options.progress.advance(0)?;
-    let oriented = cap_and_orient(mesh, &rim, true, options)?;
+    let oriented = cap_and_orient(mesh, &rim, reading, true, options)?;
     let is_dropped = oriented.facets_to_remove(mesh);
     let given = |part: &Part| {
         mesh.count_faces(
@@ -130,7 +195,9 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
         )
     };
     changes.duplicates += oriented.copies.iter().map(given).sum::<usize>();
-    changes.shell_volume = mesh.true_measure(oriented.doubt, mesh.dimension);
+    let sheets = oriented.sheets.iter().take_while(|_| mesh.goes_on());
+    let room: f64 = sheets.map(|sheet| sheet.room(mesh)).sum();
+    changes.shell_volume = mesh.true_measure(oriented.doubt + room, mesh.dimension);
     let sheets = oriented.sheets.iter();
     changes.sheets = sheets.map(|sheet| mesh.face_of(sheet.facets[0])).collect();
     if oriented.parts.iter().all(|part| part.sign == 0)
@@ -171,109 +238,4 @@ fn mend(mesh: &mut Mesh<'_>, options: &CheckOptions) -> Result<(Changes, f64), F
         folds::join(mesh);
     }
     Ok((changes, oriented.rounding))
-}
-
-/// A mesh's shells once its holes are capped and its facets face the right way.
-pub(super) struct Oriented {
-    /// The nested shells. Their signs are those from before the last turn.
-    pub(super) parts: Vec<Part>,
-    /// The capped pieces that bound nothing.
-    pub(super) sheets: Vec<Part>,
-    /// The shells that repeat another.
-    copies: Vec<Part>,
-    /// The volume that depends on the roles that shells were given.
-    doubt: f64,
-    pub(super) turned: Vec<bool>,
-    pub(super) first_cap: u32,
-    /// Each cap, after its first facet.
-    caps: Vec<(u32, Cap)>,
-    rounding: f64,
-}
-
-impl Oriented {
-    fn facets_to_remove(&self, mesh: &Mesh<'_>) -> Vec<bool> {
-        let mut marked = vec![false; mesh.facet_count()];
-        for &facet in self
-            .sheets
-            .iter()
-            .chain(&self.copies)
-            .flat_map(|part| &part.facets)
-        {
-            marked[facet as usize] = true;
-        }
-        marked
-    }
-}
-
-/// Only a repair `proves` its cavities and drops copies of shells; a list shows them as they are.
-pub(super) fn cap_and_orient(
-    mesh: &mut Mesh<'_>,
-    rim: &[RimRidge],
-    proves: bool,
-    options: &CheckOptions,
-) -> Result<Oriented, Fault> {
-    let first_cap = mesh.facet_count() as u32;
-    let (caps, rounding) = caps::add_all(mesh, rim);
-    options.progress.advance(0)?;
-    let agrees = caps.is_empty() && !options.unoriented && is_closed(mesh.dimension, &mesh.indices);
-    let (mut parts, mut turned, sheets) = if agrees {
-        let parts = shells::nested(mesh, shells::separate(mesh));
-        (parts, vec![false; mesh.facet_count()], Vec::new())
-    } else {
-        let (parts, turned) = shells::agree(mesh)?;
-        let (sheets, mut parts): (Vec<_>, Vec<_>) = parts
-            .into_iter()
-            .partition(|part| is_sheet(mesh, part, &caps));
-        nesting::vote(mesh, &mut parts);
-        (parts, turned, sheets)
-    };
-    options.progress.advance(0)?;
-    let mut copies = Vec::new();
-    if proves {
-        copies = cavities::take_copies(mesh, &mut parts, options)?;
-    }
-    let mut doubt = copies.iter().map(Part::volume).sum();
-    let made = shells::face_by_nesting(mesh, &parts, &mut turned);
-    if proves && !made.is_empty() {
-        let unproved = cavities::unproved(mesh, &parts, &made, options)?;
-        shells::turn(mesh, &unproved, &mut turned);
-        if !options.unoriented {
-            // As a cavity such a shell takes its volume away, and as a body it adds it.
-            doubt += 2.0 * made.iter().map(|part| part.volume()).sum::<f64>();
-        }
-    }
-    // With nothing changed, there was no choice to make.
-    if copies.is_empty() && !turned.contains(&true) {
-        doubt = 0.0;
-    }
-    Ok(Oriented {
-        parts,
-        sheets,
-        copies,
-        doubt,
-        turned,
-        first_cap,
-        caps,
-        rounding,
-    })
-}
-
-/// Returns whether a shell owes its volume to its caps: it is flat, or does not bulge beyond a
-/// rim, or has less than half the volume that they leave in doubt.
-fn is_sheet(mesh: &Mesh<'_>, part: &Part, caps: &[(u32, Cap)]) -> bool {
-    let cap_at = |facet: &u32| caps.binary_search_by_key(facet, |cap| cap.0).ok();
-    let own: Vec<&Cap> = part
-        .facets
-        .iter()
-        .filter_map(cap_at)
-        .map(|i| &caps[i].1)
-        .collect();
-    let doubt: f64 = own.iter().map(|cap| cap.doubt()).sum();
-    let widest = own
-        .iter()
-        .max_by(|a, b| a.hole.width.total_cmp(&b.hole.width));
-    widest.is_some_and(|cap| {
-        let points = part.facets.iter().flat_map(|&facet| mesh.corners(facet));
-        part.sign == 0 || part.log_volume <= (doubt / 2.0).ln() || cap.spans(points)
-    })
 }

@@ -1,8 +1,8 @@
 //! Shells: the closed pieces of a boundary, each with its volume and its place among the others.
 
 use super::findings::{Fault, Patch};
+use super::majority::outvoted;
 use super::mesh::Mesh;
-use super::nesting;
 use super::part::{NEGLIGIBLE, Part};
 use super::pieces::Pieces;
 use crate::topology::fingerprint::is_closed;
@@ -58,13 +58,11 @@ pub(super) fn separate(mesh: &Mesh<'_>) -> Forest {
     pieces.forest
 }
 
-/// Returns the shells of a closed chain, as [`separate`] found them.
-pub(super) fn nested(mesh: &Mesh<'_>, forest: Forest) -> Vec<Part> {
+/// Returns the shells of a closed chain, as [`separate`] found them. They are not yet nested.
+pub(super) fn of_forest(mesh: &Mesh<'_>, forest: Forest) -> Vec<Part> {
     let sets = sets_of(mesh, &forest);
     drop(forest);
-    let mut parts = measure(mesh, sets);
-    nesting::vote(mesh, &mut parts);
-    parts
+    measure(mesh, sets)
 }
 
 /// Turns the fewest facets that make each shell agree with itself, in a mesh with an even number
@@ -77,14 +75,7 @@ pub(super) fn agree(mesh: &mut Mesh<'_>) -> Result<(Vec<Part>, Vec<bool>), Fault
     pieces.alternate(mesh);
     mesh.progress.advance(0)?;
     let sets = sets_of(mesh, &pieces.forest);
-    let mut turned = vec![false; mesh.facet_count()];
-    for facets in &sets {
-        let opposed = |facet: u32| pieces.forest.find(facet).1;
-        let most = 2 * facets.iter().filter(|&&f| opposed(f)).count() > facets.len();
-        facets
-            .iter()
-            .for_each(|&f| turned[f as usize] = opposed(f) != most);
-    }
+    let (turned, _) = outvoted(&pieces.forest, mesh.facet_count());
     mesh.turn(&turned);
     if !is_closed(mesh.dimension, &mesh.indices) {
         let is_open = |facets: &&Vec<u32>| {

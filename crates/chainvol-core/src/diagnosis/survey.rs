@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::check::Checked;
 use super::duplicates::drop_duplicates;
 use super::findings::{Cracks, Crossings, Fault, Hole, Overlap, Patch, Shell};
+use super::mending::cap_and_orient;
 use super::mesh::{Mesh, edit};
-use super::options::CheckOptions;
+use super::options::{CheckOptions, Reading};
 use super::part::Part;
-use super::repair::cap_and_orient;
 use super::shells::{self, overall_sign};
 use super::{caps, cracks};
 use crate::spatial::geometry::Span;
@@ -116,11 +116,11 @@ fn survey(
         Some(Err(Fault::Cancelled(cancelled))) => return Err(cancelled),
         Some(Err(fault)) => found.fault = Some(fault),
     }
-    found.duplicates = drop_duplicates(mesh, &mut rim);
+    found.duplicates = drop_duplicates(mesh, &mut rim, Reading::Mildest);
     if !found.duplicates.is_empty() {
         found.holes = caps::describe(mesh, &rim);
     }
-    let mut oriented = match cap_and_orient(mesh, &rim, false, options) {
+    let mut oriented = match cap_and_orient(mesh, &rim, Reading::Mildest, false, options) {
         Ok(oriented) => oriented,
         Err(Fault::Cancelled(cancelled)) => return Err(cancelled),
         Err(_) => return Ok(()),

@@ -1,5 +1,6 @@
 //! A tree of bounding boxes, for finding what lies near a point, a line or a box.
 
+use crate::Progress;
 use crate::spatial::geometry::stretch;
 
 /// Items in a leaf. Testing this many costs about as much as one more level.
@@ -20,6 +21,16 @@ impl BoxTree {
         items: impl IntoIterator<Item = u32>,
         corners: impl Fn(u32) -> Points,
     ) -> Self {
+        Self::until_cancelled(dimension, items, corners, &Progress::default())
+    }
+
+    /// As [`BoxTree::new`], but it is empty if the work is cancelled meanwhile.
+    pub(crate) fn until_cancelled<'p, Points: IntoIterator<Item = &'p [f64]>>(
+        dimension: usize,
+        items: impl IntoIterator<Item = u32>,
+        corners: impl Fn(u32) -> Points,
+        progress: &Progress,
+    ) -> Self {
         let mut keyed: Vec<(f64, u32)> = items.into_iter().map(|item| (0.0, item)).collect();
         let nodes = 2 * keyed.len().div_ceil(LEAF).next_power_of_two();
         let mut boxes = vec![0.0; nodes * 2 * dimension];
@@ -34,6 +45,12 @@ impl BoxTree {
             }
             if items.len() <= LEAF {
                 continue;
+            } else if progress.advance(0).is_err() {
+                return Self {
+                    dimension,
+                    items: Vec::new(),
+                    boxes,
+                };
             }
             // The axis goes by the spread of a sample of centres, which long items do not sway.
             let centre = |item, axis: usize| corners(item).into_iter().map(|p| p[axis]).sum();

@@ -378,8 +378,8 @@ impl<'a> Wording<'a> {
         }
         if changes.shell_volume > 0.0 {
             done.push(format!(
-                "some shells could be taken as cavities, bodies or copies, which leaves a volume of \
-                 about {} in doubt",
+                "some shells could be taken in another way, as cavities, bodies or copies, which leaves \
+                 a volume of about {} in doubt",
                 rough(changes.shell_volume)
             ));
         }
