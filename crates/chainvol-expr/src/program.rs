@@ -3,9 +3,10 @@
 //! Unlike a [`Tape`](crate::Tape), a program keeps its numbers as they were written, and its
 //! derivatives are steps like any other. So an arithmetic need only give the values of steps.
 //! - `functions`: the derivative of each operation, and its bound at complex arguments.
-//! - `boxes`: quick intervals over a real box.
+//! - `orders`: the steps that some outputs need, for `boxes` and `lanes` to do.
+//! - `boxes`: quick intervals over several real boxes at once.
 //! - `complex`: enclosures on a complex neighbourhood of a box, and bounds on rounding.
-//! - `lanes`: zeros along many parallel lines at once, in `f64`.
+//! - `lanes`: values, and zeros along lines, at many points at once, in `f64`.
 //! - `real`: values in any number type.
 
 use std::collections::HashMap;
@@ -19,7 +20,10 @@ mod boxes;
 mod complex;
 mod functions;
 mod lanes;
+mod orders;
 mod real;
+
+use orders::Order;
 
 pub use complex::{Neighbourhood, Roughness};
 pub use lanes::Zeros;
@@ -44,9 +48,12 @@ pub struct Program {
     /// For each register that depends on none, its value in `f64` and where its exact value lies.
     values: Vec<f64>,
     ranges: Vec<Interval>,
-    /// The steps that depend on a variable, with their registers.
-    varying: Vec<(usize, Step)>,
     outputs: Vec<usize>,
+    /// The registers that depend on no variable.
+    constants: Vec<usize>,
+    /// The steps that depend on one, as far as the first output needs them, and all of them.
+    for_value: Vec<Order>,
+    for_all: Vec<Order>,
     /// Whether the program is right: no step has a crease, and every constant has a value.
     smooth: bool,
     /// For each axis, how to find zeros along it. Only a program with a gradient has these.
@@ -70,8 +77,10 @@ impl Builder {
             reads: (0..dimension).map(|axis| 1 << axis).collect(),
             values: vec![f64::NAN; dimension],
             ranges: vec![Interval::ENTIRE; dimension],
-            varying: Vec::new(),
             outputs: Vec::new(),
+            constants: Vec::new(),
+            for_value: Vec::new(),
+            for_all: Vec::new(),
             smooth: true,
             lines: Vec::new(),
         };
@@ -98,9 +107,7 @@ impl Builder {
             }
             _ => (f64::NAN, Interval::ENTIRE),
         };
-        program
-            .varying
-            .extend((reads != 0).then_some((program.steps.len(), step)));
+        (program.constants).extend((reads == 0).then_some(program.steps.len()));
         program.steps.push(step);
         program.reads.push(reads);
         program.values.push(value);
@@ -236,7 +243,10 @@ impl Builder {
         let outputs = outputs.into_iter();
         let outputs = outputs.map(|output| output.unwrap_or_else(|| self.whole(0)));
         self.program.outputs = outputs.collect();
-        self.program.smooth.then_some(self.program)
+        let mut program = self.program;
+        program.for_value = program.orders(&program.outputs[..1]);
+        program.for_all = program.orders(&Vec::from_iter(0..program.steps.len()));
+        program.smooth.then_some(program)
     }
 }
 

@@ -1,5 +1,6 @@
 //! An expression compiled to straight-line code, with constants folded and repeats shared.
 //! - `points`: values and gradients, many points at a time.
+//! - `families`: the least of many tapes, each at a few points.
 //! - `boxes`: intervals for the value and the gradient over a box.
 //! - `planes`: two parallel planes round the graph over a box.
 //! - `narrow`: the part of a box where the value can be in a range. `far`: its sign far away.
@@ -13,12 +14,14 @@ use crate::operation::{Binary, Unary};
 use crate::{Expression, Interval};
 
 pub(crate) mod boxes;
+mod families;
 mod far;
 mod narrow;
 mod planes;
 pub(crate) mod points;
 mod undefined;
 
+pub use families::Families;
 pub use undefined::Undefined;
 
 /// One step. It writes the register of its own index, and reads earlier ones.

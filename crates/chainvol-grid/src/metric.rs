@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use chainvol_core::{Angle, Coordinate, Coords};
 use chainvol_numeric::dense::norm;
-use chainvol_numeric::elementary::plain_sin;
+use chainvol_numeric::elementary::plain_sin_cos;
 use chainvol_numeric::gauss::legendre;
 use chainvol_numeric::rounding::UNIT;
 
@@ -82,9 +82,11 @@ impl Metric {
         let [across, up] = match self.coords {
             Coords::Cartesian => return point,
             Coords::Cylindrical => [r, z],
-            Coords::Spherical => [0, 1].map(|shift| r * plain_sin(z * self.radians, shift)),
+            Coords::Spherical => {
+                <[f64; 2]>::from(plain_sin_cos(z * self.radians)).map(|wave| r * wave)
+            }
         };
-        let [sine, cosine] = [0, 1].map(|shift| plain_sin(theta * self.radians, shift));
+        let (sine, cosine) = plain_sin_cos(theta * self.radians);
         [across * cosine, across * sine, up]
     }
 
@@ -125,8 +127,8 @@ impl Metric {
             ],
             (Coords::Spherical, 2) => {
                 let (middle, half) = ((a + w / 2.0) * self.radians, w / 2.0 * self.radians);
-                let mass = 2.0 * plain_sin(middle, 0) * plain_sin(half, 0);
-                let skew = 2.0 * plain_sin(middle, 1) * sine_less_cosine(half) / self.radians;
+                let mass = 2.0 * plain_sin_cos(middle).0 * plain_sin_cos(half).0;
+                let skew = 2.0 * plain_sin_cos(middle).1 * sine_less_cosine(half) / self.radians;
                 [mass, mass * w / 2.0 + skew]
             }
             (_, 1) => [w * self.radians, w * w / 2.0 * self.radians],
@@ -222,7 +224,7 @@ impl Metric {
             Coords::Spherical => [
                 point[0] * point[0],
                 self.radians,
-                plain_sin(point[2] * self.radians, 0) * self.radians,
+                plain_sin_cos(point[2] * self.radians).0 * self.radians,
             ],
         };
         densities[(axis + 1) % 3] * densities[(axis + 2) % 3]
@@ -236,7 +238,7 @@ impl Metric {
         let [round, up] = match self.coords {
             Coords::Cartesian => return norm(normal),
             Coords::Cylindrical => [turned, 1.0],
-            Coords::Spherical => [turned * plain_sin(point[2] * self.radians, 0), turned],
+            Coords::Spherical => [turned * plain_sin_cos(point[2] * self.radians).0, turned],
         };
         norm(&[round * up * normal[0], up * normal[1], round * normal[2]])
     }

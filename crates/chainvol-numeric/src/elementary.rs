@@ -95,14 +95,19 @@ fn small_sin_cos(x: f64) -> (f64, f64) {
     (x + x * odd, 1.0 + even)
 }
 
-/// Returns the sine of `x` plus `shift` quarter turns, for `|x|` up to [`LARGEST_ANGLE`].
+/// Returns the sine and the cosine of `x`, for `|x|` up to [`LARGEST_ANGLE`].
 #[inline(always)]
-pub fn plain_sin(x: f64, shift: u64) -> f64 {
+pub fn plain_sin_cos(x: f64) -> (f64, f64) {
     let rounded = x * FRAC_2_PI + ROUNDER;
-    let (k, quarters) = (rounded - ROUNDER, rounded.to_bits().wrapping_add(shift));
+    let k = rounded - ROUNDER;
     let (sin, cos) = small_sin_cos(x - k * HALF_PI[0] - k * HALF_PI[1] - k * HALF_PI[2]);
-    let value = if quarters & 1 == 0 { sin } else { cos };
-    f64::from_bits(value.to_bits() ^ (quarters & 2) << 62)
+    // An odd number of quarter turns swaps the two, and the second bit of that number gives the sign.
+    let (quarters, sin, cos) = (rounded.to_bits(), sin.to_bits(), cos.to_bits());
+    let swap = (sin ^ cos) & (quarters & 1).wrapping_neg();
+    (
+        f64::from_bits(sin ^ swap ^ (quarters & 2) << 62),
+        f64::from_bits(cos ^ swap ^ (quarters.wrapping_add(1) & 2) << 62),
+    )
 }
 
 /// Rounds a number below `2^51` to an integer, without the call that `round` is on plain x86-64.

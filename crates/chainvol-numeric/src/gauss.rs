@@ -75,7 +75,7 @@ fn rule(points: usize, mix: f64, guess: impl Fn(usize) -> f64) -> Vec<Node> {
 fn node(points: usize, mix: f64, guess: f64) -> Node {
     /// Far below a rounding of the nearest that a node comes to an end, and above the noise.
     const CONVERGED: f64 = 1e-28;
-    let mut x = Compensated::from(guess);
+    let mut x = Compensated::from(rough_root(points, mix, guess));
     let p = loop {
         let p = polynomials(points, x);
         let (top, lower) = (p[points], p[points.saturating_sub(2)]);
@@ -96,9 +96,25 @@ fn node(points: usize, mix: f64, guess: f64) -> Node {
     }
 }
 
+/// Does the first steps of Newton's method in plain `f64`, where they cost a twentieth.
+fn rough_root(points: usize, mix: f64, mut x: f64) -> f64 {
+    for _ in 0..3 {
+        // The last three polynomials, each with its derivative.
+        let mut p = [(0.0, 0.0), (0.0, 0.0), (1.0, 0.0)];
+        for k in 0..points {
+            let (odd, order) = ((2 * k + 1) as f64, k as f64);
+            let value = (odd * x * p[2].0 - order * p[1].0) * (1.0 / (order + 1.0));
+            p = [p[1], p[2], (value, p[1].1 + odd * p[2].0)];
+        }
+        x -= (p[2].0 - mix * p[0].0) / (p[2].1 - mix * p[0].1);
+    }
+    x
+}
+
 /// Returns the Legendre polynomials up to `degree` at `x`, each with its rounded derivative.
 fn polynomials(degree: usize, x: Compensated) -> Vec<(Compensated, f64)> {
-    let mut p = vec![(1.0.into(), 0.0), (x, 1.0)];
+    let mut p = Vec::with_capacity(degree + 2);
+    p.extend([(1.0.into(), 0.0), (x, 1.0)]);
     for k in 1..degree {
         let (odd, order) = ((2 * k + 1) as f64, k as f64);
         let sum = plus(times(times(x, p[k].0), odd), times(p[k - 1].0, -order));

@@ -1,34 +1,55 @@
-//! Zeros along many parallel lines, a line to a lane, by Newton's method in `f64`.
+//! Values, gradients and zeros at many points at once, a point to a lane, in `f64`.
 //!
 //! Points come as a column for each axis. A column of one entry gives that coordinate to every point.
-//! The steps that do not depend on the lines' axis are done once, outside the iteration.
+//! Results go to vectors that the caller keeps, so nothing is allocated once those have grown.
 
 use std::cell::RefCell;
+use std::hint::select_unpredictable as pick;
 
+use chainvol_numeric::elementary::{LARGEST_ANGLE, plain_sin_cos};
 use fearless_simd::{Level, dispatch};
 
-use super::Program;
+use super::{Order, Program};
 use crate::tape::points::operate;
 
-/// Enough to hide the cost of choosing each step, and few enough for registers to stay in the cache.
-const LANES: usize = 32;
+/// Enough lanes to hide the cost of choosing each step, and as many as one instruction takes, for
+/// what is left over.
+const MANY: usize = 32;
+const FEW: usize = 8;
 
-/// Newton's method takes about four steps from the secant. Lines that need more than this are left
-/// to a slower method that keeps a bracket.
-const MAX_STEPS: usize = 12;
+/// Newton's method takes about three steps from its start. One that still leaves its bracket after
+/// this many rounds gives way to halving, and after the most the line is left to a slower method.
+const TRUSTED_ROUNDS: usize = 7;
+const MOST_ROUNDS: usize = 24;
 
-type Lanes = [f64; LANES];
+/// The start counts as a step of this share of the line, so a first step under 2e-9 of it is the last.
+const FIRST_STEP: f64 = 1e-5;
+
+/// After the trusted rounds, a step of this many roundings is put down to the rounding of the values.
+const NOISY: f64 = 32.0;
+
+/// Registers start on a line of the cache, since a vector that straddles two takes twice as long.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Register<const N: usize>([f64; N]);
+
+impl<const N: usize> std::borrow::Borrow<[f64; N]> for Register<N> {
+    #[inline(always)]
+    fn borrow(&self) -> &[f64; N] {
+        &self.0
+    }
+}
+
+struct Registers(Vec<Register<MANY>>, Vec<Register<FEW>>);
 
 thread_local! {
-    static SCRATCH: RefCell<Vec<Lanes>> = const { RefCell::new(Vec::new()) };
+    static SCRATCH: RefCell<Registers> = const { RefCell::new(Registers(Vec::new(), Vec::new())) };
 }
 
-/// The steps that the value and one derivative need.
+/// The steps that the value and one derivative need: those that are the same all along a line, which
+/// are done once, and the others.
 #[derive(Clone, Debug)]
-pub(super) struct Line {
-    steady: Vec<usize>,
-    varying: Vec<usize>,
-}
+pub(super) struct Line([Vec<Order>; 2]);
 
 /// How a function meets some parallel lines, each at most once. There is an entry for each line.
 #[derive(Clone, Debug, Default)]
@@ -37,202 +58,339 @@ pub struct Zeros {
     pub ends: [Vec<f64>; 2],
     /// Where `g <= 0` starts or stops holding; NaN if it does not.
     pub at: Vec<f64>,
-    /// The derivative along the line there, to a few digits.
+    /// The derivative along the line there, to a few digits, or NaN.
     pub slopes: Vec<f64>,
 }
 
+impl Zeros {
+    fn columns(&mut self) -> [&mut Vec<f64>; 4] {
+        let [low, high] = &mut self.ends;
+        [low, high, &mut self.at, &mut self.slopes]
+    }
+}
+
+/// Work on the lanes of one batch of points, which starts at `first`. False ends the work.
+trait Batch {
+    fn run<const N: usize>(&mut self, registers: &mut [Register<N>], first: usize) -> bool;
+}
+
+/// Spare lanes repeat the last point.
 #[inline(always)]
-fn load(registers: &mut [Lanes], columns: &[&[f64]], first: usize) {
-    for (register, column) in registers.iter_mut().zip(columns) {
-        let own = &column[first.min(column.len() - 1)..];
-        match own.first_chunk() {
-            Some(lanes) => *register = *lanes,
-            None => {
-                *register = [own[0]; LANES];
-                register[..own.len()].copy_from_slice(own);
-            }
-        }
+fn lanes<const N: usize>(column: &[f64], first: usize) -> [f64; N] {
+    let last = column.len() - 1;
+    match column[first.min(last)..].first_chunk() {
+        Some(lanes) => *lanes,
+        None if last == 0 => [column[0]; N],
+        None => std::array::from_fn(|lane| column[(first + lane).min(last)]),
     }
 }
 
 #[inline(always)]
-fn any(test: impl Fn(usize) -> bool) -> bool {
-    (0..LANES).fold(false, |any, lane| any | test(lane))
+fn any<const N: usize>(test: impl Fn(usize) -> bool) -> bool {
+    (0..N).fold(false, |any, lane| any | test(lane))
+}
+
+#[inline(always)]
+fn run<const N: usize>(orders: &[Order], registers: &mut [Register<N>]) {
+    for order in orders {
+        if let Some((angle, [sine, cosine])) = order.waves() {
+            let angles = registers[angle].0;
+            if !any::<N>(|lane| angles[lane].abs() > LARGEST_ANGLE) {
+                let mut both = [[0.0; N]; 2];
+                for lane in 0..N {
+                    (both[0][lane], both[1][lane]) = plain_sin_cos(angles[lane]);
+                }
+                [registers[sine].0, registers[cosine].0] = both;
+            } else {
+                registers[sine].0 = angles.map(f64::sin);
+                registers[cosine].0 = angles.map(f64::cos);
+            }
+            continue;
+        }
+        let (earlier, rest) = registers.split_at_mut(order.register);
+        operate(order.step, earlier, &mut rest[0].0);
+    }
+}
+
+/// Does some steps, and keeps some of their results.
+struct Evaluation<'a> {
+    orders: &'a [Order],
+    outputs: &'a [usize],
+    found: &'a mut [Vec<f64>],
+}
+
+impl Batch for Evaluation<'_> {
+    #[inline(always)]
+    fn run<const N: usize>(&mut self, registers: &mut [Register<N>], _: usize) -> bool {
+        run(self.orders, registers);
+        for (column, &output) in self.found.iter_mut().zip(self.outputs) {
+            column.extend_from_slice(&registers[output].0);
+        }
+        true
+    }
+}
+
+/// Newton's method along an axis, inside a bracket.
+struct Search<'a> {
+    line: &'a Line,
+    axis: usize,
+    /// The registers of the value and of the slope.
+    outputs: [usize; 2],
+    ends: [&'a [f64]; 2],
+    found: &'a mut Zeros,
+}
+
+/// Returns where to start between ends with these values and slopes, as a share of the way: at the zero
+/// of the parabola that fits them, moved by a step of Newton's method on the cubic that fits them exactly.
+#[inline(always)]
+fn start([low, high]: [f64; 2], slopes: [f64; 2], length: f64) -> f64 {
+    let scale = 1.0 / (high - low);
+    let chord = pick(high == 0.0, 1.0, -low * scale);
+    let [a, b] = slopes.map(|slope| slope * length * scale);
+    // The cubic is `t - chord + t (1 - t) (bend + twist (1 - 2t))`.
+    let (bend, twist) = (0.5 * (a - b), 0.5 * (a + b) - 1.0);
+    let t = 2.0 * chord / (1.0 + bend + ((1.0 + bend) * (1.0 + bend) - 4.0 * bend * chord).sqrt());
+    let (arch, side) = (t * (1.0 - t), 1.0 - 2.0 * t);
+    let t = t - arch * twist * side / (1.0 + side * bend + twist * (1.0 - 6.0 * arch));
+    pick((t >= 0.0) & (t <= 1.0), t, chord)
+}
+
+/// The search on one line.
+struct Lane {
+    bracket: [f64; 2],
+    x: f64,
+    slope: f64,
+    /// The length of the last step, or -1 once the search is done.
+    last: f64,
+}
+
+impl Lane {
+    /// Takes the value and the slope at `x`, which `is_before` the zero or past it.
+    #[inline(always)]
+    fn stepped(
+        self,
+        value: f64,
+        slope: f64,
+        is_before: bool,
+        tolerance: f64,
+        is_late: bool,
+    ) -> Self {
+        let Self {
+            bracket: [lo, hi],
+            x,
+            last,
+            ..
+        } = self;
+        let is_open = last != -1.0;
+        let (lo, hi) = (pick(is_before, x, lo), pick(is_before, hi, x));
+        // The last term makes an infinite slope a NaN, which never settles.
+        let step = value / slope + 0.0 * slope;
+        let (size, next) = (step.abs(), x - step);
+        // Either the next step would shrink by the square of the factor that this one did, or rounding keeps it from shrinking.
+        let shrink = size / last;
+        let is_done = (size <= pick(is_late, NOISY, 2.0) * tolerance)
+            | ((shrink * shrink * size <= tolerance) & (shrink < 0.01));
+        let held = pick(next < lo, lo, pick(next > hi, hi, next));
+        let is_astray = !is_done & (held != next) & (is_late | (held == x));
+        let is_done = is_done | (is_astray & (hi - lo <= 4.0 * tolerance));
+        Self {
+            bracket: [lo, hi],
+            x: pick(is_open, pick(is_astray, 0.5 * (lo + hi), held), x),
+            slope: pick(is_open, slope, self.slope),
+            last: pick(is_open & !is_done, pick(is_astray, 0.0, size), -1.0),
+        }
+    }
+}
+
+impl Batch for Search<'_> {
+    #[inline(always)]
+    fn run<const N: usize>(&mut self, registers: &mut [Register<N>], first: usize) -> bool {
+        let (mut lo, mut hi) = (
+            lanes::<N>(self.ends[0], first),
+            lanes::<N>(self.ends[1], first),
+        );
+        let tolerances: [f64; N] =
+            std::array::from_fn(|i| 0.5 * f64::EPSILON * pick(hi[i] > -lo[i], hi[i], -lo[i]));
+        let [mut low, mut high, mut x, mut slopes, mut last] = [[0.0; N]; 5];
+        // One loop does every run of steps, so that their code is inlined once.
+        for round in 0.. {
+            registers[self.axis].0 = match round {
+                1 => lo,
+                2 => hi,
+                _ => x,
+            };
+            run(&self.line.0[round.min(1)], registers);
+            let (f, g) = (&registers[self.outputs[0]].0, &registers[self.outputs[1]].0);
+            match round {
+                0 => continue,
+                1 => {
+                    (low, slopes) = (*f, *g);
+                    continue;
+                }
+                2 if any::<N>(|i| (low[i] - f[i]).is_nan()) => return false,
+                2 => {
+                    high = *f;
+                    for i in 0..N {
+                        let (crosses, length) =
+                            ((low[i] <= 0.0) != (high[i] <= 0.0), hi[i] - lo[i]);
+                        let t = start([low[i], high[i]], [slopes[i], g[i]], length);
+                        x[i] = if crosses { lo[i] + t * length } else { lo[i] };
+                        last[i] = if crosses { FIRST_STEP * length } else { -1.0 };
+                    }
+                }
+                MOST_ROUNDS.. => return false,
+                _ => {
+                    for i in 0..N {
+                        let lane = Lane {
+                            bracket: [lo[i], hi[i]],
+                            x: x[i],
+                            slope: slopes[i],
+                            last: last[i],
+                        };
+                        let is_before = (f[i] <= 0.0) == (low[i] <= 0.0);
+                        Lane {
+                            bracket: [lo[i], hi[i]],
+                            x: x[i],
+                            slope: slopes[i],
+                            last: last[i],
+                        } = lane.stepped(
+                            f[i],
+                            g[i],
+                            is_before,
+                            tolerances[i],
+                            round > TRUSTED_ROUNDS,
+                        );
+                    }
+                }
+            }
+            if !any::<N>(|i| last[i] != -1.0) {
+                break;
+            }
+        }
+        for i in 0..N {
+            let crosses = (low[i] <= 0.0) != (high[i] <= 0.0);
+            (x[i], slopes[i]) = (
+                pick(crosses, x[i], f64::NAN),
+                pick(crosses, slopes[i], f64::NAN),
+            );
+        }
+        for (column, lanes) in self
+            .found
+            .columns()
+            .into_iter()
+            .zip([&low, &high, &x, &slopes])
+        {
+            column.extend_from_slice(lanes);
+        }
+        true
+    }
 }
 
 impl Program {
     pub(super) fn line(&self, axis: usize) -> Line {
-        let mut needed = vec![false; self.steps.len()];
-        (needed[self.outputs[0]], needed[self.outputs[1 + axis]]) = (true, true);
-        for register in (0..self.steps.len()).rev() {
-            for operand in self.steps[register].operands() {
-                needed[operand] |= needed[register];
-            }
-        }
-        let (varying, steady) = (self.dimension..self.steps.len())
-            .filter(|&register| needed[register] && self.reads[register] != 0)
-            .partition(|&register| self.reads[register] >> axis & 1 == 1);
-        Line { steady, varying }
+        let outputs = [self.outputs[0], self.outputs[1 + axis]];
+        let varies = |register: usize| self.reads[register] >> axis & 1 == 1;
+        let (varying, steady) =
+            (self.orders(&outputs).into_iter()).partition(|order| varies(order.register));
+        Line([steady, varying])
     }
 
-    /// Lends registers in which the constants are set.
-    fn with_lanes<T>(&self, work: impl FnOnce(&mut [Lanes]) -> T) -> T {
-        SCRATCH.with_borrow_mut(|registers| {
-            registers.resize(registers.len().max(self.steps.len()), [0.0; LANES]);
-            for register in (0..self.steps.len()).filter(|&at| self.reads[at] == 0) {
-                registers[register] = [self.values[register]; LANES];
+    /// Runs the batches of `N` points that start in a range.
+    #[inline(never)]
+    fn in_batches<const N: usize>(
+        &self,
+        registers: &mut Vec<Register<N>>,
+        columns: &[&[f64]],
+        points: std::ops::Range<usize>,
+        batch: &mut impl Batch,
+    ) -> bool {
+        if registers.len() < self.registers() {
+            registers.resize(self.registers(), Register([0.0; N]));
+        }
+        dispatch!(Level::new(), _ => {
+            for &register in &self.constants {
+                registers[register].0 = [self.values[register]; N];
             }
-            work(registers)
+            for first in points.step_by(N) {
+                for (register, column) in registers.iter_mut().zip(columns) {
+                    register.0 = lanes(column, first);
+                }
+                if !batch.run(registers, first) {
+                    return false;
+                }
+            }
+            true
         })
     }
 
-    #[inline(always)]
-    fn run(&self, steps: &[usize], registers: &mut [Lanes]) {
-        for &register in steps {
-            let (earlier, rest) = registers.split_at_mut(register);
-            operate(self.steps[register], earlier, &mut rest[0]);
-        }
+    fn over(&self, columns: &[&[f64]], count: usize, batch: &mut impl Batch) -> bool {
+        let whole = (count + MANY - FEW - 1) / MANY * MANY;
+        SCRATCH.with_borrow_mut(|Registers(many, few)| {
+            (whole == 0 || self.in_batches(many, columns, 0..whole, batch))
+                && (whole >= count || self.in_batches(few, columns, whole..count, batch))
+        })
     }
 
-    /// Returns a column for each partial derivative at `count` points.
-    ///
-    /// # Panics
-    /// Unless the program was compiled [with its gradient](Self::with_gradient).
-    pub fn gradients(&self, columns: &[&[f64]], count: usize) -> Vec<Vec<f64>> {
-        let steps = Vec::from_iter(self.varying.iter().map(|&(register, _)| register));
-        let mut found = Vec::from_iter((0..self.dimension).map(|_| Vec::with_capacity(count)));
-        self.with_lanes(|registers| {
-            dispatch!(Level::new(), _ => {
-                for first in (0..count).step_by(LANES) {
-                    load(registers, columns, first);
-                    self.run(&steps, registers);
-                    for (column, &output) in found.iter_mut().zip(&self.outputs[1..]) {
-                        column.extend_from_slice(&registers[output][..LANES.min(count - first)]);
-                    }
-                }
-            });
-        });
-        found
+    fn evaluate(&self, columns: &[&[f64]], count: usize, mut evaluation: Evaluation) {
+        evaluation.found.iter_mut().for_each(Vec::clear);
+        self.over(columns, count, &mut evaluation);
+        (evaluation.found.iter_mut()).for_each(|column| column.truncate(count));
     }
 
-    /// Finds the zeros on `count` lines along `axis`, each of which has at most one between `ends`.
-    /// Returns `None` if a value is missing, or the method does not settle.
+    /// Finds the first output at `count` points.
+    pub fn values(&self, columns: &[&[f64]], count: usize, found: &mut Vec<f64>) {
+        let (orders, outputs, found) =
+            (&self.for_value, &self.outputs, std::slice::from_mut(found));
+        self.evaluate(
+            columns,
+            count,
+            Evaluation {
+                orders,
+                outputs,
+                found,
+            },
+        );
+    }
+
+    /// Finds a column for each partial derivative at `count` points, if the program was compiled
+    /// [with its gradient](Self::with_gradient).
+    pub fn gradients(&self, columns: &[&[f64]], count: usize, found: &mut Vec<Vec<f64>>) {
+        found.resize_with(self.outputs.len() - 1, Vec::new);
+        let (orders, outputs) = (&self.for_all, &self.outputs[1..]);
+        self.evaluate(
+            columns,
+            count,
+            Evaluation {
+                orders,
+                outputs,
+                found,
+            },
+        );
+    }
+
+    /// Finds the zeros on `count` lines along `axis`, each of which has at most one between its `ends`.
+    /// Returns false if a value is missing, or the method does not settle.
     ///
     /// # Panics
     /// Unless the program was compiled [with its gradient](Self::with_gradient).
     pub fn zeros(
         &self,
         axis: usize,
-        ends: [f64; 2],
-        columns: &[&[f64]],
-        count: usize,
-    ) -> Option<Zeros> {
-        self.zeros_between(axis, [&ends[..1], &ends[1..]], columns, count)
-    }
-
-    /// As [`zeros`](Self::zeros), with a column for each end too.
-    pub fn zeros_between(
-        &self,
-        axis: usize,
         ends: [&[f64]; 2],
         columns: &[&[f64]],
         count: usize,
-    ) -> Option<Zeros> {
-        self.with_lanes(|registers| {
-            dispatch!(Level::new(), _ => self.search(axis, ends, columns, count, registers))
-        })
-    }
-
-    #[inline(always)]
-    fn search(
-        &self,
-        axis: usize,
-        ends: [&[f64]; 2],
-        columns: &[&[f64]],
-        count: usize,
-        registers: &mut [Lanes],
-    ) -> Option<Zeros> {
-        let (line, value, slope) = (&self.lines[axis], self.outputs[0], self.outputs[1 + axis]);
-        let mut found = [(); 4].map(|()| Vec::with_capacity(count + LANES));
-        for first in (0..count).step_by(LANES) {
-            load(registers, columns, first);
-            let mut sides = [[0.0; LANES]; 2];
-            load(&mut sides, &ends, first);
-            let [lo, hi] = &sides;
-            // `last` is the length of a lane's last step, or -1 once the lane is done.
-            let [mut low, mut high, mut x, mut slopes, mut last] = [[0.0; LANES]; 5];
-            // One loop does every run of steps, so that their code is inlined once.
-            for round in 0.. {
-                match round {
-                    1 => registers[axis] = *lo,
-                    2 => registers[axis] = *hi,
-                    _ => registers[axis] = x,
-                }
-                self.run([&line.steady, &line.varying][round.min(1)], registers);
-                let (f, g) = (&registers[value], &registers[slope]);
-                match round {
-                    0 => continue,
-                    1 => {
-                        (low, slopes) = (*f, *g);
-                        continue;
-                    }
-                    2 => {
-                        high = *f;
-                        if any(|i| (low[i] - high[i]).is_nan()) {
-                            return None;
-                        }
-                        for i in 0..LANES {
-                            let (lo, hi) = (lo[i], hi[i]);
-                            let crosses = (low[i] <= 0.0) != (high[i] <= 0.0);
-                            // The cubic that has the inverse function's slopes at both ends, if it is tame.
-                            let (t, chord) =
-                                (low[i] / (low[i] - high[i]), (high[i] - low[i]) / (hi - lo));
-                            let (a, b) = (chord / slopes[i] - 1.0, chord / g[i] - 1.0);
-                            let bend = t * (1.0 - t) * (a * (1.0 - t) - b * t);
-                            let t = if (a.abs() < 1.0) & (b.abs() < 1.0) {
-                                t + bend
-                            } else {
-                                t
-                            };
-                            x[i] = if crosses { lo + t * (hi - lo) } else { lo };
-                            last[i] = if crosses { 0.0 } else { -1.0 };
-                        }
-                    }
-                    MAX_STEPS.. => return None,
-                    _ => {
-                        for i in 0..LANES {
-                            let (lo, hi) = (lo[i], hi[i]);
-                            let tolerance = 0.5 * f64::EPSILON * if hi > -lo { hi } else { -lo };
-                            // The last term makes an infinite slope a NaN, which never settles.
-                            let step = f[i] / g[i] + 0.0 * g[i];
-                            let (size, open) = (step.abs(), last[i] != -1.0);
-                            // The next step would shrink by more than this one did.
-                            let done = (size <= 2.0 * tolerance)
-                                | ((size * size <= tolerance * last[i]) & (size < 0.01 * last[i]));
-                            let next = x[i] - step;
-                            let next = if next < lo { lo } else { next };
-                            let next = if next > hi { hi } else { next };
-                            x[i] = if open { next } else { x[i] };
-                            slopes[i] = if open { g[i] } else { slopes[i] };
-                            last[i] = if open & !done { size } else { -1.0 };
-                        }
-                    }
-                }
-                if !any(|i| last[i] != -1.0) {
-                    break;
-                }
-            }
-            for i in 0..LANES {
-                let crosses = (low[i] <= 0.0) != (high[i] <= 0.0);
-                x[i] = if crosses { x[i] } else { f64::NAN };
-            }
-            for (column, lanes) in found.iter_mut().zip([&low, &high, &x, &slopes]) {
-                column.extend_from_slice(lanes);
-            }
-        }
-        found.iter_mut().for_each(|column| column.truncate(count));
-        let [low, high, at, slopes] = found;
-        let ends = [low, high];
-        Some(Zeros { ends, at, slopes })
+        found: &mut Zeros,
+    ) -> bool {
+        found.columns().into_iter().for_each(Vec::clear);
+        let mut search = Search {
+            line: &self.lines[axis],
+            axis,
+            outputs: [self.outputs[0], self.outputs[1 + axis]],
+            ends,
+            found,
+        };
+        let settled = self.over(columns, count, &mut search);
+        (found.columns().into_iter()).for_each(|column| column.truncate(count));
+        settled
     }
 }

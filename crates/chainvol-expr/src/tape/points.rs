@@ -3,9 +3,10 @@
 //! Layout: a register holds one value for each of `N` points, so each step is a short loop that
 //! the compiler vectorises. A point's result has the same bits in a batch as alone.
 
+use std::borrow::Borrow;
 use std::cell::RefCell;
 
-use chainvol_numeric::elementary::{LARGEST_ANGLE, LARGEST_EXPONENT, plain_exp, plain_sin};
+use chainvol_numeric::elementary::{LARGEST_ANGLE, LARGEST_EXPONENT, plain_exp, plain_sin_cos};
 use fearless_simd::{Level, dispatch};
 
 use super::{Step, Tape};
@@ -93,7 +94,7 @@ fn sin<const N: usize>(a: &[f64; N]) -> [f64; N] {
         a,
         LARGEST_ANGLE,
         #[inline(always)]
-        |a| plain_sin(a, 0),
+        |a| plain_sin_cos(a).0,
         f64::sin,
     )
 }
@@ -104,7 +105,7 @@ fn cos<const N: usize>(a: &[f64; N]) -> [f64; N] {
         a,
         LARGEST_ANGLE,
         #[inline(always)]
-        |a| plain_sin(a, 1),
+        |a| plain_sin_cos(a).1,
         f64::cos,
     )
 }
@@ -122,13 +123,17 @@ fn pow(base: f64, exponent: f64) -> f64 {
 
 /// Does a step that is not a variable or a constant.
 #[inline(always)]
-pub(crate) fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &mut [f64; N]) {
+pub(crate) fn operate<const N: usize>(
+    step: Step,
+    registers: &[impl Borrow<[f64; N]>],
+    out: &mut [f64; N],
+) {
     match step {
         Step::Variable(_) | Step::Constant(_) => unreachable!("inputs are loaded, not computed"),
-        Step::Power(a, 2) => *out = map(&registers[a], |a| a * a),
-        Step::Power(a, power) => *out = powi(&registers[a], power),
+        Step::Power(a, 2) => *out = map(registers[a].borrow(), |a| a * a),
+        Step::Power(a, power) => *out = powi(registers[a].borrow(), power),
         Step::Unary(operation, a) => {
-            let a = &registers[a];
+            let a = registers[a].borrow();
             match operation {
                 Unary::Neg => *out = map(a, |a| -a),
                 Unary::Strict => *out = map(a, |a| if a == 0.0 { f64::MIN_POSITIVE } else { a }),
@@ -144,7 +149,7 @@ pub(crate) fn operate<const N: usize>(step: Step, registers: &[[f64; N]], out: &
             }
         }
         Step::Binary(operation, a, b) => {
-            let (a, b) = (&registers[a], &registers[b]);
+            let (a, b) = (registers[a].borrow(), registers[b].borrow());
             *out = match operation {
                 Binary::Add => zip(a, b, |a, b| a + b),
                 Binary::Sub => zip(a, b, |a, b| a - b),

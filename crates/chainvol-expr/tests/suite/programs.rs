@@ -1,6 +1,6 @@
 //! Programs: their complex enclosures and their rounding against MPFR, their derivatives against tapes.
 
-use chainvol_expr::{Evaluator, Expression, Interval, Program, Variables};
+use chainvol_expr::{Evaluator, Expression, Families, Interval, Program, Variables, Zeros};
 use proptest::prelude::*;
 use rug::Float;
 
@@ -148,11 +148,34 @@ proptest! {
     }
 
     #[test]
+    fn quick_intervals_contain_the_true_values(x in coordinates(), y in coordinates(), turns in 0..100_000) {
+        let far = f64::from(turns) * std::f64::consts::FRAC_PI_2;
+        for (x, width) in [(x.0, x.1), (far, 0.0), (far - x.1, 3.0 * x.1)] {
+            let boxes = [[x, x + width], [x, x]].map(|[lo, hi]| [Interval::new(lo, hi), Interval::new(y.0, y.0 + y.1)]);
+            for (text, function) in FUNCTIONS.into_iter().filter(|(text, _)| !text.contains("cbrt")) {
+                let mut ranges = [[Interval::ENTIRE; 2]];
+                if !program(text).enclose([&boxes[0], &boxes[1]], &mut ranges) {
+                    continue;
+                }
+                for (range, share) in [(0, 0.0), (0, 0.37), (0, 1.0), (1, 0.0)] {
+                    let truth = function(&Complex::of(x + share * width, 0.0), &Complex::of(y.0, 0.0)).0;
+                    let Interval { lo, hi } = ranges[0][range];
+                    // The complex formulas are good to some 190 bits, and have no value at a zero base.
+                    let slack = (truth.clone().abs() + 1u32) * 1e-50;
+                    prop_assert!(truth.is_nan() || (truth.clone() + &slack >= lo && truth - slack <= hi), "{} at {}", text, x);
+                }
+            }
+        }
+    }
+
+    #[test]
     fn derivatives_agree_with_those_of_a_tape(x in 0.1..1.4, y in 0.1..1.4) {
         for (text, _) in FUNCTIONS {
             let mut expected = [0.0; 2];
             tape(text, 2).gradient(&[x, y], &mut expected);
-            for (found, expected) in program(text).gradients(&[&[x], &[y]], 1).iter().zip(expected) {
+            let mut found = Vec::new();
+            program(text).gradients(&[&[x], &[y]], 1, &mut found);
+            for (found, expected) in found.iter().zip(expected) {
                 prop_assert!((found[0] - expected).abs() <= 1e-13 * expected.abs(), "{}", text);
             }
         }
@@ -162,9 +185,8 @@ proptest! {
 #[test]
 fn zeros_are_found_on_the_lines_that_have_them() {
     let across = Vec::from_iter((0..45).map(|step| f64::from(step) / 50.0));
-    let found = program("x^2 + y^2 - 1")
-        .zeros(1, [0.625, 2.0], &[&across, &[0.0]], 45)
-        .unwrap();
+    let (mut found, ends): (_, [&[f64]; 2]) = (Zeros::default(), [&[0.625], &[2.0]]);
+    assert!(program("x^2 + y^2 - 1").zeros(1, ends, &[&across, &[0.0]], 45, &mut found));
     for (x, at) in across.iter().zip(found.at) {
         let height = (1.0 - x * x).sqrt();
         assert!(
@@ -189,4 +211,39 @@ fn a_narrow_feature_counts_with_its_whole_height_until_the_box_resolves_it() {
     assert!(whole.axes == 1 && (0.001..0.0011).contains(&whole.amplitudes[0]));
     assert!(rough(0.5, 1.0).amplitudes[0] < 1e-100);
     assert_eq!(rough(0.29, 0.31).axes, 0);
+}
+
+#[test]
+fn a_zero_is_found_where_the_function_is_monotone_only_near_it() {
+    let (mut found, ends): (_, [&[f64]; 2]) = (Zeros::default(), [&[-1.0], &[6.0]]);
+    let heights = Vec::from_iter((1..40).map(|step| 0.1 * f64::from(step)));
+    let wavy = program("(y - x) (2 + sin(5y))");
+    assert!(wavy.zeros(1, ends, &[&heights, &[0.0]], heights.len(), &mut found));
+    assert!((heights.iter().zip(found.at)).all(|(x, at)| (at - x).abs() < 1e-14));
+}
+
+#[test]
+fn slopes_near_the_zeros_leave_out_the_rest_of_the_box() {
+    let (circle, mut slopes) = (program("x^2 + y^2 - 1"), [Interval::ENTIRE; 2]);
+    let across = Interval::new(-0.4, 0.4);
+    assert_eq!(
+        circle.near_zeros(&[across, Interval::new(-0.5, 1.5)], &mut slopes),
+        Some(true)
+    );
+    assert!(slopes[1].lo > 0.9 && slopes[1].contains(2.0) && slopes[0].contains(0.79));
+    assert_eq!(
+        circle.near_zeros(&[across, across], &mut slopes),
+        Some(false)
+    );
+}
+
+#[test]
+fn families_give_each_point_the_least_of_its_tapes() {
+    let texts = ["x - 3y", "x^2 + 5", "x - 7y", "sqrt(x)"];
+    let tapes = texts.map(|text| tape(text, 2));
+    let (families, mut least) = (Families::new(&tapes), [9.0; 3]);
+    let mut pairs = [(0, 0), (1, 0), (3, 2), (2, 0), (1, 1), (0, 2)];
+    families.lower(&[1.0, 1.0, 1.0, 2.0, -1.0, 0.0], &mut pairs, &mut least);
+    assert!(least[..2] == [-6.0, 6.0] && least[2].is_nan());
+    assert_eq!(families.mean_size(), 4.0 / 3.0);
 }

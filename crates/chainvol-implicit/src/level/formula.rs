@@ -123,11 +123,10 @@ impl Formula {
     /// Says whether the function is surely negative in all of a cell, or surely positive, if a glance
     /// shows it.
     pub(super) fn plain_sign(&self, cell: &Cell) -> Option<bool> {
-        let (sides, mut range) = (cell.sides(), [Interval::ENTIRE]);
-        let bounded = self
-            .program()?
-            .with_boxes(|boxes| boxes(&sides[..cell.dimension], &mut range));
-        (bounded && !range[0].contains(0.0)).then_some(range[0].hi < 0.0)
+        let mut ranges = [[Interval::ENTIRE; 2]];
+        let bounded = self.program()?.enclose([&cell.sides(); 2], &mut ranges);
+        let [[range, _]] = ranges;
+        (bounded && !range.contains(0.0)).then_some(range.hi < 0.0)
     }
 
     /// Returns the range of that image.
@@ -184,8 +183,13 @@ impl Level for Formula {
     /// The range and the slopes are proven. Where the function has no value, they are those of its
     /// continuation.
     fn enclose(&self, cell: &Cell) -> Result<Enclosure> {
-        let quick = |program: &Program| program.with_boxes(|boxes| enclosure(cell, boxes));
-        if let Some(found) = self.program().and_then(quick).filter(is_clear_cut) {
+        let quick =
+            |program: &Program| enclosure(cell, |boxes, outputs| program.enclose(boxes, outputs));
+        if let Some(found) = self
+            .program()
+            .and_then(quick)
+            .filter(|found| is_clear_cut(found, cell.dimension))
+        {
             return Ok(found);
         }
         let defined = self.image(cell).defined;
@@ -194,11 +198,14 @@ impl Level for Formula {
         } else {
             self.own.continued()
         };
-        let found = enclosure(cell, &mut |sides, outputs| {
-            outputs[0] = match &mut outputs[1..] {
-                [] => tape.interval(sides).values,
-                slopes => tape.interval_gradient(sides, slopes).values,
+        let found = enclosure(cell, |boxes, outputs| {
+            let mut slopes = [Interval::default(); MAX_DIMENSION];
+            let first = match &mut slopes[..outputs.len() - 1] {
+                [] => tape.interval(boxes[0]),
+                slopes => tape.interval_gradient(boxes[0], slopes),
             };
+            outputs[0] = [first.values, tape.interval(boxes[1]).values];
+            (outputs[1..].iter_mut().zip(slopes)).for_each(|(output, slope)| output[0] = slope);
             true
         });
         Ok(Enclosure {
@@ -210,31 +217,28 @@ impl Level for Formula {
 
 /// Says whether intervals that keep their exact ends would tell no more: they would if the function may
 /// just touch zero, or a slope may be exactly zero.
-fn is_clear_cut(found: &Enclosure) -> bool {
+fn is_clear_cut(found: &Enclosure, dimension: usize) -> bool {
     let Interval { lo, hi } = found.range;
     let margin = 1e-13 * (hi - lo) + 4.0 * found.blur;
     lo.abs() > margin
         && hi.abs() > margin
-        && !(found.slope.iter()).any(|slope| slope.lo < slope.hi && slope.is_zero())
+        && !(found.slope[..dimension].iter()).any(|slope| slope.lo < slope.hi && slope.is_zero())
 }
 
 /// Intersects three ranges: the plain one, the mean value form, and that between the two faces where the
-/// function is least and greatest along the axes in which it is monotone. `boxes` encloses the value and
-/// the slopes over a box, as far as it is given room, and says whether it could.
+/// function is least and greatest along the axes in which it is monotone. `enclose` gives the values over
+/// two boxes, and the slopes over the first if there is room, and says whether it could.
+#[inline]
 fn enclosure(
     cell: &Cell,
-    boxes: &mut dyn FnMut(&[Interval], &mut [Interval]) -> bool,
+    enclose: impl Fn([&[Interval]; 2], &mut [[Interval; 2]]) -> bool,
 ) -> Option<Enclosure> {
-    let (n, mut sides) = (cell.dimension, cell.sides());
-    let mut outputs = [Interval::default(); 1 + MAX_DIMENSION];
-    boxes(&sides[..n], &mut outputs[..=n]).then_some(())?;
-    let [range, slope @ ..] = outputs;
-    let mut range_over = |side: &dyn Fn(usize) -> [f64; 2]| {
-        (0..n).for_each(|axis| [sides[axis].lo, sides[axis].hi] = side(axis));
-        let mut range = [Interval::ENTIRE];
-        boxes(&sides[..n], &mut range).then_some(range[0])
-    };
-    let centre = range_over(&|axis| [cell.along(axis, 0.5); 2])?;
+    let (n, mut boxes) = (cell.dimension, [cell.sides(); 2]);
+    let point = |x: f64| Interval { lo: x, hi: x };
+    (0..n).for_each(|axis| boxes[1][axis] = point(cell.along(axis, 0.5)));
+    let mut outputs = [[Interval::default(); 2]; 1 + MAX_DIMENSION];
+    enclose([&boxes[0][..n], &boxes[1][..n]], &mut outputs[..=n]).then_some(())?;
+    let ([range, centre], slope) = (outputs[0], std::array::from_fn(|axis| outputs[1 + axis][0]));
     let rounding = Enclosure::rounding(&slope, cell);
     let blur = match centre.half_width().is_finite() {
         true => 2.0 * (centre.half_width() + rounding),
@@ -255,25 +259,16 @@ fn enclosure(
     }
     let is_monotone = |axis: usize| !slope[axis].contains(0.0);
     if found.range.contains(0.0) && (0..n).any(|axis| is_monotone(axis) && cell.width(axis) > 0.0) {
-        let mut extreme = |greatest: bool| {
-            range_over(&|axis| match is_monotone(axis) {
-                true if (slope[axis].lo > 0.0) == greatest => [cell.hi[axis]; 2],
-                true => [cell.lo[axis]; 2],
-                false => [cell.lo[axis], cell.hi[axis]],
-            })
-        };
-        // The centre's own sign already shows that one end of the range is past zero.
-        let lo = if centre.hi < -blur - 1e-3 * range.half_width() {
-            range.lo
-        } else {
-            extreme(false)?.lo
-        };
-        let hi = if centre.lo > blur + 1e-3 * range.half_width() {
-            range.hi
-        } else {
-            extreme(true)?.hi
-        };
-        found.narrow(Interval::new(lo, hi));
+        for axis in 0..n {
+            let (lo, hi) = (point(cell.lo[axis]), point(cell.hi[axis]));
+            [boxes[0][axis], boxes[1][axis]] = match is_monotone(axis) {
+                true if slope[axis].lo > 0.0 => [lo, hi],
+                true => [hi, lo],
+                false => [boxes[0][axis]; 2],
+            };
+        }
+        enclose([&boxes[0][..n], &boxes[1][..n]], &mut outputs[..1]).then_some(())?;
+        found.narrow(Interval::new(outputs[0][0].lo, outputs[0][1].hi));
     }
     Some(found)
 }

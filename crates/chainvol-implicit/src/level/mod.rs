@@ -2,6 +2,7 @@
 //! - `function` says what one must do, and `enclosure` what it knows of a cell. `formula` is one that
 //!   was typed, `sampled` one that the caller supplied. `domain` says where one may have no value.
 //! - `shape` joins them by `logic`. Its part in one cell is a `piece`, which `creases` makes smooth.
+//! - `union` is the whole condition as one function, for the methods that only sample it.
 //! - `zeros` moves points onto a manifold.
 
 mod creases;
@@ -14,6 +15,7 @@ mod logic;
 mod piece;
 mod sampled;
 mod shape;
+mod union;
 mod zeros;
 
 pub(crate) use creases::{branch_in, smooth_pieces};

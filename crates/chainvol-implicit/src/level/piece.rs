@@ -1,5 +1,7 @@
 //! The part of a body in one cell, described by smooth functions alone.
 
+use chainvol_expr::Program;
+
 use super::enclosure::Enclosure;
 use super::formula::Formula;
 use super::function::Level;
@@ -14,6 +16,13 @@ pub(crate) struct Sheet<'a> {
     pub enclosure: Enclosure,
     /// The branch of an expression that holds in the piece, where creases may still be found.
     pub branch: Option<&'a Formula>,
+}
+
+impl<'a> Sheet<'a> {
+    /// Returns the function with its gradient, if it is a smooth expression.
+    pub(crate) fn program(&self) -> Option<&'a Program> {
+        self.level.formula()?.program()
+    }
 }
 
 /// The points of `cell` where the equations are zero, the seams are at most zero, and `logic`

@@ -11,6 +11,7 @@ use super::integrand::Integrand;
 use super::logic::Logic;
 use super::piece::{Piece, Sheet};
 use super::sampled::Sampled;
+use super::union::Union;
 use crate::model::body::{Body, Source};
 use crate::model::cell::Cell;
 use crate::model::error::{ImplicitError, Result};
@@ -50,9 +51,7 @@ pub(crate) struct Shape<'a> {
     sides: Vec<Defining<'a>>,
     logic: Logic,
     /// One function that is at most zero where `logic` holds, unless the only side is that.
-    region: Option<Formula>,
-    /// The terms of `region`, if it is a union.
-    members: Vec<Formula>,
+    region: Option<Union>,
     domain: Option<Arc<Domain>>,
     pub integrand: Option<Integrand<'a>>,
 }
@@ -65,7 +64,6 @@ impl<'a> Shape<'a> {
             sides: Vec::new(),
             logic: Logic::Test(0),
             region: None,
-            members: Vec::new(),
             domain: None,
             integrand: Integrand::of(body, options)?,
         };
@@ -80,11 +78,13 @@ impl<'a> Shape<'a> {
                     shape.sides.push(typed(side));
                     shape.sides.len() - 1
                 });
-                let level = condition.level();
-                shape.region = level.as_ref().map(formula);
-                if let Some((Extremum::Min, terms)) = level.and_then(|level| level.outermost()) {
-                    shape.members = terms.iter().map(formula).collect();
-                }
+                shape.region = condition.level().map(|level| {
+                    let members = match level.outermost() {
+                        Some((Extremum::Min, terms)) => terms.iter().map(formula).collect(),
+                        _ => Vec::new(),
+                    };
+                    Union::new(formula(&level), members, bounds)
+                });
                 shape.domain = Some(domain);
             }
             Source::Function(function) => shape.sides.push(supplied(&**function)),
@@ -116,12 +116,21 @@ impl<'a> Shape<'a> {
 
     /// Returns the work of evaluating the whole condition at a point.
     pub(crate) fn cost(&self) -> f64 {
+        self.cost_with(Union::cost)
+    }
+
+    /// As [`Self::cost`], where every member of a union is evaluated.
+    pub(crate) fn full_cost(&self) -> f64 {
+        self.cost_with(|region| region.whole.cost())
+    }
+
+    fn cost_with(&self, region: fn(&Union) -> f64) -> f64 {
         let equations = self.equations.iter().map(|equation| match equation {
             Defining::Typed(formula) => formula.cost(),
             Defining::Supplied(_) => 1.0,
         });
         equations
-            .chain(self.region.as_ref().map(Formula::cost))
+            .chain(self.region.as_ref().map(region))
             .sum::<f64>()
             .max(1.0)
     }
@@ -138,15 +147,26 @@ impl<'a> Shape<'a> {
 
     /// Returns the functions of the bodies that this one is the union of, if it was written as one.
     pub(crate) fn members(&self) -> impl ExactSizeIterator<Item = &dyn Level> {
-        self.members.iter().map(|member| member as &dyn Level)
+        let members = self
+            .region
+            .as_ref()
+            .map_or(&[][..], |region| &region.members);
+        members.iter().map(|member| member as &dyn Level)
     }
 
     /// Returns one function that is at most zero just where the inequalities hold, if there are any.
+    /// It may jump where it is far from zero.
     pub(crate) fn level(&self) -> Option<&dyn Level> {
         match &self.region {
             Some(region) => Some(region),
             None => self.sides.first().map(Defining::level),
         }
+    }
+
+    /// As [`Self::level`], for a method that interpolates: it does not jump.
+    pub(crate) fn continuous_level(&self) -> Option<&dyn Level> {
+        let level = self.level()?;
+        Some(level.formula().map_or(level, |formula| formula))
     }
 
     /// Returns how the sides are joined.

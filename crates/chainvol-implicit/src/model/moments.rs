@@ -1,5 +1,7 @@
 //! Sums of mass and of its first and second moments.
 
+use std::iter::repeat_n;
+
 use chainvol_numeric::Compensated;
 use chainvol_numeric::dense::long_dot;
 use serde::{Deserialize, Serialize};
@@ -72,36 +74,42 @@ impl Moments {
 
     /// Adds masses on lines along `axis`. The lines' other coordinates come as a column for each axis,
     /// or as one entry for all. `along` has each line's integrals of 1, `t` and `t^2`, where `t` runs
-    /// along it from the origin.
-    pub(crate) fn add_lines(&mut self, axis: usize, columns: &[&[f64]], along: &[Vec<f64>; 3]) {
+    /// along it from the origin. The second moments are left out unless the `inertia` is wanted.
+    pub(crate) fn add_lines(
+        &mut self,
+        axis: usize,
+        columns: &[&[f64]],
+        along: [&[f64]; 3],
+        inertia: bool,
+        spare: &mut Vec<f64>,
+    ) {
         let (n, count) = (self.dimension, along[0].len());
         let (origin, rest) = self.words.split_at_mut(n);
         let (first, second) = rest.split_at_mut(n);
         // A row of arms for each axis; that of `axis` holds ones.
-        let mut arms = Vec::with_capacity((n + 1) * count);
-        for (other, (column, origin)) in columns.iter().zip(origin).enumerate() {
+        spare.clear();
+        for (other, (column, &origin)) in columns.iter().zip(&*origin).enumerate() {
             match column {
-                _ if other == axis => arms.resize(arms.len() + count, 1.0),
-                [only] => arms.resize(arms.len() + count, only - *origin),
-                _ => arms.extend(column.iter().map(|x| x - *origin)),
+                _ if other == axis => spare.extend(repeat_n(1.0, count)),
+                [only] => spare.extend(repeat_n(only - origin, count)),
+                _ => spare.extend(column.iter().map(move |x| x - origin)),
             }
         }
-        arms.resize((n + 1) * count, 0.0);
-        let (arms, weighted) = arms.split_at_mut(n * count);
+        spare.extend(repeat_n(0.0, if inertia { count } else { 0 }));
+        let (arms, weighted) = spare.split_at_mut(n * count);
         let arm = |other: usize| &arms[other * count..][..count];
-        self.mass.add(long_dot(&along[0], arm(axis)));
-        first[axis] += long_dot(&along[1], arm(axis));
-        second[triangle(axis, axis)] += long_dot(&along[2], arm(axis));
-        for row in (0..n).filter(|&row| row != axis) {
-            let terms = along[0].iter().zip(arm(row));
-            weighted
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(out, (mass, arm))| *out = mass * arm);
-            first[row] += long_dot(weighted, arm(axis));
-            second[triangle(row, axis)] += long_dot(&along[1], arm(row));
-            for column in (0..=row).filter(|&column| column != axis) {
-                second[triangle(row, column)] += long_dot(weighted, arm(column));
+        self.mass.add(long_dot(along[0], arm(axis)));
+        for (row, first) in first.iter_mut().enumerate() {
+            *first += long_dot(along[usize::from(row == axis)], arm(row));
+        }
+        for row in (0..n).filter(|_| inertia) {
+            second[triangle(row, axis)] += long_dot(along[1 + usize::from(row == axis)], arm(row));
+            if row != axis {
+                let terms = along[0].iter().zip(arm(row));
+                (weighted.iter_mut().zip(terms)).for_each(|(out, (mass, arm))| *out = mass * arm);
+                for column in (0..=row).filter(|&column| column != axis) {
+                    second[triangle(row, column)] += long_dot(weighted, arm(column));
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use chainvol_core::Only;
-use chainvol_implicit::{ImplicitError, Measurement, Options, measure};
+use chainvol_implicit::{ImplicitError, Measurement, Method, Options, measure};
 use rayon::prelude::*;
 
 use crate::families::{FORM_ERROR, KINDS, Known, draw};
@@ -162,4 +162,26 @@ fn a_union_costs_in_proportion_to_its_members() {
         found.work
     };
     assert!(work(12) < 2 * 9 * work(4));
+}
+
+#[test]
+fn a_long_union_is_sampled_for_the_cost_of_its_near_members() {
+    // Balls on a lattice, each of which overlaps only its neighbours along the axes.
+    let (side, radius) = (7usize, 0.625f64);
+    let ball = |at: usize| {
+        let [x, y, z] = [at / side / side, at / side % side, at % side];
+        format!("(x - {x})^2 + (y - {y})^2 + (z - {z})^2 <= {radius}^2")
+    };
+    let text = Vec::from_iter((0..side.pow(3)).map(ball)).join(" || ");
+    let lens = (4.0 * radius + 1.0) * (2.0 * radius - 1.0).powi(2) / 12.0;
+    let (balls, pairs) = (side.pow(3) as f64, (3 * side * side * (side - 1)) as f64);
+    let volume = std::f64::consts::PI * (balls * 4.0 / 3.0 * radius.powi(3) - pairs * lens);
+    let found = assert_reaches(&body(&text, &[(-1.0, side as f64); 3]), 1e-2, volume);
+    let Method::Points { points, .. } = found.method else {
+        panic!("{:?} was chosen", found.method);
+    };
+    assert!(found.work < points * side.pow(3) as u64 / 10, "{found:?}");
+    let caps = 2.0 * pairs * 2.0 * radius * (radius - 0.5);
+    let surface = std::f64::consts::PI * (balls * 4.0 * radius * radius - caps);
+    assert_covers(found.surface.unwrap(), surface);
 }

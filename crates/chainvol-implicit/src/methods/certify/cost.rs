@@ -1,6 +1,6 @@
 //! What a proven sweep will cost, from a rehearsal with three points to a stretch.
 
-use chainvol_expr::Program;
+use chainvol_expr::{Program, Zeros};
 use chainvol_numeric::gauss::{self, Node};
 
 use super::analytic::Bounds;
@@ -8,7 +8,7 @@ use super::job::Job;
 use super::pass::degree;
 use super::rule::Order;
 use crate::methods::quadrature::solve::{crossings, locate};
-use crate::methods::quadrature::sweep::{Nodes, Pass, Stretches, Swept, sweep};
+use crate::methods::quadrature::sweep::{Nodes, Pass, Room, Stretches, Swept, sweep};
 use crate::model::cell::members;
 
 /// Making a node and adding it up takes about as long as this many steps of a program.
@@ -51,17 +51,16 @@ impl Pass for Rehearsal<'_> {
         value
     }
 
-    fn ends(&self, axis: usize) -> [f64; 2] {
+    fn ends(&self, _: usize, axis: usize) -> [f64; 2] {
         [self.job.piece.cell.lo[axis], self.job.piece.cell.hi[axis]]
     }
 
-    fn breaks(&mut self, stage: usize, nodes: &Nodes) -> Swept<Vec<Vec<Option<f64>>>> {
-        let stage = &self.job.plan.stages[stage];
-        let places = |vertex| locate(&self.job.piece, vertex, stage.axis, nodes, &mut 0);
-        stage.vertices.iter().map(places).collect()
+    fn breaks(&mut self, stage: usize, nodes: &Nodes, places: &mut Vec<Option<f64>>) -> Swept {
+        let (piece, stage) = (&self.job.piece, &self.job.plan.stages[stage]);
+        locate(piece, &[&piece.cell], stage, nodes, places, &mut 0).map(drop)
     }
 
-    fn rules(&mut self, stage: usize, stretches: &Stretches) -> Swept<Vec<Vec<Node>>> {
+    fn rules(&mut self, stage: usize, stretches: &Stretches, rules: &mut Vec<Vec<Node>>) -> Swept {
         let (
             Job {
                 piece,
@@ -77,12 +76,14 @@ impl Pass for Rehearsal<'_> {
             let all = (1 << piece.sheets.len()) - 1;
             for sheet in members(if *equations == 0 { all } else { *equations }) {
                 let columns = stretches.middles.slices();
-                let zeros = crossings(
+                let mut zeros = Zeros::default();
+                crossings(
                     &piece.sheets[sheet],
                     &piece.cell,
                     plan.height(),
                     &columns,
                     count,
+                    &mut zeros,
                     &mut 0,
                 )?;
                 plain
@@ -103,7 +104,8 @@ impl Pass for Rehearsal<'_> {
             };
             gauss::legendre(3).iter().map(node).collect()
         };
-        Ok(stretches.lengths.iter().zip(plain).map(rule).collect())
+        rules.extend(stretches.lengths.iter().zip(plain).map(rule));
+        Ok(())
     }
 
     fn finish(&mut self, nodes: &Nodes) -> Swept {
@@ -121,7 +123,12 @@ pub(super) fn cost(job: &Job, bounds: &Bounds, nats: f64, bits: u32) -> Swept<f6
         bits,
         nodes: 0.0,
     };
-    sweep(&job.plan, job.piece.cell.dimension, &mut pass)?;
+    sweep(
+        &job.plan,
+        job.piece.cell.dimension,
+        &mut pass,
+        &mut Room::default(),
+    )?;
     // The secant multiplies the bits of a zero by the golden ratio.
     let evaluations = 1.0 + (f64::from(bits) / 53.0).log(1.618).max(0.0).floor();
     let sheets: f64 = job.programs.iter().map(|program| program.cost()).sum();

@@ -20,7 +20,7 @@ use super::job::{Job, extent};
 use super::rule::{Order, Rules, USED};
 use super::sum::{Packed, Sum};
 use super::zeros::{Gauge, Solver, contraction};
-use crate::methods::quadrature::sweep::{Halt, Nodes, Pass, Stretches, Swept, sweep};
+use crate::methods::quadrature::sweep::{Halt, Nodes, Pass, Room, Stretches, Swept, sweep};
 use crate::model::cell::{Set, members};
 use crate::model::error::ImplicitError;
 
@@ -120,7 +120,7 @@ pub(super) fn integrate<N: Real>(
         break_error: 0.0,
         sum: Sum::new(bits),
     };
-    sweep(&job.plan, cell.dimension, &mut pass)?;
+    sweep(&job.plan, cell.dimension, &mut pass, &mut Room::default())?;
     let roundings = WEIGHT_ROUNDINGS * job.plan.stages.len() as f64 + pass.factors.len() as f64;
     pass.sum.error += roundings * pass.sum.magnitude;
     Ok(pass.sum.pack())
@@ -131,6 +131,7 @@ fn rounded<N: Real>(nodes: &Nodes<N>) -> Nodes {
     Nodes {
         columns: nodes.columns.iter().map(column).collect(),
         weights: column(&nodes.weights),
+        runs: nodes.runs.clone(),
     }
 }
 
@@ -348,16 +349,16 @@ impl<N: Real> Pass for Proving<'_, N> {
         N::scaled(value, 0, self.bits)
     }
 
-    fn ends(&self, axis: usize) -> [N; 2] {
+    fn ends(&self, _: usize, axis: usize) -> [N; 2] {
         self.solver.ends[axis].clone()
     }
 
-    fn breaks(&mut self, stage: usize, nodes: &Nodes<N>) -> Swept<Vec<Vec<Option<N>>>> {
+    fn breaks(&mut self, stage: usize, nodes: &Nodes<N>, places: &mut Vec<Option<N>>) -> Swept {
         let (own, near) = (&self.job.plan.stages[stage], rounded(nodes));
-        let (mut all, mut errors) = (Vec::new(), vec![0.0; nodes.len()]);
+        let mut errors = vec![0.0; nodes.len()];
         self.break_error = 0.0;
         for (vertex, inverse) in own.vertices.iter().zip(&self.contractions[stage]) {
-            let (starts, mut places) = (self.solver.starts(vertex, &near)?, Vec::new());
+            let starts = self.solver.starts(vertex, &near)?;
             for (line, errors) in errors.iter_mut().enumerate() {
                 self.solver.visit(nodes, line);
                 let found = self.solver.polish(vertex, inverse, &starts, line)?;
@@ -365,15 +366,19 @@ impl<N: Real> Pass for Proving<'_, N> {
                 *errors += found.unwrap_or(0.0);
                 self.break_error = self.break_error.max(found.unwrap_or(0.0));
             }
-            all.push(places);
         }
         (near.weights.iter().zip(errors))
             .for_each(|(&weight, errors)| self.pay_for_breaks(stage, weight, errors));
-        Ok(all)
+        Ok(())
     }
 
-    fn rules(&mut self, stage: usize, stretches: &Stretches<N>) -> Swept<Vec<Self::Rule>> {
-        let (job, mut rules) = (self.job, Vec::new());
+    fn rules(
+        &mut self,
+        stage: usize,
+        stretches: &Stretches<N>,
+        rules: &mut Vec<Self::Rule>,
+    ) -> Swept {
+        let job = self.job;
         for (index, length) in stretches.lengths.iter().enumerate() {
             let mut filled = job.piece.sheets.is_empty().then_some(true);
             if stage == job.plan.first_outer() {
@@ -391,7 +396,7 @@ impl<N: Real> Pass for Proving<'_, N> {
                 self.bits,
             ));
         }
-        Ok(rules)
+        Ok(())
     }
 
     fn finish(&mut self, nodes: &Nodes<N>) -> Swept {

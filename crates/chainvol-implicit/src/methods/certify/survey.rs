@@ -173,7 +173,7 @@ impl Surveyor<'_> {
         // Once rounding hides a singular point along one axis, halving the others only makes more cells.
         let has_room =
             (0..cell.dimension).all(|axis| cell.width(axis) > NARROWEST * cell.reach(axis));
-        let axis = axis_to_split(worker, &cell, contents.pieces().iter(), 0)
+        let axis = axis_to_split(worker, &cell, contents.pieces().iter(), 0, None)
             .filter(|_| self.goal.sweeps && has_room);
         let work = self.work - before;
         Ok(Some(Plot {

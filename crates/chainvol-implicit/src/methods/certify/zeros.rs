@@ -5,7 +5,7 @@
 //! cell's walls. So the size of one such step bounds the distance to the only point that it leaves in
 //! place, which is the vertex if there is one.
 
-use chainvol_expr::{Evaluator, Program, Real};
+use chainvol_expr::{Evaluator, Program, Real, Zeros};
 use chainvol_numeric::rounding::{MARGIN, UNIT, shifted};
 
 use super::analytic::{Sensitivity, padded};
@@ -147,12 +147,14 @@ impl<'a, N: Real> Solver<'a, N> {
                 vertex.sheets.trailing_zeros(),
                 vertex.solved.trailing_zeros() as usize,
             );
-            let found = crossings(
+            let mut found = Zeros::default();
+            crossings(
                 &piece.sheets[sheet as usize],
                 cell,
                 axis,
                 &columns,
                 count,
+                &mut found,
                 &mut 0,
             )?;
             for line in 0..count {

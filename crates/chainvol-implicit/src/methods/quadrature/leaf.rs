@@ -6,6 +6,9 @@ use crate::level::Logic;
 use crate::model::cell::Cell;
 use crate::model::sums::{Sums, VOLUME};
 
+/// Rates fall as points are added, and a second try costs more than a point too many.
+const OVERSHOOT: f64 = 1.1;
+
 /// A cell to measure.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Task {
@@ -14,6 +17,8 @@ pub(super) struct Task {
     pub logic: Logic,
     /// The number of Gauss points on a side.
     pub points: usize,
+    /// Whether a cell round this one has shown that nothing can hide between nodes.
+    pub is_tame: bool,
 }
 
 impl Task {
@@ -22,6 +27,7 @@ impl Task {
             cell,
             logic: self.logic.clone(),
             points: aim.fewest(),
+            is_tame: self.is_tame,
         })
     }
 }
@@ -37,6 +43,10 @@ pub(super) struct Aim {
     pub goals: [f64; 3],
     /// The largest cell that is worth a loose plan, by its measure.
     pub largest_loose: f64,
+    /// Whether work is plentiful, so that a cell which is far from good enough needs no fair value.
+    pub is_eager: bool,
+    /// Whether the box is known to cut the body.
+    pub is_cut: bool,
 }
 
 impl Aim {
@@ -49,7 +59,7 @@ impl Aim {
     /// Returns the number of points to try first. A cell that is small because it had no plan while
     /// larger often needs no more, and in any other they tell how many it does need.
     pub(super) fn fewest(&self) -> usize {
-        self.most.min(5)
+        self.most.min(5 + usize::from(self.is_eager))
     }
 }
 
@@ -103,7 +113,7 @@ impl Leaf {
             };
             let excess = (doubt.error - self.stubborn[at]) / goal.max(doubt.noise);
             if excess > 1.0 {
-                more = more.max(excess.ln() / self.rates[at]);
+                more = more.max(OVERSHOOT * excess.ln() / self.rates[at]);
             }
         }
         let wanted = self.task.points as f64 + more.ceil();

@@ -1,24 +1,38 @@
 //! The innermost step on a manifold: the point over each node, weighted by the metric there.
 
-use chainvol_expr::Interval;
+use chainvol_expr::{Interval, Zeros};
 use chainvol_numeric::dense::{dot, eliminate, spanned};
 
 use super::solve::{common_zeros, crossings, gradients};
-use super::sweep::{Halt, Nodes, Swept, rows};
-use super::tally::{Domain, Summing};
+use super::sweep::{Halt, Swept, rows};
+use super::tally::{Domain, HIGH, Summing};
 use crate::model::cell::{Set, members, size};
 use crate::model::error::Result;
 
 impl Summing<'_> {
     /// Returns the point of the manifold over each node, and its weight: 0 where there is none.
-    fn lift(&mut self, equations: Set, nodes: &Nodes) -> Swept<(Vec<f64>, Vec<f64>)> {
+    fn lift(
+        &mut self,
+        equations: Set,
+        columns: &[&[f64]],
+        weights: &[f64],
+    ) -> Swept<(Vec<f64>, Vec<f64>)> {
         let (cell, bounds, piece) = (self.cell, self.integral.bounds, self.integral.piece);
-        let (n, solved, columns) = (cell.dimension, self.integral.plan.solved, nodes.slices());
-        let (mut points, mut weights) = (rows(&columns, nodes.len()), nodes.weights.clone());
+        let (n, solved, count) = (cell.dimension, self.integral.plan.solved, weights.len());
+        let (mut points, mut weights) = (rows(columns, count), weights.to_vec());
         if size(equations) == 1 {
             let axis = solved.trailing_zeros() as usize;
             let sheet = &piece.sheets[equations.trailing_zeros() as usize];
-            let found = crossings(sheet, cell, axis, &columns, nodes.len(), &mut self.work)?;
+            let mut found = Zeros::default();
+            crossings(
+                sheet,
+                cell,
+                axis,
+                columns,
+                count,
+                &mut found,
+                &mut self.work,
+            )?;
             let ends = [
                 (cell.lo[axis], bounds.lo[axis]),
                 (cell.hi[axis], bounds.hi[axis]),
@@ -99,7 +113,12 @@ impl Summing<'_> {
         Ok(states.iter().map(on_boundary).collect())
     }
 
-    pub(super) fn add_manifold(&mut self, nodes: &Nodes) -> Swept {
+    pub(super) fn add_manifold(
+        &mut self,
+        job: usize,
+        columns: &[&[f64]],
+        weights: &[f64],
+    ) -> Swept {
         let (piece, solved, n) = (
             self.integral.piece,
             self.integral.plan.solved,
@@ -109,7 +128,7 @@ impl Summing<'_> {
             Domain::Whole => piece.roles().0,
             Domain::Wall(sheet) => 1 << sheet,
         };
-        let (points, weights) = self.lift(equations, nodes)?;
+        let (points, weights) = self.lift(equations, columns, weights)?;
         let (points, weights) = kept(&points, &weights, |index| weights[index] > 0.0);
         let admitted = self.admit(equations, &points)?;
         let (points, mut weights) = kept(&points, &weights, |index| admitted[index]);
@@ -122,11 +141,13 @@ impl Summing<'_> {
         let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
         let mut sheets = Vec::new();
         for sheet in members(equations) {
-            let found = gradients(
+            let mut found = Vec::new();
+            gradients(
                 &piece.sheets[sheet],
                 self.cell,
                 &columns,
                 count,
+                &mut found,
                 &mut self.work,
             )?;
             sheets.push((found, self.blur(sheet, &points[count / 2 * n..][..n])?));
@@ -155,13 +176,18 @@ impl Summing<'_> {
                 continue;
             }
             *weight *= stretch;
-            self.tally.moments.add_point(point, *weight);
-            self.tally.noise += *weight * shift / across;
+            let tally = &mut self.found.tallies[job];
+            tally.moments.add_point(point, *weight);
+            self.found.noise += if job == HIGH {
+                *weight * shift / across
+            } else {
+                0.0
+            };
             // The last row is now the normal that is at right angles to the others.
             let normal = &rows[rows.len() - n..];
             let scale = *weight / dot(normal, normal).sqrt();
-            (self.tally.normal.iter_mut().zip(normal)).for_each(|(sum, g)| *sum += scale * g);
-            let graph = &mut self.tally.graphs[0];
+            (tally.normal.iter_mut().zip(normal)).for_each(|(sum, g)| *sum += scale * g);
+            let graph = &mut self.found.graphs[0];
             graph.note_slope(Interval::point((across * size).powf(1.0 / order as f64)));
             let tilts = system.chunks_exact(order + n).flat_map(|row| {
                 let free = (0..n).filter(|axis| solved >> axis & 1 == 0);
@@ -171,7 +197,7 @@ impl Summing<'_> {
                 .enumerate()
                 .for_each(|(at, tilt)| graph.note_tilt(at, tilt.into()));
         }
-        Ok(self.add_integral(&points, &weights)?)
+        Ok(self.add_integral(job, &points, &weights)?)
     }
 }
 

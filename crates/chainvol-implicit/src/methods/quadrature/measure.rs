@@ -1,11 +1,14 @@
 //! Measuring one smooth piece, with its error.
 
+use super::cost::{ENCLOSURE_COST, enclosure_cost};
 use super::fallback::{Plane, doubtful_share, flattened, generous_measure};
-use super::plan::{Plan, plan};
+use super::plan::{MAX_SHEETS, Obstacle, Plan, Planned};
+use super::planner::plan;
 use super::rough::Hidden;
-use super::survey::Surveyor;
-use super::tally::{Domain, Graph, Integral, Tally};
+use super::solve::even;
+use super::tally::{Compared, Domain, Graph, Integral, Tally};
 use crate::level::{Enclosure, Integrand, Piece, Rough};
+use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, members, size};
 use crate::model::error::Result;
 use crate::model::sums::{INTEGRAL, SURFACE, Sums, VOLUME};
@@ -22,6 +25,8 @@ pub(super) struct Measured {
     pub sums: Sums,
     /// Those errors, in the volume, the surface and the integral.
     pub stubborn: [f64; 3],
+    /// The least slope of a sheet at its zeros over the greatest, along the axis where that is least.
+    pub evenness: f64,
 }
 
 impl Measured {
@@ -31,7 +36,35 @@ impl Measured {
     }
 }
 
-impl Surveyor<'_> {
+/// Measures cells.
+pub(super) struct Surveyor<'a> {
+    pub worker: &'a Worker<'a>,
+    pub work: u64,
+    /// A piece with more than this at stake is sure to be halved, so any value will do for it.
+    pub hopeless: f64,
+}
+
+impl<'a> Surveyor<'a> {
+    pub(super) fn new(worker: &'a Worker<'a>) -> Self {
+        Self {
+            worker,
+            work: 0,
+            hopeless: f64::INFINITY,
+        }
+    }
+
+    pub(super) fn wants_surface(&self) -> bool {
+        self.worker.options.only.is_none()
+    }
+
+    pub(super) fn plan(&mut self, piece: &Piece) -> Result<Planned> {
+        self.work += ENCLOSURE_COST + piece.sheets.iter().map(enclosure_cost).sum::<u64>();
+        if piece.sheets.len() > MAX_SHEETS {
+            return Ok(Err(Obstacle::Tangency));
+        }
+        plan(piece, piece.roles().0, &mut self.work)
+    }
+
     /// Measures a piece by its plan if it has one that works, and otherwise roughly.
     pub(super) fn measure(
         &mut self,
@@ -65,7 +98,11 @@ impl Surveyor<'_> {
             None => {
                 let sums = self.roughly(piece, integrand)?;
                 let stubborn = sums.doubts.map(|doubt| doubt.error);
-                Measured { sums, stubborn }
+                Measured {
+                    sums,
+                    stubborn,
+                    evenness: 1.0,
+                }
             }
         };
         let mass = found.sums.moments.mass();
@@ -94,6 +131,7 @@ impl Surveyor<'_> {
         let mut found = Measured {
             sums: Sums::about(centre),
             stubborn: [0.0; 3],
+            evenness: 1.0,
         };
         let sums = &mut found.sums;
         if piece.sheets.is_empty() && integrand.is_none() {
@@ -114,8 +152,15 @@ impl Surveyor<'_> {
             bounds: &self.worker.body.bounds,
             integrand,
             surface: kinked || wants_surface,
+            inertia: kinked || self.wants_surface(),
         };
-        let Some([high, low]) = integral.compare(points, &mut self.work)? else {
+        let Some(Compared {
+            tallies: [high, low],
+            noise,
+            graphs,
+            evenness,
+        }) = integral.compare(points, &mut self.work)?
+        else {
             return Ok(None);
         };
         let normals = high.normal.iter().zip(&low.normal);
@@ -131,12 +176,12 @@ impl Surveyor<'_> {
         }
         sums.doubts[VOLUME].error = SAFETY * volume;
         sums.doubts[VOLUME].noise = match is_body {
-            true => high.noise + noise_of_walls(piece, plan.height()),
-            false => 2.0 * high.noise / cell.diagonal(),
+            true => noise + noise_of_walls(piece, plan.height()),
+            false => 2.0 * noise / cell.diagonal(),
         };
         if wants_surface {
             sums.doubts[SURFACE].error = SAFETY * surface;
-            sums.doubts[SURFACE].noise = 4.0 * high.noise / cell.diagonal();
+            sums.doubts[SURFACE].noise = 4.0 * noise / cell.diagonal();
             sums.surface = high.surface;
         }
         if high.magnitude > 0.0 {
@@ -146,9 +191,12 @@ impl Surveyor<'_> {
         }
         (sums.integral, sums.magnitude) = (high.integral, high.magnitude);
 
+        let heights = graphs.iter().filter_map(|graph| graph.slope);
+        found.evenness = heights.map(even).fold(evenness, f64::min);
+
         // Two rules may agree by chance near a branch point of a height or of an area element.
-        let steep = !kinked && high.graphs.iter().any(Graph::is_steep);
-        let sharp = steep || high.graphs.iter().any(Graph::turns_sharply);
+        let steep = !kinked && graphs.iter().any(Graph::is_steep);
+        let sharp = steep || graphs.iter().any(Graph::turns_sharply);
         if is_body && steep {
             found.add_stubborn(VOLUME, at_stake(piece));
         } else if !is_body && sharp {
@@ -189,21 +237,28 @@ impl Surveyor<'_> {
                     bounds: &self.worker.body.bounds,
                     integrand: None,
                     surface: false,
+                    inertia: true,
                 }
                 .compare(points, &mut self.work)?,
                 Err(_) => None,
             };
-            let Some([high, low]) = tallies else {
+            let Some(Compared {
+                tallies: [high, low],
+                noise,
+                graphs,
+                ..
+            }) = tallies
+            else {
                 found.add_stubborn(SURFACE, generous_measure(cell, cell.dimension - 1));
                 continue;
             };
-            if high.graphs[0].is_steep() || high.graphs[0].turns_sharply() {
+            if graphs[0].is_steep() || graphs[0].turns_sharply() {
                 found.add_stubborn(SURFACE, high.moments.mass());
             }
             let sums = &mut found.sums;
             sums.surface.add(high.moments.mass());
             sums.doubts[SURFACE].error += SAFETY * difference(&high, &low, cell);
-            sums.doubts[SURFACE].noise += 4.0 * high.noise / cell.diagonal();
+            sums.doubts[SURFACE].noise += 4.0 * noise / cell.diagonal();
         }
         Ok(())
     }
@@ -218,7 +273,8 @@ impl Surveyor<'_> {
             // Planes reach outside the body, where nothing else need have a value.
             let polynomial = integrand.filter(|integrand| integrand.degree.is_some());
             if piece.equations == 0 {
-                match self.by_planes(&open, polynomial)? {
+                let flat = (doubt <= self.hopeless).then(|| self.by_planes(&open, polynomial));
+                match flat.transpose()?.flatten() {
                     Some(flat) => sums = flat,
                     None => {
                         doubt = 0.5 * cell.extent(free);

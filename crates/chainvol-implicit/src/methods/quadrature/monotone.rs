@@ -1,21 +1,24 @@
 //! The quick way for a grid: cells in which one smooth sheet rises or falls along every axis.
 //!
 //! Such a cell needs no search for a plan. Any order of the axes will do, and each integral breaks where
-//! the sheet meets an edge of the inner axes. So the cells that share an order are swept as one batch.
+//! the sheet meets an edge of the inner axes. So the cells that share an order are the jobs of one sweep.
 
 use std::collections::BTreeMap;
+use std::iter::once;
 
 use chainvol_expr::{Program, Zeros};
-use chainvol_numeric::gauss;
+use chainvol_numeric::gauss::{self, Rule};
 
+use super::plan::{Plan, Stage, Vertex};
 use super::rough::Hidden;
+use super::solve::{fill_ends, locate, sweep_kept};
+use super::sweep::{Halt, Nodes, Pass, Stretches, Swept};
+use super::tally::spare_plain;
 use crate::level::{Logic, Piece};
-use crate::model::cell::Cell;
+use crate::model::cell::{Cell, Set, subsets};
 
 /// The most axes. Each doubles the edges that are searched.
 pub(super) const AXES: usize = 4;
-/// The cells in a batch, whose nodes then stay in the cache.
-const BATCH: usize = 24;
 
 /// The integrals over a cell, with the moments about its low corner.
 #[derive(Clone, Copy, Default)]
@@ -30,7 +33,6 @@ fn suited<'a>(piece: &Piece<'a>) -> Option<(&'a Program, [usize; AXES])> {
     let (n, [sheet]) = (piece.cell.dimension, &piece.sheets[..]) else {
         return None;
     };
-    let formula = sheet.branch.filter(|formula| formula.fork().is_none())?;
     let rise = |axis: usize| sheet.enclosure.slope[axis].least() * piece.cell.width(axis);
     let is_monotone = n <= AXES && sheet.enclosure.defined && (0..n).all(|axis| rise(axis) > 0.0);
     if !is_monotone || piece.logic != Logic::Test(0) || Hidden::in_piece(piece, None).axes != 0 {
@@ -38,7 +40,29 @@ fn suited<'a>(piece: &Piece<'a>) -> Option<(&'a Program, [usize; AXES])> {
     }
     let mut order = std::array::from_fn(|axis| axis);
     order[..n].sort_unstable_by(|&a, &b| rise(b).total_cmp(&rise(a)));
-    Some((formula.program()?, order))
+    Some((sheet.program()?, order))
+}
+
+/// Returns the plan that breaks at every edge.
+fn plan(order: &[usize]) -> Plan {
+    let stage = |(done, &axis): (usize, &usize)| {
+        let fixed = order[..done].iter().map(|inner| 1 << inner).sum();
+        let vertex = |upper| Vertex {
+            sheets: 1,
+            solved: 1 << axis,
+            fixed,
+            upper,
+        };
+        Stage {
+            axis,
+            vertices: subsets(fixed).map(vertex).collect(),
+            kinks: 0.0,
+        }
+    };
+    Plan {
+        solved: 0,
+        stages: order.iter().enumerate().map(stage).collect(),
+    }
 }
 
 /// Measures each Cartesian cell that suits by two numbers of Gauss points.
@@ -50,224 +74,174 @@ pub(super) fn measure(
     let mut groups = BTreeMap::<_, (&Program, Vec<usize>)>::new();
     for (index, (_, piece)) in cells.iter().enumerate() {
         if let Some((program, order)) = suited(piece) {
-            let key = (std::ptr::from_ref(program), order);
-            groups
-                .entry(key)
-                .or_insert((program, Vec::new()))
-                .1
-                .push(index);
+            let group = groups.entry((std::ptr::from_ref(program), order));
+            group.or_insert((program, Vec::new())).1.push(index);
         }
     }
-    let mut found = vec![None; cells.len()];
+    let (mut found, mut lines) = (vec![None; cells.len()], Lines::default());
     for ((_, order), (program, members)) in groups {
-        for members in members.chunks(BATCH) {
-            let own = Vec::from_iter(members.iter().map(|&index| cells[index].0));
-            let batch = Batch {
-                program,
-                cells: &own,
-                order: &order[..own[0].dimension],
-                has_surface,
-            };
-            if let Some([low, high]) = batch.sweep(points) {
-                (members.iter().zip(low).zip(high))
-                    .for_each(|((&index, low), high)| found[index] = Some([low, high]));
-            }
+        let (cell, piece) = cells[members[0]];
+        let own = Vec::from_iter(members.iter().flat_map(|&index| [cells[index].0; 2]));
+        let mut batch = Batch {
+            piece,
+            program,
+            plan: &plan(&order[..cell.dimension]),
+            cells: &own,
+            rules: points.map(gauss::legendre),
+            has_surface,
+            lines: &mut lines,
+            tallies: vec![Tally::default(); own.len()],
+        };
+        if sweep_kept(batch.plan, cell.dimension, &mut batch).is_ok() {
+            let pairs = members.iter().zip(batch.tallies.as_chunks().0);
+            pairs.for_each(|(&index, pair)| found[index] = Some(*pair));
         }
     }
     found
 }
 
+/// A job for each cell and rule.
 struct Batch<'a> {
+    /// The piece in any one of the cells.
+    piece: &'a Piece<'a>,
     program: &'a Program,
+    plan: &'a Plan,
     cells: &'a [&'a Cell],
-    order: &'a [usize],
+    rules: [Rule; 2],
     has_surface: bool,
+    lines: &'a mut Lines,
+    tallies: Vec<Tally>,
 }
 
-/// Weighted points, each in a cell of the batch. Only the outer axes have columns.
+/// A column for each thing that is found on the innermost lines.
 #[derive(Default)]
-struct Nodes {
-    columns: [Vec<f64>; AXES],
-    weights: Vec<f64>,
-    owners: Vec<usize>,
-}
-
-/// A part of a node's line over which the sheet cuts the inner axes in one pattern.
-struct Stretch {
-    node: usize,
-    start: f64,
-    length: f64,
-    /// False if all of it is inside, so that one point integrates it.
-    is_cut: bool,
+struct Lines {
+    ends: [Vec<f64>; 2],
+    zeros: Zeros,
+    slopes: Vec<Vec<f64>>,
+    areas: Vec<f64>,
 }
 
 impl Batch<'_> {
-    /// Returns `None` if some zero cannot be found.
-    fn sweep(&self, points: [usize; 2]) -> Option<[Vec<Tally>; 2]> {
-        let (count, last) = (self.cells.len(), self.order.len() - 1);
-        let root = Nodes {
-            weights: vec![1.0; count],
-            owners: (0..count).collect(),
-            ..Nodes::default()
-        };
-        let outermost = self.stretches(last, &root)?;
-        let [low, high] = points.map(|points| {
-            let mut nodes = self.spread(last, &root, &outermost, points);
-            for stage in (1..last).rev() {
-                nodes = self.spread(stage, &nodes, &self.stretches(stage, &nodes)?, points);
-            }
-            self.along_lines(&nodes)
-        });
-        Some([low?, high?])
+    /// Finds the measure of the sheet over each line's weight.
+    fn find_areas(&mut self, nodes: &Nodes) {
+        let (
+            axis,
+            Lines {
+                zeros,
+                slopes,
+                areas,
+                ..
+            },
+        ) = (self.plan.height(), &mut *self.lines);
+        areas.clear();
+        areas.resize(nodes.len(), 0.0);
+        if !self.has_surface {
+            return;
+        }
+        let mut columns = nodes.slices();
+        columns[axis] = &zeros.at;
+        self.program.gradients(&columns, nodes.len(), slopes);
+        for along in slopes.iter() {
+            (areas.iter_mut().zip(along)).for_each(|(square, slope)| *square += slope * slope);
+        }
+        let lines = zeros.at.iter().zip(&slopes[axis]).zip(&nodes.weights);
+        for (area, ((at, slope), weight)) in areas.iter_mut().zip(lines) {
+            let own = (*area / (slope * slope)).sqrt() * weight;
+            *area = if at.is_nan() { 0.0 } else { own };
+        }
+    }
+}
+
+impl Pass for Batch<'_> {
+    type Number = f64;
+    type Rule = Rule;
+
+    fn number(&self, value: f64) -> f64 {
+        value
     }
 
-    fn ends(&self, axis: usize, nodes: &Nodes) -> [Vec<f64>; 2] {
-        let cells = || nodes.owners.iter().map(|&owner| self.cells[owner]);
-        [
-            cells().map(|cell| cell.lo[axis]).collect(),
-            cells().map(|cell| cell.hi[axis]).collect(),
-        ]
+    fn jobs(&self) -> usize {
+        self.cells.len()
     }
 
-    fn stretches(&self, stage: usize, nodes: &Nodes) -> Option<Vec<Stretch>> {
-        let ends = Vec::from_iter(
-            self.order[..=stage]
+    fn ends(&self, job: usize, axis: usize) -> [f64; 2] {
+        [self.cells[job].lo[axis], self.cells[job].hi[axis]]
+    }
+
+    fn breaks(&mut self, stage: usize, nodes: &Nodes, places: &mut Vec<Option<f64>>) -> Swept {
+        locate(
+            self.piece,
+            self.cells,
+            &self.plan.stages[stage],
+            nodes,
+            places,
+            &mut 0,
+        )
+        .map(drop)
+    }
+
+    fn rules(&mut self, stage: usize, stretches: &Stretches, rules: &mut Vec<Rule>) -> Swept {
+        for (job, run) in &stretches.middles.runs {
+            rules.resize(run.end, self.rules[job % 2]);
+        }
+        let (body, whole) = ((self.piece, self.cells), Some(gauss::legendre(1)));
+        spare_plain(
+            body,
+            (self.plan, stage),
+            &stretches.middles,
+            (rules, whole),
+            &mut 0,
+        );
+        Ok(())
+    }
+
+    fn finish(&mut self, nodes: &Nodes) -> Swept {
+        let (axis, Lines { ends, zeros, .. }) = (self.plan.height(), &mut *self.lines);
+        for (end, upper) in ends.iter_mut().zip([0, Set::MAX]) {
+            fill_ends(end, axis, once(upper), nodes, self.cells);
+        }
+        if !(self.program).zeros(
+            axis,
+            [&ends[0], &ends[1]],
+            &nodes.slices(),
+            nodes.len(),
+            zeros,
+        ) {
+            return Err(Halt::Lost);
+        }
+        self.find_areas(nodes);
+        let Lines { zeros, areas, .. } = &mut *self.lines;
+        for (job, run) in &nodes.runs {
+            let (cell, mut tally) = (self.cells[*job], self.tallies[*job]);
+            let (floor, width, mut along) = (cell.lo[axis], cell.width(axis), 0.0);
+            let lines = (zeros.at[run.clone()]
                 .iter()
-                .map(|&axis| self.ends(axis, nodes)),
-        );
-        let (axis, [lows, highs]) = (self.order[stage], &ends[stage]);
-        let on_edge = |edge: usize| {
-            let mut columns = nodes.columns.each_ref().map(Vec::as_slice);
-            for (inner, own) in ends.iter().enumerate() {
-                columns[self.order[inner]] = &own[edge >> inner & 1];
-            }
-            self.program.zeros_between(
-                axis,
-                [lows, highs],
-                &columns[..self.order.len()],
-                lows.len(),
-            )
-        };
-        let edges: Vec<Zeros> = (0..1 << stage).map(on_edge).collect::<Option<_>>()?;
-        let mut found = Vec::with_capacity(3 * lows.len());
-        for (node, (&low, &high)) in lows.iter().zip(highs).enumerate() {
-            let mut start = low;
-            while start < high {
-                let (mut end, mut inside) = (high, 0);
-                for zeros in &edges {
-                    let at = zeros.at[node];
-                    end = if start < at && at < end { at } else { end };
-                    inside += usize::from((zeros.ends[0][node] <= 0.0) != (at <= start));
-                }
-                if inside > 0 {
-                    found.push(Stretch {
-                        node,
-                        start,
-                        length: end - start,
-                        is_cut: inside < edges.len(),
-                    });
-                }
-                start = end;
-            }
-        }
-        Some(found)
-    }
-
-    fn spread(&self, stage: usize, nodes: &Nodes, stretches: &[Stretch], points: usize) -> Nodes {
-        let (rules, room) = ([1, points].map(gauss::legendre), stretches.len() * points);
-        let (mut places, mut weights, mut parents) = (
-            Vec::with_capacity(room),
-            Vec::with_capacity(room),
-            Vec::with_capacity(room),
-        );
-        for &Stretch {
-            node,
-            start,
-            length,
-            is_cut,
-        } in stretches
-        {
-            let (rule, weight) = (rules[usize::from(is_cut)], nodes.weights[node] * length);
-            places.extend(rule.iter().map(|it| start + it.at * length));
-            weights.extend(rule.iter().map(|it| weight * it.weight));
-            parents.extend(rule.iter().map(|_| node));
-        }
-        let owners = parents.iter().map(|&parent| nodes.owners[parent]).collect();
-        let mut next = Nodes {
-            weights,
-            owners,
-            ..Nodes::default()
-        };
-        for &outer in &self.order[stage + 1..] {
-            next.columns[outer] = parents
-                .iter()
-                .map(|&parent| nodes.columns[outer][parent])
-                .collect();
-        }
-        next.columns[self.order[stage]] = places;
-        next
-    }
-
-    fn along_lines(&self, nodes: &Nodes) -> Option<Vec<Tally>> {
-        let (axis, n, count) = (self.order[0], self.order.len(), nodes.weights.len());
-        let mut tallies = vec![Tally::default(); self.cells.len()];
-        let ([lows, highs], mut columns) = (
-            self.ends(axis, nodes),
-            nodes.columns.each_ref().map(Vec::as_slice),
-        );
-        columns[axis] = &lows;
-        let zeros = self
-            .program
-            .zeros_between(axis, [&lows, &highs], &columns[..n], count)?;
-        let cuts = Vec::from_iter(zeros.at.iter().zip(&highs).map(|(at, high)| at.min(*high)));
-        let mut areas = vec![0.0; count];
-        if self.has_surface {
-            columns[axis] = &cuts;
-            let slopes = self.program.gradients(&columns[..n], count);
-            for along in &slopes {
-                let tilts = along
-                    .iter()
-                    .zip(&slopes[axis])
-                    .map(|(own, steepest)| own / steepest);
-                areas
-                    .iter_mut()
-                    .zip(tilts)
-                    .for_each(|(area, tilt)| *area += tilt * tilt);
-            }
-            for ((area, at), weight) in areas.iter_mut().zip(&zeros.at).zip(&nodes.weights) {
-                *area = if at.is_nan() {
-                    0.0
-                } else {
-                    area.sqrt() * weight
-                };
-            }
-        }
-        let mut first = 0;
-        for run in nodes.owners.chunk_by(|a, b| a == b) {
-            let (cell, mut tally, mut along) = (self.cells[run[0]], Tally::default(), 0.0);
-            let (lines, width) = (first..first + run.len(), cell.width(axis));
-            for line in lines.clone() {
-                let cut = cuts[line] - cell.lo[axis];
-                let (from, to) = if zeros.ends[0][line] <= 0.0 {
+                .zip(&zeros.ends[0][run.clone()]))
+            .zip(&nodes.weights[run.clone()]);
+            // Once an area has been added, its place keeps the line's mass.
+            let masses = &mut areas[run.clone()];
+            for (((at, low), weight), place) in lines.zip(&mut *masses) {
+                let cut = if at.is_nan() { width } else { at - floor };
+                let (from, to) = if *low <= 0.0 {
                     (0.0, cut)
                 } else {
                     (cut, width)
                 };
-                let mass = nodes.weights[line] * (to - from);
-                (tally.volume, tally.surface) = (tally.volume + mass, tally.surface + areas[line]);
+                let mass = weight * (to - from);
+                (tally.volume, tally.surface, *place) =
+                    (tally.volume + mass, tally.surface + *place, mass);
                 along += mass * 0.5 * (from + to);
-                // The area is no longer needed, and its place keeps the mass.
-                areas[line] = mass;
             }
-            tally.first[axis] = along;
-            for &outer in &self.order[1..] {
-                let terms = areas[lines.clone()]
-                    .iter()
-                    .zip(&columns[outer][lines.clone()]);
-                tally.first[outer] = terms.map(|(mass, x)| mass * (x - cell.lo[outer])).sum();
+            tally.first[axis] += along;
+            for &Stage { axis, .. } in &self.plan.stages[1..] {
+                let terms = masses.iter().zip(&nodes.columns[axis][run.clone()]);
+                tally.first[axis] += terms
+                    .map(|(mass, x)| mass * (x - cell.lo[axis]))
+                    .sum::<f64>();
             }
-            (tallies[run[0]], first) = (tally, lines.end);
+            self.tallies[*job] = tally;
         }
-        Some(tallies)
+        Ok(())
     }
 }

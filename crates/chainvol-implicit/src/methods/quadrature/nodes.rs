@@ -1,11 +1,14 @@
 //! A sweep that hands its lines and surface points to a caller, who sums them or keeps them.
 
+use chainvol_expr::Zeros;
 use chainvol_numeric::dense::norm;
 use chainvol_numeric::gauss::{self, Rule};
 
-use super::plan::{Plan, plan};
-use super::solve::{crossings, gradients, locate};
-use super::sweep::{Nodes, Pass, Stretches, Swept, rows, sweep};
+use super::passage::{Met, Passage};
+use super::plan::Plan;
+use super::planner::plan;
+use super::solve::{crossings, gradients, locate, sweep_kept};
+use super::sweep::{Nodes, Pass, Stretches, Swept, rows};
 use crate::level::{Piece, Rough};
 use crate::model::cell::{Point, Set};
 use crate::model::error::Result;
@@ -71,7 +74,7 @@ impl<'a> Planned<'a> {
                 rule: gauss::legendre(points),
                 collector,
             };
-            sweep(plan, self.piece.cell.dimension, &mut pass)?;
+            sweep_kept(plan, self.piece.cell.dimension, &mut pass)?;
         }
         Ok(())
     }
@@ -97,12 +100,14 @@ impl<C: Collector> Handing<'_, C> {
     /// of the grid belongs to the cell on the body's side.
     fn cross(&self, sheet: usize, nodes: &Nodes) -> Result<Crossed> {
         let (cell, axis) = (&self.piece.cell, self.plan.height());
-        let found = crossings(
+        let mut found = Zeros::default();
+        crossings(
             &self.piece.sheets[sheet],
             cell,
             axis,
             &nodes.slices(),
             nodes.len(),
+            &mut found,
             &mut 0,
         )?;
         let (mut at, [mut low, high]) = (found.at, found.ends);
@@ -116,52 +121,29 @@ impl<C: Collector> Handing<'_, C> {
         Ok(Crossed { at, low })
     }
 
-    /// Says whether the body ends between two sets of passed sheets, and not just the piece.
-    fn is_boundary(&self, before: Set, after: Set) -> bool {
-        let piece = self.piece;
-        piece.contains(before) != piece.contains(after)
-            && (piece.seams == 0 || piece.logic.holds(before) != piece.logic.holds(after))
-    }
-
     fn along_lines(&mut self, nodes: &Nodes) -> Result<()> {
         let (piece, axis) = (self.piece, self.plan.height());
         let (cell, sheets) = (&piece.cell, piece.sheets.len());
         let found = (0..sheets)
             .map(|sheet| self.cross(sheet, nodes))
             .collect::<Result<Vec<_>>>()?;
-        let together = 16.0 * f64::EPSILON * cell.reach(axis);
-        let (mut start, mut events, mut met) = (Point::default(), Vec::new(), Vec::new());
+        let (mut passage, mut start, mut met) =
+            (Passage::new(piece, axis), Point::default(), Vec::new());
         for (line, &weight) in nodes.weights.iter().enumerate() {
-            let mut passed: Set = 0;
-            events.clear();
-            for (sheet, crossed) in found.iter().enumerate() {
-                passed |= Set::from(crossed.low[line] <= 0.0) << sheet;
-                events.extend(Some((crossed.at[line], sheet)).filter(|(at, _)| !at.is_nan()));
-            }
-            events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
             (0..cell.dimension).for_each(|other| start[other] = *nodes.at(line, other));
-            start[axis] = cell.lo[axis];
-            // Sheets that coincide are crossed in one step, so that no surface lies between them.
-            for group in events
-                .chunk_by(|a, b| b.0 - a.0 <= together)
-                .chain([&[][..]])
-            {
-                let to = group.first().map_or(cell.hi[axis], |event| event.0);
-                if to > start[axis] && piece.contains(passed) {
-                    (self.collector).line(&start[..cell.dimension], axis, to - start[axis], weight);
+            let sheets = found
+                .iter()
+                .map(|crossed| (crossed.low[line], crossed.at[line]));
+            passage.follow(sheets, |own| match own {
+                Met::Span(from, to) => {
+                    start[axis] = from;
+                    (self.collector).line(&start[..cell.dimension], axis, to - from, weight);
                 }
-                let after = group
-                    .iter()
-                    .fold(passed, |passed, event| passed ^ 1 << event.1);
-                if self.has_surface && !group.is_empty() && self.is_boundary(passed, after) {
-                    met.push((
-                        group[0].1,
-                        line,
-                        if piece.contains(passed) { 1.0 } else { -1.0 },
-                    ));
+                Met::Boundary(sheet, leaves) if self.has_surface => {
+                    met.push((sheet, line, if leaves { 1.0 } else { -1.0 }))
                 }
-                (start[axis], passed) = (to, after);
-            }
+                Met::Boundary(..) => {}
+            });
         }
         for (sheet, crossed) in found.iter().enumerate() {
             let lines = met
@@ -175,8 +157,9 @@ impl<C: Collector> Handing<'_, C> {
 
     fn on_wall(&mut self, wall: usize, nodes: &Nodes) -> Result<()> {
         let Crossed { at, low } = self.cross(wall, nodes)?;
-        let (axis, mut columns) = (self.plan.height(), nodes.slices());
+        let axis = self.plan.height();
         let known = Vec::from_iter(at.iter().map(|at| at.max(self.piece.cell.lo[axis])));
+        let mut columns = nodes.slices();
         columns[axis] = &known;
         let (points, mut values) = (rows(&columns, nodes.len()), vec![0.0; nodes.len()]);
         let mut passed = Vec::from_iter(low.iter().map(|&low| Set::from(low <= 0.0) << wall));
@@ -191,9 +174,10 @@ impl<C: Collector> Handing<'_, C> {
             (passed.iter_mut().zip(&values))
                 .for_each(|(set, &value)| *set |= Set::from(value <= 0.0) << index);
         }
+        let passage = Passage::new(self.piece, axis);
         let lines = (0..nodes.len())
             .filter(|&line| {
-                !at[line].is_nan() && self.is_boundary(passed[line], passed[line] ^ 1 << wall)
+                !at[line].is_nan() && passage.is_boundary(passed[line], passed[line] ^ 1 << wall)
             })
             .map(|line| {
                 (
@@ -232,7 +216,15 @@ impl<C: Collector> Handing<'_, C> {
             }));
         }
         let columns = Vec::from_iter(places.chunks(count));
-        let slopes = gradients(&self.piece.sheets[sheet], cell, &columns, count, &mut 0)?;
+        let mut slopes = Vec::new();
+        gradients(
+            &self.piece.sheets[sheet],
+            cell,
+            &columns,
+            count,
+            &mut slopes,
+            &mut 0,
+        )?;
         let (mut point, mut normal) = (Point::default(), Point::default());
         for (index, &(line, way)) in lines.iter().enumerate() {
             let scale = way * nodes.weights[line] / slopes[axis][index];
@@ -256,18 +248,18 @@ impl<C: Collector> Pass for Handing<'_, C> {
         value
     }
 
-    fn ends(&self, axis: usize) -> [f64; 2] {
+    fn ends(&self, _: usize, axis: usize) -> [f64; 2] {
         [self.piece.cell.lo[axis], self.piece.cell.hi[axis]]
     }
 
-    fn breaks(&mut self, stage: usize, nodes: &Nodes) -> Swept<Vec<Vec<Option<f64>>>> {
-        let stage = &self.plan.stages[stage];
-        let places = |vertex| locate(self.piece, vertex, stage.axis, nodes, &mut 0);
-        stage.vertices.iter().map(places).collect()
+    fn breaks(&mut self, stage: usize, nodes: &Nodes, places: &mut Vec<Option<f64>>) -> Swept {
+        let (piece, stage) = (self.piece, &self.plan.stages[stage]);
+        locate(piece, &[&piece.cell], stage, nodes, places, &mut 0).map(drop)
     }
 
-    fn rules(&mut self, _: usize, stretches: &Stretches) -> Swept<Vec<Rule>> {
-        Ok(vec![self.rule; stretches.lengths.len()])
+    fn rules(&mut self, _: usize, stretches: &Stretches, rules: &mut Vec<Rule>) -> Swept {
+        rules.resize(stretches.lengths.len(), self.rule);
+        Ok(())
     }
 
     fn finish(&mut self, nodes: &Nodes) -> Swept {

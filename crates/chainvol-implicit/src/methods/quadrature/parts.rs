@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use super::measure::at_stake;
 use super::nodes::Planned;
-use super::plan::{MAX_SHEETS, Plan, Stage, plan};
+use super::plan::{MAX_SHEETS, Plan, Stage};
+use super::planner::plan;
 use super::rough::Hidden;
 use super::split::axis_to_split;
 use crate::level::{Enclosure, Logic, Piece, smooth_pieces};
@@ -73,7 +74,13 @@ pub(super) fn divide<'a>(
             }));
         }
         let axis = match is_planned {
-            true => axis_to_split(worker, &cell, pieces.iter().map(|it| &it.piece), rough),
+            true => axis_to_split(
+                worker,
+                &cell,
+                pieces.iter().map(|it| &it.piece),
+                rough,
+                None,
+            ),
             false => Some(cell.longest_axis(&worker.body.bounds)),
         };
         let axis = axis.filter(|_| count < MAX_PARTS);

@@ -5,9 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cost::CELL_COST;
 use super::leaf::{Aim, Leaf, Task};
+use super::measure::Surveyor;
 use super::singular::singular_point;
-use super::survey::{Outcome, Surveyor};
+use super::survey::Outcome;
 use crate::methods::pace::{Referee, Standing};
 use crate::methods::tile::{Dispatcher, MAX_TILES, Tile, Worker};
 use crate::model::cell::Cell;
@@ -28,6 +30,10 @@ const LOOSE_CELL: f64 = 1e3;
 /// A round leaves alone the cells that are this much better than the worst, so that the best answer
 /// so far is always a balanced one.
 const ROUND_RANGE: f64 = 1e-3;
+
+/// While work is plentiful, balance does not matter: a cell that errs by this share of the tolerance is
+/// improved at once, which saves planning it again.
+const EAGER_SHARE: f64 = 0.1;
 
 /// How many times a cell is split in one round, at most.
 const MAX_DEPTH: usize = 6;
@@ -76,7 +82,7 @@ impl Tile for Cells {
     type Output = Leaves;
 
     fn run(&self, worker: &Worker) -> Result<Leaves> {
-        let (mut surveyor, mut leaves) = (Surveyor { worker, work: 0 }, Vec::new());
+        let (mut surveyor, mut leaves) = (Surveyor::new(worker), Vec::new());
         let first = self.tasks.iter().rev();
         let mut pending = Vec::from_iter(first.map(|task| (task.clone(), self.depth)));
         while let Some((task, depth)) = pending.pop() {
@@ -139,6 +145,8 @@ struct Refinement<'a> {
     /// A box round the settled leaves.
     extent: Option<Cell>,
     work: u64,
+    /// Whether any cell so far has shown that the box cuts the body.
+    is_cut: bool,
 }
 
 /// Measures a body to a relative tolerance, or as well as the referee allows.
@@ -165,6 +173,7 @@ pub(crate) fn measure(
         settled: Sums::about(&body.bounds.centre()[..n]),
         settled_cells: 0,
         extent: None,
+        is_cut: false,
         work: 0,
     };
     let aim = Aim {
@@ -172,20 +181,24 @@ pub(crate) fn measure(
         thresholds: [f64::INFINITY; 3],
         goals: [f64::INFINITY; 3],
         largest_loose: 0.0,
+        is_eager: false,
+        is_cut: false,
     };
     let task = |cell| Task {
         cell,
         logic: worker.shape.logic().clone(),
         points: aim.fewest(),
+        is_tame: false,
     };
     let tasks = first_cells(worker).into_iter().map(task).collect();
     let mut round: Option<(Vec<Task>, _, _)> = Some((tasks, aim, 0));
     while let Some((tasks, aim, depth)) = round {
         let before = state.work;
         state.run_round(dispatcher, &tasks, aim, depth)?;
-        let (work, doubt) = (state.work as f64, state.total().relative_doubt());
+        let total = state.total();
+        let (work, doubt) = (state.work as f64, total.relative_doubt());
         state.allowance = referee(dispatcher, Standing { work, doubt })?;
-        round = state.next_round((state.work - before) / tasks.len() as u64);
+        round = state.next_round(&total, (state.work - before) / tasks.len() as u64);
     }
     state.finish()
 }
@@ -208,6 +221,7 @@ impl Refinement<'_> {
         for Leaves { leaves, work } in dispatcher.run(&Vec::from_iter((0..count).map(tile)))? {
             self.work += work;
             for leaf in leaves {
+                self.is_cut |= leaf.sums.cut > 0.0;
                 if leaf.singular || self.urgency(&leaf, [1.0; 3]) > 0.0 {
                     self.leaves.push(leaf);
                 } else {
@@ -246,6 +260,10 @@ impl Refinement<'_> {
         })
     }
 
+    fn is_early(&self) -> bool {
+        self.work < self.max_work / 32
+    }
+
     fn total(&self) -> Sums {
         let mut total = self.settled.clone();
         (self.leaves.iter()).for_each(|leaf| total.merge(leaf.sums.clone()));
@@ -253,11 +271,10 @@ impl Refinement<'_> {
     }
 
     /// Returns the errors to aim for in the volume, the surface and the integral.
-    fn targets(&self) -> [f64; 3] {
-        let total = self.total();
+    fn targets(&self, total: &Sums) -> [f64; 3] {
         let mut targets = total.scales().map(|scale| self.tolerance * scale);
         // The surface comes along: it is refined for while that is cheap, and less far.
-        targets[SURFACE] = match self.work < self.max_work / 32 {
+        targets[SURFACE] = match self.is_early() {
             true => (1e3 * self.tolerance).min(self.tolerance.sqrt()) * total.scales()[SURFACE],
             false => f64::INFINITY,
         };
@@ -274,7 +291,7 @@ impl Refinement<'_> {
 
     /// Takes out the leaves to improve, and returns their tasks with the aim and depth for
     /// improving those further. `cost` is the work that a cell took in the last round.
-    fn next_round(&mut self, cost: u64) -> Option<(Vec<Task>, Aim, usize)> {
+    fn next_round(&mut self, total: &Sums, cost: u64) -> Option<(Vec<Task>, Aim, usize)> {
         let affordable = self.allowance.div_ceil((2 * cost).max(1)) as usize;
         let small_singular = self
             .singular()
@@ -283,7 +300,7 @@ impl Refinement<'_> {
         if affordable == 0 || small_singular > MAX_SINGULAR {
             return None;
         }
-        let targets = self.targets();
+        let targets = self.targets(total);
         let urgencies: Vec<f64> = self
             .leaves
             .iter()
@@ -292,6 +309,8 @@ impl Refinement<'_> {
         let mut sorted = urgencies.clone();
         sorted.sort_by(f64::total_cmp);
         let mut threshold = f64::INFINITY;
+        let is_eager = self.is_early()
+            && self.allowance >= (self.leaves.len() << MAX_DEPTH) as u64 * CELL_COST;
         if sorted.iter().sum::<f64>() > 1.0 {
             let mut left = 0.0;
             let kept = sorted.iter().take_while(|&urgency| {
@@ -300,6 +319,9 @@ impl Refinement<'_> {
             });
             let first = kept.count().max(sorted.len().saturating_sub(affordable));
             threshold = sorted[first].max(ROUND_RANGE * sorted[sorted.len() - 1]);
+            if is_eager {
+                threshold = threshold.min(EAGER_SHARE);
+            }
         }
 
         let shadows: f64 = self.leaves.iter().map(|leaf| leaf.shadows).sum();
@@ -308,6 +330,8 @@ impl Refinement<'_> {
             thresholds: targets.map(|target| target * threshold),
             goals: targets.map(|target| GOAL_SHARE * target / shadows),
             largest_loose: LOOSE_CELL * targets[VOLUME],
+            is_eager,
+            is_cut: self.is_cut,
         };
         let mut tasks = Vec::new();
         for (leaf, urgency) in std::mem::take(&mut self.leaves).into_iter().zip(urgencies) {
@@ -345,6 +369,7 @@ impl Refinement<'_> {
         let measurement = Measurement {
             tolerance: Some(self.tolerance),
             tolerance_met: self.settled.within(self.tolerance),
+            cut_by_box: self.is_cut,
             singular_point,
             work: self.work,
             ..self

@@ -3,9 +3,9 @@
 //! A large cell can seem singular only because its enclosures are wide, or because it holds a small
 //! loop. A true singular point is still there however small its cell becomes.
 
+use super::measure::Surveyor;
 use super::plan::Obstacle;
 use super::split::axis_to_split;
-use super::survey::Surveyor;
 use crate::level::Rough;
 use crate::methods::tile::Worker;
 use crate::model::cell::{Cell, members};
@@ -21,7 +21,7 @@ const MAX_CELLS: usize = 50_000;
 /// Searches the suspect cells depth first, smallest first.
 pub(super) fn singular_point(worker: &Worker, mut suspects: Vec<Cell>) -> Result<Option<Vec<f64>>> {
     suspects.sort_by(|a, b| b.diagonal().total_cmp(&a.diagonal()));
-    let mut surveyor = Surveyor { worker, work: 0 };
+    let mut surveyor = Surveyor::new(worker);
     for _ in 0..MAX_CELLS {
         let Some(cell) = suspects.pop() else { break };
         worker.options.progress.advance(0)?;
@@ -37,7 +37,13 @@ pub(super) fn singular_point(worker: &Worker, mut suspects: Vec<Cell>) -> Result
         let matters = |axis: &usize| {
             large(*axis) && sheets().any(|sheet| !sheet.enclosure.slope[*axis].is_zero())
         };
-        let best = axis_to_split(worker, &cell, pieces.iter().map(|(piece, _)| piece), 0);
+        let best = axis_to_split(
+            worker,
+            &cell,
+            pieces.iter().map(|(piece, _)| piece),
+            0,
+            None,
+        );
         match best
             .filter(matters)
             .or_else(|| best.and(members(cell.free_axes()).find(matters)))

@@ -1,145 +1,242 @@
 //! Finding zeros on many parallel lines or slices of a cell at once, so that the function is
 //! called on batches.
 
-use chainvol_expr::Zeros;
-use chainvol_numeric::dense::eliminate;
+use std::iter::repeat_n;
 
+use chainvol_expr::{Interval, Program, Zeros};
+use chainvol_numeric::dense::eliminate;
+use chainvol_numeric::gauss::Rule;
+
+use super::bracket::bracketed;
 use super::cost::{GRADIENT_COST, ZERO_COST};
-use super::plan::Vertex;
-use super::sweep::{Halt, Nodes, Swept, rows};
-use crate::level::{Formula, Piece, Sheet};
-use crate::model::cell::{Cell, Set, members, size};
+use super::kept::{Kept, lend};
+use super::plan::{Plan, Stage, Vertex};
+use super::sweep::{Columns, Halt, Nodes, Pass, Room, Swept, rows, sweep};
+use crate::level::{Piece, Rough, Sheet};
+use crate::model::cell::{Cell, Set, members, size, subsets};
 use crate::model::error::Result;
 
-/// A search for one zero by inverse quadratic interpolation, kept inside a bracket.
-struct Search {
-    line: usize,
-    /// The last three places tried, each with its value, newest first.
-    recent: [(f64, f64); 3],
-    /// The place where the value has the other sign than at the newest.
-    opposite: (f64, f64),
-    next: f64,
+/// Some nodes, repeated on several faces of their cells, and what is found there.
+#[derive(Default)]
+struct OnFaces {
+    columns: Vec<Vec<f64>>,
+    ends: [Vec<f64>; 2],
+    zeros: Zeros,
+    values: Vec<f64>,
 }
 
-impl Search {
-    fn new(line: usize, a: (f64, f64), b: (f64, f64)) -> Self {
-        let secant = a.0 + a.1 / (a.1 - b.1) * (b.0 - a.0);
-        let next = if secant > a.0 && secant < b.0 {
-            secant
-        } else {
-            0.5 * (a.0 + b.0)
-        };
-        let [near, far] = if a.1.abs() < b.1.abs() {
-            [a, b]
-        } else {
-            [b, a]
-        };
-        Self {
-            line,
-            recent: [near, far, far],
-            opposite: far,
-            next,
-        }
-    }
+thread_local! {
+    static ON_FACES: Kept<OnFaces> = const { Kept::new(None) };
+    static ROOM: Kept<Room<f64, Rule>> = const { Kept::new(None) };
+}
 
-    /// Takes the value at `next`. Returns the zero, once it is known to within `tolerance`.
-    #[inline]
-    fn advance(&mut self, value: f64, tolerance: f64) -> Option<f64> {
-        let [(x1, f1), (x2, f2), _] = self.recent;
-        let x = self.next;
-        if value == 0.0 {
-            return Some(x);
-        }
-        if (value < 0.0) != (f1 < 0.0) {
-            self.opposite = (x1, f1);
-        }
-        self.recent = [(x, value), (x1, f1), (x2, f2)];
-        let step = value * ((x1 - x) * f2 * (value - f2) - (x2 - x) * f1 * (value - f1))
-            / ((f1 - value) * (f1 - f2) * (value - f2));
-        let room = self.opposite.0 - x;
-        let inside = step / room >= 0.0 && step.abs() < room.abs();
-        let gaining = value.abs() < 0.5 * f1.abs();
-        // Convergence is faster than linear, so the next step would shrink by more than this one.
-        if inside
-            && gaining
-            && step * step <= tolerance * (x - x1).abs()
-            && value.abs() < 0.01 * f1.abs()
-        {
-            return Some(x + step);
-        }
-        if room.abs() <= 4.0 * tolerance {
-            return Some(x + 0.5 * room);
-        }
-        self.next = match inside && gaining {
-            true => x + step.abs().max(2.0 * tolerance).copysign(room),
-            // Rounding hides the sign close to the zero: a short step past it closes the bracket.
-            false if (x - x1).abs() <= 16.0 * tolerance && room.abs() > 128.0 * tolerance => {
-                x + (32.0 * tolerance).copysign(room)
+/// Sweeps in `f64`, with the vectors that the thread keeps.
+pub(super) fn sweep_kept(
+    plan: &Plan,
+    dimension: usize,
+    pass: &mut impl Pass<Number = f64, Rule = Rule>,
+) -> Swept {
+    lend(&ROOM, |room| sweep(plan, dimension, pass, room))
+}
+
+/// Writes a column with an end of each node's cell along an axis, once for each face: the upper end if
+/// the face's set has the axis. `cells` has one for each job, or one for all.
+pub(super) fn fill_ends(
+    column: &mut Vec<f64>,
+    axis: usize,
+    faces: impl Iterator<Item = Set>,
+    nodes: &Nodes,
+    cells: &[&Cell],
+) {
+    column.clear();
+    for upper in faces {
+        let end = |cell: &Cell| {
+            if upper >> axis & 1 == 1 {
+                cell.hi[axis]
+            } else {
+                cell.lo[axis]
             }
-            false => x + 0.5 * room,
         };
-        None
+        match cells {
+            [cell] => column.extend(repeat_n(end(cell), nodes.len())),
+            _ => (nodes.runs.iter())
+                .for_each(|(job, run)| column.extend(repeat_n(end(cells[*job]), run.len()))),
+        }
     }
 }
 
-/// Returns the coordinate along `axis` of a vertex in the slice through each node.
+/// Repeats the nodes on each face, with the `fixed` axes at its ends.
+fn on_faces<'a>(
+    own: &'a mut Vec<Vec<f64>>,
+    (fixed, faces): (Set, impl Iterator<Item = Set> + Clone),
+    nodes: &'a Nodes,
+    cells: &[&Cell],
+) -> Columns<'a> {
+    own.resize_with(nodes.columns.len(), Vec::new);
+    let column = |(axis, (own, given)): (usize, (&'a mut Vec<f64>, &'a Vec<f64>))| {
+        if fixed >> axis & 1 == 1 {
+            fill_ends(own, axis, faces.clone(), nodes, cells);
+        } else if given.len() > 1 {
+            own.clear();
+            faces.clone().for_each(|_| own.extend_from_slice(given));
+        } else {
+            return given.as_slice();
+        }
+        own.as_slice()
+    };
+    own.iter_mut()
+        .zip(&nodes.columns)
+        .enumerate()
+        .map(column)
+        .collect()
+}
+
+/// Returns the least of some slopes over the greatest, or 1 if there are none.
+pub(super) fn even(slopes: Interval) -> f64 {
+    match slopes.lo < slopes.hi {
+        true => slopes.least() / slopes.magnitude(),
+        false => 1.0,
+    }
+}
+
+/// Adds the coordinate along a stage's axis of each of its vertices, in the slice through each node.
+/// `cells` has one for each job, or the piece's own for all. In that case, this returns how [`even`] the
+/// slopes are at the vertex of one sheet where they are least so.
 pub(crate) fn locate(
     piece: &Piece,
-    vertex: &Vertex,
-    axis: usize,
+    cells: &[&Cell],
+    Stage { axis, vertices, .. }: &Stage,
     nodes: &Nodes,
+    places: &mut Vec<Option<f64>>,
     work: &mut u64,
-) -> Swept<Vec<Option<f64>>> {
-    let (cell, mut columns) = (&piece.cell, nodes.slices());
-    for fixed in members(vertex.fixed) {
-        let ends = [&cell.lo, &cell.hi][vertex.upper as usize >> fixed & 1];
-        columns[fixed] = &ends[fixed..=fixed];
-    }
-    if size(vertex.sheets) == 1 {
-        let sheet = &piece.sheets[vertex.sheets.trailing_zeros() as usize];
-        let found = crossings(sheet, cell, axis, &columns, nodes.len(), work)?;
-        return Ok(found
-            .at
-            .into_iter()
-            .map(|at| (!at.is_nan()).then_some(at))
-            .collect());
-    }
-    let mut points = rows(&columns, nodes.len());
-    let found = common_zeros(piece, vertex.sheets, vertex.solved, &mut points, work)?;
-    let places = points
-        .chunks_exact(cell.dimension)
-        .zip(found.ok_or(Halt::Lost)?);
-    Ok(places
-        .map(|(point, found)| found.then_some(point[axis]))
-        .collect())
+) -> Swept<f64> {
+    lend(
+        &ON_FACES,
+        |OnFaces {
+             columns,
+             ends,
+             zeros,
+             ..
+         }| {
+            let mut evenness = 1.0;
+            for alike in vertices.chunk_by(|a, b| (a.sheets, a.fixed) == (b.sheets, b.fixed)) {
+                let (
+                    Vertex {
+                        sheets,
+                        solved,
+                        fixed,
+                        ..
+                    },
+                    count,
+                ) = (alike[0], alike.len() * nodes.len());
+                let columns = on_faces(
+                    columns,
+                    (fixed, alike.iter().map(|vertex| vertex.upper)),
+                    nodes,
+                    cells,
+                );
+                if size(sheets) > 1 {
+                    let mut points = rows(&columns, count);
+                    let found = common_zeros(piece, sheets, solved, &mut points, work)?
+                        .ok_or(Halt::Lost)?;
+                    let points = points.chunks_exact(columns.len()).zip(found);
+                    places.extend(points.map(|(point, found)| found.then_some(point[*axis])));
+                    continue;
+                }
+                let sheet = &piece.sheets[sheets.trailing_zeros() as usize];
+                match cells {
+                    [cell] => crossings(sheet, cell, *axis, &columns, count, zeros, work)?,
+                    _ => {
+                        for (end, upper) in ends.iter_mut().zip([0, Set::MAX]) {
+                            fill_ends(end, *axis, repeat_n(upper, alike.len()), nodes, cells);
+                        }
+                        let found = |program: &Program| {
+                            program.zeros(*axis, [&ends[0], &ends[1]], &columns, count, zeros)
+                        };
+                        sheet
+                            .program()
+                            .is_some_and(found)
+                            .then_some(())
+                            .ok_or(Halt::Lost)?;
+                    }
+                }
+                places.extend(zeros.at.iter().map(|&at| (!at.is_nan()).then_some(at)));
+                for slopes in zeros
+                    .slopes
+                    .chunks(nodes.len())
+                    .filter(|_| cells.len() == 1)
+                {
+                    evenness = f64::min(evenness, even(Interval::spanning(slopes)));
+                }
+            }
+            Ok(evenness)
+        },
+    )
 }
 
-/// Returns a column for each of a sheet's partial derivatives at `count` points. Those across a cell
+/// Finds, for the slice along the `inner` axes through each node, the sheets that are surely negative in
+/// all of it and those that may be somewhere. In a piece with a plan, its corners tell.
+pub(super) fn signs(
+    piece: &Piece,
+    cells: &[&Cell],
+    inner: Set,
+    nodes: &Nodes,
+    found: &mut Vec<[Set; 2]>,
+    work: &mut u64,
+) {
+    found.clear();
+    found.resize(nodes.len(), [Set::MAX, 0]);
+    lend(
+        &ON_FACES,
+        |OnFaces {
+             columns, values, ..
+         }| {
+            let (columns, count) = (
+                on_faces(columns, (inner, subsets(inner)), nodes, cells),
+                nodes.len() << size(inner),
+            );
+            for (index, sheet) in piece.sheets.iter().enumerate() {
+                match sheet.program() {
+                    Some(program) => program.values(&columns, count, values),
+                    None => *values = vec![f64::NAN; count],
+                }
+                *work += nodes.len() as u64;
+                let clear = 16.0 * sheet.enclosure.blur;
+                for corner in values.chunks_exact(nodes.len()) {
+                    for ([surely, maybe], &value) in found.iter_mut().zip(corner) {
+                        let [is_negative, is_positive] = [value < -clear, value > clear];
+                        *surely &= !(Set::from(!is_negative) << index);
+                        *maybe |= Set::from(!is_positive) << index;
+                    }
+                }
+            }
+        },
+    );
+}
+
+/// Finds a column for each of a sheet's partial derivatives at `count` points. Those across a cell
 /// that is a face are zero.
 pub(super) fn gradients(
     sheet: &Sheet,
     cell: &Cell,
     columns: &[&[f64]],
     count: usize,
+    found: &mut Vec<Vec<f64>>,
     work: &mut u64,
-) -> Result<Vec<Vec<f64>>> {
+) -> Result<()> {
     let n = cell.dimension;
     *work += GRADIENT_COST * count as u64;
-    let program = sheet.level.formula().and_then(Formula::program);
-    let quick = program
-        .filter(|_| sheet.enclosure.defined)
-        .map(|program| program.gradients(columns, count));
-    let mut found = match quick {
-        Some(found) => found,
+    match sheet.program().filter(|_| sheet.enclosure.defined) {
+        Some(program) => program.gradients(columns, count, found),
         None => {
             let (mut values, mut all) = (vec![0.0; count], vec![0.0; count * n]);
             (sheet.level).gradients(cell, &rows(columns, count), &mut values, &mut all)?;
             let column = |axis: usize| all.iter().skip(axis).step_by(n).copied().collect();
-            (0..n).map(column).collect()
+            *found = (0..n).map(column).collect();
         }
-    };
+    }
     members(((1 << n) - 1) & !cell.free_axes()).for_each(|axis| found[axis].fill(0.0));
-    Ok(found)
+    Ok(())
 }
 
 /// Finds where a sheet crosses the line along `axis` through each of `count` points, given that it
@@ -150,77 +247,25 @@ pub(crate) fn crossings(
     axis: usize,
     columns: &[&[f64]],
     count: usize,
+    found: &mut Zeros,
     work: &mut u64,
-) -> Result<Zeros> {
-    let ends = [cell.lo[axis], cell.hi[axis]];
-    if let Some(program) = sheet.level.formula().and_then(Formula::program) {
+) -> Result<()> {
+    let ends = [&cell.lo[axis..=axis], &cell.hi[axis..=axis]];
+    if let Some(program) = sheet.program() {
         *work += ZERO_COST * count as u64;
-        if let Some(found) = program.zeros(axis, ends, columns, count) {
-            return Ok(found);
+        if program.zeros(axis, ends, columns, count, found) {
+            return Ok(());
         }
     }
-    let mut found = bracketed(sheet, cell, axis, &rows(columns, count), work)?;
+    *found = bracketed(sheet, cell, axis, &rows(columns, count), work)?;
     if sheet.level.formula().is_some() {
-        let known = Vec::from_iter(found.at.iter().map(|at| at.max(ends[0])));
-        let mut columns = columns.to_vec();
+        let known = Vec::from_iter(found.at.iter().map(|at| at.max(cell.lo[axis])));
+        let (mut columns, mut slopes) = (columns.to_vec(), Vec::new());
         columns[axis] = &known;
-        found.slopes = gradients(sheet, cell, &columns, count, work)?.swap_remove(axis);
+        gradients(sheet, cell, &columns, count, &mut slopes, work)?;
+        found.slopes = slopes.swap_remove(axis);
     }
-    Ok(found)
-}
-
-/// As [`crossings`], by values alone. The slopes are those of the chords.
-fn bracketed(
-    sheet: &Sheet,
-    cell: &Cell,
-    axis: usize,
-    points: &[f64],
-    work: &mut u64,
-) -> Result<Zeros> {
-    let n = cell.dimension;
-    let (count, lo, hi) = (points.len() / n, cell.lo[axis], cell.hi[axis]);
-    let mut probes = points.repeat(2);
-    for (index, probe) in probes.chunks_exact_mut(n).enumerate() {
-        probe[axis] = if index < count { lo } else { hi };
-    }
-    let mut values = vec![0.0; 2 * count];
-    sheet.level.values(&probes, &mut values)?;
-    *work += 2 * count as u64;
-
-    let mut searches = Vec::with_capacity(count);
-    let ends = [values[..count].to_vec(), values[count..].to_vec()];
-    let start = |line: usize| match [ends[0][line], ends[1][line]] {
-        [a, b] if (a <= 0.0) == (b <= 0.0) => f64::NAN,
-        [a, _] if a.abs() < 1e-290 => lo,
-        [_, b] if b.abs() < 1e-290 => hi,
-        [a, b] => {
-            searches.push(Search::new(line, (lo, a), (hi, b)));
-            f64::NAN
-        }
-    };
-    let mut at: Vec<f64> = (0..count).map(start).collect();
-    let tolerance = (0.5 * f64::EPSILON * cell.reach(axis)).max(f64::MIN_POSITIVE);
-    while !searches.is_empty() {
-        for (search, probe) in searches.iter().zip(probes.chunks_exact_mut(n)) {
-            probe.copy_from_slice(&points[search.line * n..][..n]);
-            probe[axis] = search.next;
-        }
-        sheet
-            .level
-            .values(&probes[..searches.len() * n], &mut values[..searches.len()])?;
-        *work += searches.len() as u64;
-        let mut index = 0;
-        searches.retain_mut(|search| {
-            let zero = search.advance(values[index], tolerance);
-            at[search.line] = zero.unwrap_or(f64::NAN);
-            index += 1;
-            zero.is_none()
-        });
-    }
-    let slopes = (0..count)
-        .map(|line| (ends[1][line] - ends[0][line]) / (hi - lo))
-        .collect();
-    Ok(Zeros { ends, at, slopes })
+    Ok(())
 }
 
 /// The most steps of Newton's method. Where the plan holds, it needs about five.

@@ -11,14 +11,18 @@ const MAX_ASPECT: f64 = 1.0 / 64.0;
 /// The same, across a singularity, where thin cells pay.
 const MAX_SINGULAR_ASPECT: f64 = 1e-12;
 
+/// The innermost integral is exact, so a cut across it helps only by changing the plan. Its bend counts for this much.
+const HEIGHT_WEIGHT: f64 = 0.2;
+
 /// Picks the axis along which the sheets bend most, within limits on the cell's shape. Returns `None`
 /// if nothing varies, or the cell is too small for `f64` to split. If there are `rough` axes, along
-/// which a feature may hide, it is the longest of those.
+/// which a feature may hide, it is the longest of those. `height` is that of the cell's plan, if it has one.
 pub(crate) fn axis_to_split<'a>(
     worker: &Worker,
     cell: &Cell,
     pieces: impl Iterator<Item = &'a Piece<'a>>,
     rough: Set,
+    height: Option<usize>,
 ) -> Option<usize> {
     let bounds = &worker.body.bounds;
     let mut bend = Point::default();
@@ -38,6 +42,9 @@ pub(crate) fn axis_to_split<'a>(
             bend[axis] += slope(axis).half_width() * cell.width(axis) / scale;
             varying |= 1 << axis;
         }
+    }
+    if let Some(height) = height {
+        bend[height] *= HEIGHT_WEIGHT;
     }
     let least =
         |axis: usize| (256.0 * f64::EPSILON * cell.reach(axis)).max(1e-30 * bounds.width(axis));

@@ -1,15 +1,15 @@
 //! Measuring the part of a body in one cell: its smooth pieces, their plans, and as many points as
 //! they need.
 
-use super::cost::{CELL_COST, ENCLOSURE_COST, enclosure_cost};
+use super::cost::{CELL_COST, ENCLOSURE_COST};
 use super::jacobian::may_meet;
 use super::leaf::{Aim, Leaf, Task};
-use super::measure::at_stake;
-use super::plan::{MAX_SHEETS, Obstacle, Planned, loose_plan, plan};
+use super::measure::{Surveyor, at_stake};
+use super::plan::{Obstacle, Planned};
+use super::planner::loose_plan;
 use super::rough::Hidden;
 use super::split::axis_to_split;
 use crate::level::{Enclosure, Logic, Piece, smooth_pieces};
-use crate::methods::tile::Worker;
 use crate::model::cell::Cell;
 use crate::model::error::Result;
 use crate::model::sums::{Sums, VOLUME};
@@ -21,6 +21,16 @@ const FIRST_ERROR: f64 = 0.1;
 /// With more sheets than this, a loose plan has so many kinks that halves of the cell do better.
 const MAX_LOOSE_SHEETS: usize = 6;
 
+/// Returns the logarithm of the factor by which a Gauss point more divides the error, where the least slope
+/// at a sheet's zeros is `evenness` times the greatest.
+///
+/// The zeros have a branch point where the slope vanishes. Near it the slope's square is linear, so the
+/// Bernstein ellipse through it has the parameter `(1 + e)/(1 - e)`, and the rate is twice the logarithm of that.
+/// The constants are fitted: a near branch point is weaker than the bound, and a far one is not the only one.
+fn rate_near_fold(evenness: f64) -> f64 {
+    0.3 + 1.5 * ((1.0 + evenness) / (1.0 - evenness)).ln()
+}
+
 pub(super) enum Outcome {
     Outside,
     /// Too much of the cell is in doubt to measure it: these are its halves.
@@ -28,17 +38,7 @@ pub(super) enum Outcome {
     Measured(Box<Leaf>),
 }
 
-/// Measures cells.
-pub(super) struct Surveyor<'a> {
-    pub worker: &'a Worker<'a>,
-    pub work: u64,
-}
-
 impl<'a> Surveyor<'a> {
-    pub(super) fn wants_surface(&self) -> bool {
-        self.worker.options.only.is_none()
-    }
-
     /// Returns the smooth pieces in a cell, each with its plan or the reason why it has none.
     pub(super) fn plans(
         &mut self,
@@ -54,14 +54,6 @@ impl<'a> Surveyor<'a> {
         };
         let planned = |piece: Piece<'a>| self.plan(&piece).map(|plan| (piece, plan));
         pieces.into_iter().filter(may_meet).map(planned).collect()
-    }
-
-    pub(super) fn plan(&mut self, piece: &Piece) -> Result<Planned> {
-        self.work += ENCLOSURE_COST + piece.sheets.iter().map(enclosure_cost).sum::<u64>();
-        if piece.sheets.len() > MAX_SHEETS {
-            return Ok(Err(Obstacle::Tangency));
-        }
-        plan(piece, piece.roles().0, &mut self.work)
     }
 
     /// Gives a loose plan to each piece of a body that has none, if that may be good enough. Returns the
@@ -96,19 +88,32 @@ impl<'a> Surveyor<'a> {
         let integrand = worker.shape.integrand.as_ref();
         let (mut hidden, mut unplanned, mut unseen) =
             (Vec::new(), kinks / aim.most.pow(2) as f64, 0.0);
+        let mut is_tame = true;
         for (piece, plan) in &pieces {
             let mut own = Hidden::default();
-            if plan.is_ok() {
+            if !task.is_tame {
                 own = Hidden::in_piece(piece, integrand.and_then(|integrand| integrand.formula()));
+                is_tame &= own.axes == 0;
+            }
+            if plan.is_ok() {
                 unseen += own.measure(piece);
             } else if let Some(open) = piece.simplified(Enclosure::decided_but_for_touching)? {
                 unplanned += at_stake(&open);
             }
-            hidden.push(own);
+            hidden.push(if plan.is_ok() { own } else { Hidden::default() });
         }
+        task.is_tame = is_tame;
         let rough = hidden.iter().fold(0, |axes, hidden| axes | hidden.axes);
-        let axis =
-            |rough| axis_to_split(worker, cell, pieces.iter().map(|(piece, _)| piece), rough);
+        let height = pieces[0].1.as_ref().ok().map(|plan| plan.height());
+        let axis = |rough| {
+            axis_to_split(
+                worker,
+                cell,
+                pieces.iter().map(|(piece, _)| piece),
+                rough,
+                height,
+            )
+        };
         if may_split
             && unplanned + unseen > aim.thresholds[VOLUME]
             && let Some(axis) = axis(if unseen > unplanned { rough } else { 0 })
@@ -117,24 +122,32 @@ impl<'a> Surveyor<'a> {
         }
 
         self.work += CELL_COST;
+        self.hopeless = if aim.is_eager {
+            aim.largest_loose
+        } else {
+            f64::INFINITY
+        };
         let (n, equations) = (cell.dimension, worker.body.equations());
         let crossed = pieces.iter().any(|(piece, _)| !piece.sheets.is_empty());
         let mut last: Option<Leaf> = None;
         loop {
             let (mut sums, mut stubborn) = (Sums::about(&cell.centre()[..n]), [0.0; 3]);
+            let mut evenness = 1.0f64;
             for ((piece, plan), hidden) in pieces.iter().zip(&hidden) {
                 let found =
                     self.measure(piece, plan.as_ref().ok(), hidden, task.points, integrand)?;
                 sums.merge(found.sums);
+                evenness = evenness.min(found.evenness);
                 stubborn
                     .iter_mut()
                     .zip(found.stubborn)
                     .for_each(|(sum, own)| *sum += own);
             }
-            match &last {
-                Some(last) if !self.wants_surface() || equations > 0 => sums.cut = last.sums.cut,
-                _ => (pieces.iter())
-                    .try_for_each(|(piece, _)| self.add_box_faces(piece, task.points, &mut sums))?,
+            if (self.wants_surface() && equations == 0) || !(aim.is_cut || last.is_some()) {
+                (pieces.iter())
+                    .try_for_each(|(piece, _)| self.add_box_faces(piece, task.points, &mut sums))?;
+            } else if let Some(last) = &last {
+                sums.cut = last.sums.cut;
             }
             sums.moments.centre();
             let size = cell.shadows(n - equations);
@@ -146,7 +159,13 @@ impl<'a> Surveyor<'a> {
                     Some(last) => (error(&last.sums, last.stubborn), last.task.points),
                     None => (FIRST_ERROR * sizes[at], 2),
                 };
-                ((before / error(&sums, stubborn)).ln() / (task.points - points) as f64).max(0.0)
+                let seen = ((before / error(&sums, stubborn)).ln() / (task.points - points) as f64)
+                    .max(0.0);
+                if last.is_none() {
+                    seen.min(rate_near_fold(evenness))
+                } else {
+                    seen
+                }
             });
             // Each error counts in its own threshold, to tell whether hidden features are the trouble.
             let weigh = |errors: [f64; 3]| {

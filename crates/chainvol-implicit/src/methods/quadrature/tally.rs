@@ -4,16 +4,17 @@ use chainvol_expr::Interval;
 use chainvol_numeric::Compensated;
 use chainvol_numeric::gauss::{self, Rule};
 
+use super::kept::{Kept, lend};
 use super::plan::Plan;
-use super::solve::{crossings, locate};
-use super::sweep::{Halt, Nodes, Pass, Stretches, Swept, sweep, unless_lost};
+use super::solve::{locate, signs, sweep_kept};
+use super::sweep::{Halt, Nodes, Pass, Stretches, Swept, part, unless_lost};
 use crate::level::{Integrand, Piece, Rough};
-use crate::model::cell::{Cell, Point, size};
+use crate::model::cell::{Cell, Point, Set, size};
 use crate::model::error::Result;
 use crate::model::moments::Moments;
 
 /// The most work in one sweep. Only a cell in five or more dimensions comes near it.
-const MAX_WORK: u64 = 20_000_000;
+const MAX_WORK: u64 = 40_000_000;
 
 /// A height function has branch points where its sheet's slope along the height vanishes. If that
 /// slope varies linearly by more than this factor in a cell, they are within a third of its width.
@@ -28,34 +29,25 @@ pub(crate) enum Domain {
     Wall(usize),
 }
 
-/// A family of rules, and its number of points on a whole side of the cell.
-#[derive(Clone, Copy)]
-pub(super) struct Rules {
-    pub points: usize,
-    /// Whether this is the lower rule, which is only there to be compared with.
-    pub check: bool,
+/// The two jobs of a sweep: the rule whose sums are kept, and a lower one to compare it with.
+pub(super) const HIGH: usize = 0;
+const LOW: usize = 1;
+
+/// Returns a job's rule for a `fraction` of a side that gets so many `points`. A short stretch is further
+/// from the nearest singularity, in its own lengths, so fewer points give it the same accuracy.
+fn rule_on(job: usize, points: usize, fraction: f64) -> Rule {
+    // The bits of a float are its logarithm to base 2, to within 0.09.
+    let halvings = (1f64.to_bits() as i64 - fraction.to_bits() as i64) as f64 / (1u64 << 52) as f64;
+    let own = (points as f64 / (1.0 + 0.1 * halvings) + 0.99) as u32 as usize;
+    match (job, own.clamp(points.min(5), points)) {
+        (HIGH, own) => gauss::legendre(own),
+        (_, own) => gauss::near_lobatto((own - 1).max(3)),
+    }
 }
 
-impl Rules {
-    /// A short stretch is further from the nearest singularity, in its own lengths, so fewer points
-    /// give it the same accuracy.
-    fn on(self, fraction: f64) -> Rule {
-        // The bits of a float are its logarithm to base 2, to within 0.09.
-        let halvings = (1f64.to_bits() as f64 - fraction.to_bits() as f64) / (1u64 << 52) as f64;
-        let points = (self.points as f64 / (1.0 + 0.2 * halvings) + 0.99) as usize;
-        let points = points.clamp(self.points.min(5), self.points);
-        if self.check {
-            gauss::near_lobatto((points - 1).max(3))
-        } else {
-            gauss::legendre(points)
-        }
-    }
-
-    /// Returns a rule that keeps away from the ends, beyond which an integrand may have no value.
-    pub(super) fn inside(self) -> Rule {
-        let fewer = if self.check { 1 + self.points / 5 } else { 0 };
-        gauss::legendre(self.points - fewer)
-    }
+/// Returns a job's rule that keeps away from the ends, beyond which an integrand may have no value.
+pub(super) fn rule_inside(job: usize, points: usize) -> Rule {
+    gauss::legendre(points - if job == LOW { 1 + points / 5 } else { 0 })
 }
 
 /// What the nodes have shown of one graph.
@@ -65,6 +57,8 @@ pub(super) struct Graph {
     pub slope: Option<Interval>,
     /// The range of each derivative of its height.
     pub tilts: Vec<Interval>,
+    /// How much rounding changes its sheet's value at the zeros, once one has been seen.
+    blur: Option<f64>,
 }
 
 impl Graph {
@@ -95,7 +89,7 @@ impl Graph {
     }
 }
 
-/// The sums of one sweep.
+/// The sums of one rule.
 pub(super) struct Tally {
     pub moments: Moments,
     pub integral: Compensated,
@@ -105,10 +99,30 @@ pub(super) struct Tally {
     pub surface: Compensated,
     /// The integral of the unit normal, which jumps at a crease and so gives one away.
     pub normal: Point,
+}
+
+impl Tally {
+    fn about(origin: &[f64]) -> Self {
+        Self {
+            moments: Moments::about(origin),
+            integral: Compensated::default(),
+            magnitude: 0.0,
+            surface: Compensated::default(),
+            normal: Point::default(),
+        }
+    }
+}
+
+/// What a sweep with both rules finds.
+pub(super) struct Compared {
+    /// For each job.
+    pub tallies: [Tally; 2],
     /// The volume that the boundary sweeps when rounding moves it.
     pub noise: f64,
     /// For a body, an entry for each sheet; for a manifold, just one.
     pub graphs: Vec<Graph>,
+    /// How even the slopes are at the vertex where they are least so.
+    pub evenness: f64,
 }
 
 /// One integral over a piece.
@@ -120,60 +134,40 @@ pub(super) struct Integral<'a> {
     pub integrand: Option<&'a Integrand<'a>>,
     /// Whether to measure a body's boundary too.
     pub surface: bool,
+    /// Whether to sum a body's second moments too.
+    pub inertia: bool,
 }
 
 /// A sweep under way.
 pub(super) struct Summing<'a> {
     pub integral: &'a Integral<'a>,
     pub cell: &'a Cell,
-    pub rules: Rules,
-    pub tally: Tally,
+    /// The higher rule's points on a whole side of the cell.
+    pub points: usize,
+    pub found: Compared,
     pub work: u64,
-    /// For each sheet, how much rounding changes its value at its zeros, once one has been seen.
-    blurs: Vec<Option<f64>>,
 }
 
 impl Integral<'_> {
-    /// Sweeps with both rules. Returns the higher one's sums and the lower one's, unless a vertex
-    /// could not be found or the work is too much.
-    pub(super) fn compare(&self, points: usize, work: &mut u64) -> Result<Option<[Tally; 2]>> {
-        let Some(mut high) = self.run(points, false, work)? else {
-            return Ok(None);
-        };
-        let Some(low) = self.run(points, true, work)? else {
-            return Ok(None);
-        };
-        for (own, other) in high.graphs.iter_mut().zip(&low.graphs) {
-            other.slope.inspect(|&slope| own.note_slope(slope));
-            for (index, &tilt) in other.tilts.iter().enumerate() {
-                own.note_tilt(index, tilt);
-            }
-        }
-        Ok(Some([high, low]))
-    }
-
-    fn run(&self, points: usize, check: bool, work: &mut u64) -> Result<Option<Tally>> {
-        let (cell, sheets) = (&self.piece.cell, self.piece.sheets.len());
+    /// Sweeps with both rules, unless a vertex cannot be found or the work is too much.
+    pub(super) fn compare(&self, points: usize, work: &mut u64) -> Result<Option<Compared>> {
+        let cell = &self.piece.cell;
+        let centre = &cell.centre()[..cell.dimension];
         let mut pass = Summing {
             integral: self,
             cell,
-            rules: Rules { points, check },
-            tally: Tally {
-                moments: Moments::about(&cell.centre()[..cell.dimension]),
-                integral: Compensated::default(),
-                magnitude: 0.0,
-                surface: Compensated::default(),
-                normal: Point::default(),
+            points,
+            found: Compared {
+                tallies: [Tally::about(centre), Tally::about(centre)],
                 noise: 0.0,
-                graphs: vec![Graph::default(); sheets],
+                evenness: 1.0,
+                graphs: vec![Graph::default(); self.piece.sheets.len()],
             },
             work: 0,
-            // Only the higher rule's noise is used.
-            blurs: vec![check.then_some(0.0); sheets],
         };
-        let outcome = sweep(self.plan, cell.dimension, &mut pass);
+        let outcome = sweep_kept(self.plan, cell.dimension, &mut pass);
         *work += pass.work;
-        Ok(unless_lost(outcome)?.map(|()| pass.tally))
+        Ok(unless_lost(outcome)?.map(|()| pass.found))
     }
 }
 
@@ -181,7 +175,7 @@ impl Summing<'_> {
     /// Returns how much rounding changes a sheet's value at its zeros, going by the first one given.
     /// The rounding of the coordinates counts too.
     pub(super) fn blur(&mut self, sheet: usize, zero: &[f64]) -> Result<f64> {
-        if let Some(known) = self.blurs[sheet] {
+        if let Some(known) = self.found.graphs[sheet].blur {
             return Ok(known);
         }
         let (level, n) = (self.integral.piece.sheets[sheet].level, zero.len());
@@ -189,52 +183,52 @@ impl Summing<'_> {
         level.gradients(self.cell, zero, &mut [0.0], &mut gradient[..n])?;
         let moves = (0..n).map(|axis| gradient[axis].abs() * self.cell.reach(axis));
         let blur = level.blur(zero) + f64::EPSILON * moves.filter(|x| x.is_finite()).sum::<f64>();
-        Ok(*self.blurs[sheet].insert(blur))
+        Ok(*self.found.graphs[sheet].blur.insert(blur))
     }
 
     /// Adds the integrand's values at points that follow one another.
-    pub(super) fn add_integral(&mut self, points: &[f64], weights: &[f64]) -> Result<()> {
+    pub(super) fn add_integral(
+        &mut self,
+        job: usize,
+        points: &[f64],
+        weights: &[f64],
+    ) -> Result<()> {
         if let Some(integrand) = self.integral.integrand {
             self.work += weights.len() as u64;
-            let tally = &mut self.tally;
+            let tally = &mut self.found.tallies[job];
             integrand.add(points, weights, &mut tally.integral, &mut tally.magnitude)?;
         }
         Ok(())
     }
+}
 
-    /// Replaces the rules on stretches of the last outer axis over which no sheet is crossed. There
-    /// the moments are polynomials of degree two, or zero.
-    fn spare_plain(&mut self, middles: &Nodes, rules: &mut [Rule]) -> Result<()> {
-        let Integral { piece, plan, .. } = *self.integral;
-        let (height, columns) = (plan.height(), middles.slices());
-        let mut states = vec![Some(0); rules.len()];
-        for (index, sheet) in piece.sheets.iter().enumerate() {
-            let ends = crossings(
-                sheet,
-                self.cell,
-                height,
-                &columns,
-                rules.len(),
-                &mut self.work,
-            )?
-            .ends;
-            let clear = 16.0 * sheet.enclosure.blur;
-            for ((state, a), b) in states.iter_mut().zip(&ends[0]).zip(&ends[1]) {
-                let apart = a.min(*b) > clear || a.max(*b) < -clear;
-                *state = state
-                    .filter(|_| apart)
-                    .map(|passed| passed | u32::from(*a < 0.0) << index);
-            }
-        }
-        for (rule, state) in rules.iter_mut().zip(states) {
-            match state.map(|passed| plan.solved == 0 && piece.contains(passed)) {
-                Some(false) => *rule = &[],
-                Some(true) if self.integral.integrand.is_none() => *rule = gauss::legendre(2),
-                _ => {}
-            }
-        }
-        Ok(())
+/// Replaces the rules on the stretches whose slices hold all of a piece or none. There the moments are
+/// polynomials of degree two, and `whole` serves, if there is no other integrand.
+pub(super) fn spare_plain(
+    (piece, cells): (&Piece, &[&Cell]),
+    (plan, stage): (&Plan, usize),
+    middles: &Nodes,
+    (rules, whole): (&mut [Rule], Option<Rule>),
+    work: &mut u64,
+) {
+    thread_local! {
+        static SIGNS: Kept<Vec<[Set; 2]>> = const { Kept::new(None) };
     }
+    let inner =
+        (plan.stages[..stage].iter()).fold(plan.solved, |axes, stage| axes | 1 << stage.axis);
+    lend(&SIGNS, |found| {
+        signs(piece, cells, inner, middles, found, work);
+        for (rule, &[surely, maybe]) in rules.iter_mut().zip(found.iter()) {
+            // Nothing is negated in the logic, so it holds least with the fewest sheets passed.
+            if plan.solved != 0 {
+                *rule = if maybe & !surely == 0 { &[] } else { rule };
+            } else if !piece.contains(maybe) {
+                *rule = &[];
+            } else if piece.contains(surely) {
+                *rule = whole.unwrap_or(rule);
+            }
+        }
+    });
 }
 
 impl Pass for Summing<'_> {
@@ -245,36 +239,51 @@ impl Pass for Summing<'_> {
         value
     }
 
-    fn ends(&self, axis: usize) -> [f64; 2] {
+    fn jobs(&self) -> usize {
+        self.found.tallies.len()
+    }
+
+    fn ends(&self, _: usize, axis: usize) -> [f64; 2] {
         [self.cell.lo[axis], self.cell.hi[axis]]
     }
 
-    fn breaks(&mut self, stage: usize, nodes: &Nodes) -> Swept<Vec<Vec<Option<f64>>>> {
+    fn breaks(&mut self, stage: usize, nodes: &Nodes, places: &mut Vec<Option<f64>>) -> Swept {
         let (piece, stage) = (self.integral.piece, &self.integral.plan.stages[stage]);
-        let places = |vertex| locate(piece, vertex, stage.axis, nodes, &mut self.work);
-        stage.vertices.iter().map(places).collect()
+        let evenness = locate(piece, &[self.cell], stage, nodes, places, &mut self.work)?;
+        self.found.evenness = self.found.evenness.min(evenness);
+        Ok(())
     }
 
-    fn rules(&mut self, stage: usize, stretches: &Stretches) -> Swept<Vec<Rule>> {
-        let Integral { piece, plan, .. } = *self.integral;
-        let width = self.cell.width(plan.stages[stage].axis);
-        let lengths = stretches.lengths.iter();
-        let mut rules = Vec::from_iter(lengths.map(|length| self.rules.on(length / width)));
-        // The plan for a closure is a guess, and a loose one knows that it leaves vertices out.
-        let sure = plan.kinks() == 0.0
-            && piece
-                .sheets
-                .iter()
-                .all(|sheet| sheet.level.formula().is_some());
-        let along_lines = plan.solved == 0 || (size(plan.solved) == 1 && piece.sheets.len() == 1);
-        if stage == plan.first_outer()
-            && sure
-            && along_lines
-            && !plan.stages[stage].vertices.is_empty()
-        {
-            self.spare_plain(&stretches.middles, &mut rules)?;
+    fn rules(&mut self, stage: usize, stretches: &Stretches, rules: &mut Vec<Rule>) -> Swept {
+        let Integral {
+            piece,
+            plan,
+            integrand,
+            ..
+        } = *self.integral;
+        let scale = 1.0 / self.cell.width(plan.stages[stage].axis);
+        for (job, run) in &stretches.middles.runs {
+            let lengths = stretches.lengths[run.clone()].iter();
+            rules.extend(lengths.map(|length| rule_on(*job, self.points, length * scale)));
         }
-        Ok(rules)
+        // The plan for a closure is a guess, and a loose one knows that it leaves vertices out.
+        let sure =
+            plan.kinks() == 0.0 && piece.sheets.iter().all(|sheet| sheet.program().is_some());
+        let along_lines = plan.solved == 0 || (size(plan.solved) == 1 && piece.sheets.len() == 1);
+        if sure
+            && along_lines
+            && (stage + 1 == plan.stages.len() || !plan.stages[stage].vertices.is_empty())
+        {
+            let whole = integrand.is_none().then(|| gauss::legendre(2));
+            spare_plain(
+                (piece, &[self.cell]),
+                (plan, stage),
+                &stretches.middles,
+                (rules, whole),
+                &mut self.work,
+            );
+        }
+        Ok(())
     }
 
     fn finish(&mut self, nodes: &Nodes) -> Swept {
@@ -282,7 +291,13 @@ impl Pass for Summing<'_> {
         match self.integral.plan.solved {
             _ if self.work > MAX_WORK => Err(Halt::Lost),
             0 => Ok(self.add_lines(nodes)?),
-            _ => self.add_manifold(nodes),
+            _ => nodes.runs.iter().try_for_each(|(job, run)| {
+                self.add_manifold(
+                    *job,
+                    &part(&nodes.slices(), run),
+                    &nodes.weights[run.clone()],
+                )
+            }),
         }
     }
 }

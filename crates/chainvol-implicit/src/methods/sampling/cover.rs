@@ -53,7 +53,7 @@ fn narrowed(region: &Region, cell: &Cell, is_solid: bool) -> Option<(Cell, bool)
 impl Cover {
     /// Covers the body as closely as `work` pays for. A function's cover is its box.
     pub(crate) fn new(worker: &Worker, work: f64) -> Result<Self> {
-        let (body, cost) = (worker.body, NARROWING_COST * worker.shape.cost());
+        let (body, cost) = (worker.body, NARROWING_COST * worker.shape.full_cost());
         let (all, mut spent) = (body.bounds.free_axes(), 0.0);
         let Some(region) = body.region() else {
             return Ok(Self::of(vec![body.bounds], all, body.bounds, spent));

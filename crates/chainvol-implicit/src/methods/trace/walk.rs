@@ -43,7 +43,7 @@ pub(super) fn levels<'a>(worker: &'a Worker) -> Vec<&'a dyn Level> {
     worker
         .shape
         .equations()
-        .chain(worker.shape.level())
+        .chain(worker.shape.continuous_level())
         .collect()
 }
 

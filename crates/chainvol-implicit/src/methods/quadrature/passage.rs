@@ -1,0 +1,95 @@
+//! Following a line through the sheets of a piece.
+
+use crate::level::Piece;
+use crate::model::cell::Set;
+
+/// With up to this many sheets, the logic is looked up in a table.
+const TABULATED: usize = 4;
+
+/// What a line meets.
+pub(super) enum Met {
+    /// A stretch inside the piece, from one place to another.
+    Span(f64, f64),
+    /// The body's boundary on a sheet, and whether the line leaves the body there.
+    Boundary(usize, bool),
+}
+
+/// Follows lines along one axis.
+pub(super) struct Passage<'a> {
+    piece: &'a Piece<'a>,
+    ends: [f64; 2],
+    /// Sheets that are this close coincide. They are crossed in one step, so that no surface lies between them.
+    together: f64,
+    /// A bit for each set of passed sheets: whether the piece has the points where just those are.
+    table: Option<u32>,
+    events: Vec<(f64, usize)>,
+}
+
+impl<'a> Passage<'a> {
+    pub(super) fn new(piece: &'a Piece<'a>, axis: usize) -> Self {
+        let (cell, sheets) = (&piece.cell, piece.sheets.len());
+        let bit = |passed: Set| u32::from(piece.contains(passed)) << passed;
+        Self {
+            piece,
+            ends: [cell.lo[axis], cell.hi[axis]],
+            together: 16.0 * f64::EPSILON * cell.reach(axis),
+            table: (sheets <= TABULATED).then(|| (0..1 << sheets).map(bit).sum()),
+            events: Vec::with_capacity(sheets),
+        }
+    }
+
+    #[inline]
+    fn contains(&self, passed: Set) -> bool {
+        match self.table {
+            Some(table) => table >> passed & 1 == 1,
+            None => self.piece.contains(passed),
+        }
+    }
+
+    /// Says whether the body ends between two sets of passed sheets, and not just the piece.
+    #[inline]
+    pub(super) fn is_boundary(&self, before: Set, after: Set) -> bool {
+        let logic = &self.piece.logic;
+        self.contains(before) != self.contains(after)
+            && (self.piece.seams == 0 || logic.holds(before) != logic.holds(after))
+    }
+
+    /// Takes each sheet's value at the line's low end and the place where it crosses, or NaN.
+    #[inline]
+    pub(super) fn follow(
+        &mut self,
+        sheets: impl Iterator<Item = (f64, f64)>,
+        mut meet: impl FnMut(Met),
+    ) {
+        let mut passed: Set = 0;
+        self.events.clear();
+        for (sheet, (low, at)) in sheets.enumerate() {
+            passed |= Set::from(low <= 0.0) << sheet;
+            if !at.is_nan() {
+                self.events.push((at, sheet));
+                let mut place = self.events.len() - 1;
+                while place > 0 && self.events[place - 1].0 > at {
+                    self.events.swap(place - 1, place);
+                    place -= 1;
+                }
+            }
+        }
+        let [mut from, end] = self.ends;
+        for group in self.events.chunk_by(|a, b| b.0 - a.0 <= self.together) {
+            let (to, first) = group[0];
+            if to > from && self.contains(passed) {
+                meet(Met::Span(from, to));
+            }
+            let after = group
+                .iter()
+                .fold(passed, |passed, event| passed ^ 1 << event.1);
+            if self.is_boundary(passed, after) {
+                meet(Met::Boundary(first, self.contains(passed)));
+            }
+            (from, passed) = (to, after);
+        }
+        if end > from && self.contains(passed) {
+            meet(Met::Span(from, end));
+        }
+    }
+}
