@@ -41,6 +41,7 @@ pub struct Roughness {
 
 impl Program {
     /// Says whether a register's step could make a feature narrower than the box.
+    #[inline]
     fn may_be_rough(&self, register: usize) -> bool {
         self.reads[register] != 0
             && match self.steps[register] {
@@ -54,7 +55,7 @@ impl Program {
 
     /// Says whether [`Neighbourhood::roughness`] finds nothing in any box.
     pub fn is_plain(&self) -> bool {
-        !(0..self.steps.len()).any(|register| self.may_be_rough(register))
+        !(self.for_all.iter()).any(|order| self.may_be_rough(order.register))
     }
 
     /// Encloses every step over the box whose sides are `sides`, an interval for each variable.

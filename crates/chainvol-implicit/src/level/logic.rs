@@ -51,13 +51,19 @@ impl Logic {
     }
 
     /// Says whether the formula holds when just the tests in `passed` do.
+    #[inline]
     pub(crate) fn holds(&self, passed: Set) -> bool {
         match self {
             Self::Always(truth) => *truth,
             Self::Test(index) => passed >> index & 1 == 1,
-            Self::All(parts) => parts.iter().all(|part| part.holds(passed)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(passed)),
+            Self::All(parts) => !Self::any_is(false, parts, passed),
+            Self::Any(parts) => Self::any_is(true, parts, passed),
         }
+    }
+
+    #[inline(never)]
+    fn any_is(truth: bool, parts: &[Self], passed: Set) -> bool {
+        parts.iter().any(|part| part.holds(passed) == truth)
     }
 
     /// Replaces each test and simplifies. Tests that can no longer matter are not visited.
