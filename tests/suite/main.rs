@@ -12,6 +12,7 @@ mod corpus;
 mod diagnosis;
 mod explain;
 mod figures;
+mod grid_jobs;
 mod grids;
 mod implicit;
 mod integrals;

@@ -25,6 +25,20 @@ def test_estimates_on_smooth_fields_hold_and_are_close(seed):
     assert np.abs(report.centroid - centre).max() <= report.estimate.centroid
 
 
+def test_the_estimate_is_close_on_a_distance_in_space():
+    x, y, z = points(20, 3)
+    report = chainvol.implicit(np.sqrt((x - 0.05) ** 2 + y**2 + z**2) - 0.7, box=(-1, 1))
+    error = abs(report.volume - 4 / 3 * pi * 0.7**3)
+    assert error <= report.estimate.volume <= 100 * error
+
+
+@pytest.mark.parametrize("place", [0.0, 0.9, 0.966, 0.98])
+def test_estimates_hold_where_the_boundary_runs_along_one_row_of_cells(place):
+    x, _ = points(30, 2)
+    report = chainvol.implicit(np.exp(x) - np.exp(place), box=(-1, 1))
+    assert abs(report.volume - 2 * (1 + place)) <= report.estimate.volume < 1e-4
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_estimates_hold_at_kinks(seed):
     random = np.random.default_rng(seed)

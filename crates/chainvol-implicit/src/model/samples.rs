@@ -13,13 +13,14 @@ const STENCIL: usize = 4;
 
 /// The error of the interpolant is judged from this many samples in a row.
 const WINDOW: usize = 6;
-/// A cubic errs by at most 1/24 of the fourth difference, in an end cell. The fifth is as small as
-/// that on a smooth function, and large at a kink, where the cubic errs by more.
-const DOUBT_OF_DIFFERENCES: [f64; 2] = [0.0625, 0.25];
-
-/// The share of that which counts over a whole boundary: across an inner cell, the mean error of a cubic
-/// is 11/720 of the fourth difference.
-const MEAN_DOUBT: f64 = 0.4;
+/// A cubic errs by at most 3/128 of the fourth difference in an inner cell, always to the same side, and by
+/// 1/24 in an end cell.
+const INNER_DOUBT: f64 = 0.025;
+const END_DOUBT: f64 = 0.0625;
+/// The fifth difference is as small as that on a smooth function, and large at a kink, where the cubic errs
+/// by more: by this much of it at a point, and on average over a boundary.
+const KINK_DOUBT: f64 = 0.25;
+const MEAN_KINK_DOUBT: f64 = 0.1;
 
 /// How to read samples. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -148,13 +149,15 @@ impl<'a> Samples<'a> {
         let cell =
             |axis: usize| ((point[axis] - self.bounds.lo[axis]) / self.spacing(axis)) as usize;
         self.doubt_after(
-            self.place((0..point.len()).map(|axis| cell(axis).min(self.shape[axis] - 2))),
+            self.place((0..point.len()).map(|axis| cell(axis).min(self.shape[axis] - 2))), KINK_DOUBT
         )
     }
 
     /// The same, in the cell whose lowest corner is stored here.
-    fn doubt_after(&self, at: usize) -> f64 {
-        let along = |axis: usize| {
+    fn doubt_after(&self, at: usize, kinks: f64) -> f64 {
+        // The errors along different axes add, so those of opposite signs do not pile up.
+        let (mut sides, mut others) = ([0.0; 2], 0.0);
+        for axis in 0..self.shape.len() {
             let (own, stored) = (self.layout.along(at, axis), self.layout.stored[axis]);
             let (count, back) = match self.layout.periodic[axis] {
                 true => (WINDOW, WINDOW / 2 - 1),
@@ -174,11 +177,15 @@ impl<'a> Samples<'a> {
             for left in (2..count).rev() {
                 (0..left).for_each(|at| row[at] = row[at + 1] - row[at]);
             }
-            let [lower, higher] = DOUBT_OF_DIFFERENCES;
-            let lower = if count == WINDOW { lower } else { higher };
-            lower * row[0].abs().max(row[1].abs()) + higher * (row[1] - row[0]).abs()
-        };
-        (0..self.shape.len()).map(along).sum()
+            let size = row[0].abs().max(row[1].abs());
+            others += kinks * (row[1] - row[0]).abs();
+            match back {
+                _ if count < WINDOW => others += kinks * size,
+                1..=3 => sides[usize::from(row[0] + row[1] < 0.0)] += INNER_DOUBT * size,
+                _ => others += END_DOUBT * size,
+            }
+        }
+        sides[0].max(sides[1]) + others
     }
 
     /// Returns the volume through which the error of the interpolant may move the boundary. Each edge
@@ -206,9 +213,9 @@ impl<'a> Samples<'a> {
                 .map(|other| 0.5 * (slope(at, other) + slope(next, other)));
             let steepness = others.fold(own, f64::hypot);
             volume +=
-                self.doubt_after(at) / steepness * (own / steepness) * cell / self.spacing(axis);
+                self.doubt_after(at, MEAN_KINK_DOUBT) / steepness * (own / steepness) * cell / self.spacing(axis);
         }
-        MEAN_DOUBT * volume
+        volume
     }
 
     fn stencil(&self, axis: usize, x: f64) -> Stencil {

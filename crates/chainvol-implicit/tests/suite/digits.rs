@@ -155,7 +155,7 @@ fn the_published_volume_in_space_is_found_to_its_last_digit() {
     assert_volume(
         star,
         &[(-2.0, 2.0); 3],
-        20,
+        21,
         number("0.1085754214603609377395"),
     );
 }
