@@ -174,4 +174,3 @@ fn rules_on_flat_faces_are_exact_to_their_order() {
         );
     }
 }
-

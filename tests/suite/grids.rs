@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use chainvol::{
-    Angle, Chain, Coords, ErrorCode, Grid, GridReport, Input, Options, Rational, WarningCode, shapes,
+    Angle, Chain, Coords, ErrorCode, Grid, GridReport, Input, Options, Rational, WarningCode,
+    shapes,
 };
 
 use crate::support::{Scratch, root, run};

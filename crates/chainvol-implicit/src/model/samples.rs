@@ -149,7 +149,8 @@ impl<'a> Samples<'a> {
         let cell =
             |axis: usize| ((point[axis] - self.bounds.lo[axis]) / self.spacing(axis)) as usize;
         self.doubt_after(
-            self.place((0..point.len()).map(|axis| cell(axis).min(self.shape[axis] - 2))), KINK_DOUBT
+            self.place((0..point.len()).map(|axis| cell(axis).min(self.shape[axis] - 2))),
+            KINK_DOUBT,
         )
     }
 
@@ -212,8 +213,8 @@ impl<'a> Samples<'a> {
                 .filter(|&other| other != axis)
                 .map(|other| 0.5 * (slope(at, other) + slope(next, other)));
             let steepness = others.fold(own, f64::hypot);
-            volume +=
-                self.doubt_after(at, MEAN_KINK_DOUBT) / steepness * (own / steepness) * cell / self.spacing(axis);
+            volume += self.doubt_after(at, MEAN_KINK_DOUBT) / steepness * (own / steepness) * cell
+                / self.spacing(axis);
         }
         volume
     }

@@ -168,6 +168,19 @@ fn functions_that_defeat_sampling_are_enclosed() {
 }
 
 #[test]
+fn a_bump_that_is_vast_in_the_complex_plane_is_enclosed_narrowly() {
+    for width in [1e-2, 1e-4, 1e-6] {
+        let text = format!("y <= 0.5 + 0.25 exp(-((x - 0.3)/{width})^2)");
+        let (bump, truth) = (
+            body(&text, &[(0.0, 1.0); 2]),
+            0.5 + 0.25 * width * PI.sqrt(),
+        );
+        let found = assert_encloses(&bump, &certifying(1e-9, 100_000_000), truth);
+        assert!(found.tolerance_met, "{found:?}");
+    }
+}
+
+#[test]
 fn a_box_typed_in_decimals_is_enclosed_as_typed() {
     // In floats this box is narrower than 0.1, by a part in 1e10.
     let sliver = body("x + y >= 0", &[(1_000_000.0, 1_000_000.1), (0.0, 1.0)]);

@@ -23,6 +23,10 @@ use crate::model::error::Result;
 /// halves of the cell are cheaper. Beyond the second, only flat sheets go, and need few points.
 const RADII: [f64; 2] = [-6.0, 10.0];
 
+/// Rounding is paid for at an integral's size in the complex plane. So a radius at which that is more than
+/// this many times its real size is no use, however few points it would need.
+const MAX_GROWTH: f64 = 1e6;
+
 /// How many times the search for a vertex's movement widens its guess. It settles in two or three
 /// unless the radius is close to failing.
 const WIDENINGS: usize = 8;
@@ -308,6 +312,7 @@ impl<'a> Analyst<'a> {
             let mut trial = |power: f64| {
                 let radius = width * power.exp2();
                 let most = self.most(index, radius)?.max(real);
+                (real == 0.0 || most <= MAX_GROWTH * real).then_some(())?;
                 let points = (nats + (most / real).max(1.0).ln()) / (2.0 * radius / width).asinh();
                 Some((points, Reach { radius, most, real }))
             };
