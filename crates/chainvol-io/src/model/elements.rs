@@ -10,6 +10,8 @@ pub(crate) struct Elements {
     rank: usize,
     corners: Vec<u32>,
     cells: Vec<(Shape, usize)>,
+    /// The corners of the polygons that solid cells have displaced.
+    surfaces: Vec<u32>,
     /// The refusal of an element that is not read, of the highest dimension that has one.
     refusal: Option<(usize, ReadError)>,
 }
@@ -17,6 +19,11 @@ pub(crate) struct Elements {
 impl Elements {
     /// Adds an element of dimension `rank`, which has as many corners as its shape needs.
     pub(crate) fn push(&mut self, rank: usize, shape: Shape, corners: &[u32]) {
+        match (self.rank, rank) {
+            (2, 3) => self.surfaces = std::mem::take(&mut self.corners),
+            (3, 2) => self.surfaces.extend_from_slice(corners),
+            _ => {}
+        }
         if rank > self.rank {
             (self.rank, self.corners, self.cells) = (rank, Vec::new(), Vec::new());
         }
@@ -33,9 +40,23 @@ impl Elements {
         }
     }
 
+    /// Polygons usually mark the cells' own sides. Others may bound a body of their own.
+    fn has_loose_surface(&self, vertices: usize) -> bool {
+        let mut is_used = vec![false; vertices];
+        self.corners
+            .iter()
+            .for_each(|&v| is_used[v as usize] = true);
+        self.surfaces.iter().any(|&v| !is_used[v as usize])
+    }
+
     /// Puts the elements in a mesh that holds their vertices, in 3D. With `flatten`, lines or
     /// polygons that are all at one height are taken in 2D.
     pub(crate) fn fill<T: Coordinate>(self, mesh: &mut Mesh<T>, flatten: bool) -> Result<()> {
+        if self.has_loose_surface(mesh.vertex_count()) {
+            mesh.note(
+                "only the solid cells were measured, not the surfaces that stand apart from them",
+            );
+        }
         if let Some((_, error)) = self.refusal.filter(|refusal| refusal.0 >= self.rank) {
             return Err(error);
         }

@@ -312,3 +312,15 @@ fn a_component_with_no_name_does_not_end_the_metadata_of_vtk() {
         NAME L2_NORM_RANGE LOCATION vtkDataArray\nDATA 2 0 3\n\nCELLS 1 5\n4 0 1 2 3\nCELL_TYPES 1\n10\n";
     assert_volume("a.vtk", file, 1.0);
 }
+
+#[test]
+fn a_surface_apart_from_the_cells_is_noted() {
+    let file = |corner: u32| {
+        format!(
+            "# vtk DataFile Version 4.2\n\nASCII\nDATASET UNSTRUCTURED_GRID\n\
+        POINTS 5 float\n0 0 0 1 0 0 0 2 0 0 0 3 9 9 9\nCELLS 2 9\n3 0 1 {corner}\n4 0 1 2 3\nCELL_TYPES 2\n5 10\n"
+        )
+    };
+    assert_eq!(notes("a.vtk", file(2)), "");
+    assert!(notes("a.vtk", file(4)).contains("stand apart"));
+}
