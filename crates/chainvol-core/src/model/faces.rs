@@ -96,7 +96,8 @@ impl<'a, T: Coordinate> Faces<'a, T> {
     }
 
     /// Returns whether no face has several facets.
-    pub(crate) fn are_simplices(&self) -> bool {
+    #[doc(hidden)]
+    pub fn are_simplices(&self) -> bool {
         self.starts.windows(2).all(|pair| pair[1] - pair[0] <= 1)
     }
 

@@ -1,6 +1,7 @@
 //! The area of any surface, open or closed, and of each of its faces.
 //! - `faces` lists the faces one by one, and `report` has the whole result.
 //! - This file has Cartesian areas in `f64`, `shell` their moments, and `exact` both exactly.
+//! - `sums` has the terms of those moments, and `lanes` a quicker way to the commonest.
 //! - `curvilinear` has the physical areas of logical faces.
 
 #[cfg(feature = "exact")]
@@ -8,8 +9,10 @@ mod curvilinear;
 #[cfg(feature = "exact")]
 mod exact;
 pub(crate) mod faces;
+mod lanes;
 pub(crate) mod report;
 mod shell;
+mod sums;
 
 use chainvol_core::flags::{ANGLE, CLIP, COORDS, DIGITS, EXACT, FACES, ON, REPAIR, WELD};
 use chainvol_core::{Bounded, Coordinate, Faces, FloatRange};

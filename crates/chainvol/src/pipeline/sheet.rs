@@ -18,12 +18,14 @@ use super::scalar::Scalar;
 use crate::Error;
 
 /// Faces in one task. A plain sum of so many terms loses under 3e-14.
-const CHUNK: usize = 256;
+pub(crate) const CHUNK: usize = 256;
+/// Squares that underflow lose less than the square of this.
+pub(crate) const SHORTEST: f64 = power_of_two(-500);
 
 pub(crate) struct Sheet<'a, T: Coordinate> {
     pub(crate) dimension: usize,
     pub(crate) rank: usize,
-    coordinates: &'a [T],
+    pub(crate) coordinates: &'a [T],
     indices: &'a [u32],
     faces: Option<&'a Faces<'a, T>>,
     /// How far any vertex may be from its true place.
@@ -99,6 +101,12 @@ impl<'a, T: Coordinate> Sheet<'a, T> {
         &self.indices[range.start * (self.rank + 1)..range.end * (self.rank + 1)]
     }
 
+    /// Returns the corners of all the facets, if each is a face of its own.
+    pub(crate) fn plain_facets(&self) -> Option<&'a [u32]> {
+        let is_plain = self.faces.is_some_and(Faces::are_simplices);
+        is_plain.then_some(self.indices)
+    }
+
     pub(crate) fn vertex(&self, index: u32) -> &'a [T] {
         &self.coordinates[index as usize * self.dimension..][..self.dimension]
     }
@@ -140,15 +148,13 @@ pub(crate) struct Ruler {
 }
 
 fn length(vector: &[Ball]) -> Ball {
-    /// Squares that underflow lose less than the square of this.
-    const FLOOR: f64 = power_of_two(-500);
     let middle = vector
         .iter()
         .map(|x| x.middle * x.middle)
         .sum::<f64>()
         .sqrt();
     let carried: f64 = vector.iter().map(|x| x.radius).sum();
-    Ball::rounded(middle, vector.len() as f64 + 2.0).widened(carried + FLOOR)
+    Ball::rounded(middle, vector.len() as f64 + 2.0).widened(carried + SHORTEST)
 }
 
 fn dot(a: &[Ball], b: &[Ball]) -> Ball {
@@ -165,13 +171,15 @@ impl Ruler {
         coordinates: &[f64],
         uncertainty: f64,
     ) -> Self {
-        let mut reach = 0.0_f64;
-        for vertex in coordinates.chunks_exact(dimension) {
-            reach = vertex
-                .iter()
-                .zip(coordinates)
-                .fold(reach, |most, (x, o)| most.max((x - o).abs()));
+        // Many vertices at a time make a loop that the compiler vectorises.
+        let origins = coordinates.get(..dimension).unwrap_or(&[0.0]).repeat(16);
+        let mut reaches = vec![0.0; origins.len()];
+        for block in coordinates.chunks(origins.len()) {
+            for (most, (x, o)) in reaches.iter_mut().zip(block.iter().zip(&origins)) {
+                *most = (x - o).abs().max(*most);
+            }
         }
+        let reach = largest(&reaches);
         let exponent = exponent_above(reach.clamp(TINY, f64::MAX)).clamp(-1000, 1000);
         let (scale, (count, error)) = (power_of_two(-exponent), factorial(rank));
         Self {
@@ -197,8 +205,15 @@ impl Ruler {
 
     #[inline]
     fn vector_area(&self, [o, a, b]: [&[f64]; 3]) -> [Ball; 3] {
-        let [a, b] = [a, b].map(|to| [0, 1, 2].map(|axis| self.step(o[axis], to[axis])));
-        [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
+        let edge = |to: &[f64]| {
+            [
+                self.step(o[0], to[0]),
+                self.step(o[1], to[1]),
+                self.step(o[2], to[2]),
+            ]
+        };
+        let ([ax, ay, az], [bx, by, bz]) = (edge(a), edge(b));
+        [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]
     }
 
     /// Returns the measure of a simplex.

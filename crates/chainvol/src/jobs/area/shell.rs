@@ -1,63 +1,43 @@
 //! The measure, centroid and inertia of simplices as a thin shell of unit density, in `f64`.
-//!
-//! Over a simplex with the `k + 1` corners `p` and their sum `s`, `x` has the mean `s / (k + 1)`,
-//! and `x xᵀ` the mean `(Σ p pᵀ + s sᵀ) / ((k + 1)(k + 2))`.
 
 use chainvol_core::{Bounded, Progress};
 use chainvol_expr::Interval;
 use chainvol_numeric::rounding::{TINY, UNIT};
 use chainvol_numeric::{Ball, Total};
+use rayon::prelude::*;
 
 use super::faces::bounded;
+use super::lanes::{self, LANES};
+use super::sums::Sums;
 use crate::Error;
-use crate::pipeline::sheet::Sheet;
+use crate::pipeline::sheet::{CHUNK, Ruler, Sheet};
 
 /// A centroid and a row-major inertia.
 pub(super) type Moments = [Bounded<Vec<f64>>; 2];
 
-/// Sums over some simplices, about the sheet's first vertex and in the ruler's units.
-struct Sums {
-    measure: Total,
-    /// The first moments, then the rows of the second, before they are divided by their counts.
-    moments: Vec<f64>,
-    terms: usize,
-    /// The sums of the weights' sizes and radii, and the largest coordinate.
-    size: f64,
-    radius: f64,
-    reach: f64,
-    /// The corners of the simplex at hand, and their sum.
-    points: Vec<f64>,
-}
-
-impl Sums {
-    #[inline(always)]
-    fn add<'p>(
-        &mut self,
-        n: usize,
-        corners: impl Iterator<Item = &'p [f64]>,
-        (origin, scale): (&[f64], f64),
-        weight: Ball,
-    ) {
-        let (sum, points) = self.points.split_at_mut(n);
-        sum.fill(0.0);
-        for (point, corner) in points.chunks_exact_mut(n).zip(corners) {
-            for axis in 0..n {
-                point[axis] = (corner[axis] - origin[axis]) * scale;
-                sum[axis] += point[axis];
-                self.reach = self.reach.max(point[axis].abs());
-            }
-        }
-        for i in 0..n {
-            self.moments[i] += weight.middle * self.points[i];
-            for j in 0..=i {
-                let products: f64 = self.points.chunks_exact(n).map(|p| p[i] * p[j]).sum();
-                self.moments[n + i * n + j] += weight.middle * products;
-            }
-        }
-        self.measure.push(weight);
-        (self.size, self.radius) = (self.size + weight.size(), self.radius + weight.radius);
-        self.terms += 1;
+fn parts(sheet: &Sheet<'_, f64>, ruler: &Ruler, progress: &Progress) -> Result<Vec<Sums>, Error> {
+    let (n, k) = (sheet.dimension, sheet.rank);
+    if let Some(indices) = sheet.plain_facets().filter(|_| matches!(n, 2 | 3)) {
+        progress.begin(indices.len() as u64);
+        let part = |indices: &[u32]| {
+            progress.advance(indices.len() as u64)?;
+            Ok(lanes::sums(sheet, indices, ruler.scale))
+        };
+        return indices.par_chunks(CHUNK * LANES * n).map(part).collect();
     }
+    let start = || Sums {
+        moments: vec![0.0; n + n * n],
+        points: vec![0.0; (k + 2) * n],
+        ..Sums::default()
+    };
+    let frame = (sheet.first_vertex(), ruler.scale);
+    sheet.tally(ruler, progress, start, |sums, corners, weight| {
+        let corners = corners.iter().map(|&v| sheet.vertex(v));
+        match (n, k) {
+            (3, 2) => sums.add((3, 2), corners, frame, weight),
+            _ => sums.add((n, k), corners, frame, weight),
+        }
+    })
 }
 
 /// Returns the measure and, unless that may be zero, the moments.
@@ -71,25 +51,9 @@ pub(super) fn shell(
         sheet.ruler(),
         sheet.first_vertex(),
     );
-    let start = || Sums {
-        measure: Total::default(),
-        moments: vec![0.0; n + n * n],
-        terms: 0,
-        size: 0.0,
-        radius: 0.0,
-        reach: 0.0,
-        points: vec![0.0; (k + 2) * n],
-    };
-    let parts = sheet.tally(&ruler, progress, start, |sums, corners, weight| {
-        let corners = corners.iter().map(|&v| sheet.vertex(v));
-        match n {
-            3 => sums.add(3, corners, (origin, ruler.scale), weight),
-            _ => sums.add(n, corners, (origin, ruler.scale), weight),
-        }
-    })?;
     let (mut measure, mut totals) = (Total::default(), vec![Total::default(); n + n * n]);
     let counts = [k + 1, (k + 1) * (k + 2)].map(|count| count as f64);
-    for part in parts {
+    for part in parts(sheet, &ruler, progress)? {
         measure.push(part.measure.ball());
         // A mean is at most `reach` or its square. It meets a rounding for each corner in each of
         // its factors and in their sum, a few more, and one for each term added after it.
