@@ -94,3 +94,73 @@ fn an_array_of_samples_is_an_implicit_body() {
         "{report}"
     );
 }
+
+/// Returns an integrand with two kinks, and its integral over the unit square.
+fn kinked(kind: usize, [a, b, u, v]: [f64; 4]) -> (String, f64) {
+    let peak = |rate: f64, at: f64| (2.0 - (-rate * at).exp() - (rate * at - rate).exp()) / rate;
+    // The mean of |x + y - s|, for s up to 1.
+    let slanted = |s: f64| 1.0 - s + s.powi(3) / 3.0;
+    match kind {
+        0 => (
+            format!("exp(-{a} abs(x - {u}) - {b} abs(y - {v}))"),
+            peak(a, u) * peak(b, v),
+        ),
+        1 => (
+            format!("{a} max(x + y, {u}) + sqrt(({b} (1 - x + y - {v}))^2)"),
+            0.5 * a * (1.0 + u + slanted(u)) + b * slanted(v),
+        ),
+        // A faint kink along a circle, on a steep slope.
+        _ => (
+            format!("exp({a} y) + max({u}^2 - x^2 - y^2, 0)/{b}^4 + abs(x - {v})/1000"),
+            a.exp_m1() / a
+                + std::f64::consts::FRAC_PI_8 * (u / b).powi(4)
+                + (0.5 - v + v * v) / 1000.0,
+        ),
+    }
+}
+
+#[test]
+fn estimates_hold_at_kinks() {
+    for seed in 1..=105 {
+        // Multiples of square roots, less their whole parts, are evenly spread.
+        let [a, b, u, v] = [2.0, 3.0, 5.0, 7.0].map(|x: f64| (seed as f64 * x.sqrt()).fract());
+        let (text, truth) = kinked(seed % 3, [1.0 + 5.0 * a, 1.0 + 5.0 * b, u, v]);
+        let mut options = chainvol::Options::default();
+        options.tolerance = Some(0.1_f64.powi(1 + (seed % 5) as i32));
+        let square = chainvol::shapes::cube(2).unwrap();
+        let found = chainvol::integrate(square, &text, &options).unwrap();
+        let ratio = (found.integral - truth).abs() / found.estimate.unwrap().integral;
+        assert!(ratio <= 1.0 && found.warnings.is_empty(), "{text}: {ratio}");
+    }
+}
+
+#[test]
+fn a_narrow_feature_on_a_slope_is_found() {
+    use std::f64::consts::PI;
+    let cases = [
+        (
+            "5 max(0.03 - sqrt(R), 0)",
+            5.0 * PI * 0.03_f64.powi(3) / 3.0,
+        ),
+        (
+            "sqrt(max(0.0009 - R, 0))",
+            2.0 * PI * 0.03_f64.powi(3) / 3.0,
+        ),
+        ("exp(-1e5 R)", PI * 1e-5),
+        ("exp(-1e5 R) abs(x - 0.8)", PI * 0.5e-5),
+        ("(1 + 1e4 R)^-6", PI * 2e-5),
+        ("(1 - R)^50000", PI / 50_001.0),
+    ];
+    for (feature, mass) in cases {
+        let text = format!("x^2 + sin(y) + {feature}").replace('R', "((x - 0.3)^2 + (y - 0.62)^2)");
+        let mut options = chainvol::Options::default();
+        options.tolerance = Some(1e-6);
+        let square = chainvol::shapes::cube(2).unwrap();
+        let found = chainvol::integrate(square, &text, &options).unwrap();
+        let error = (found.integral - (4.0 / 3.0 - 1_f64.cos() + mass)).abs();
+        assert!(
+            error <= found.estimate.unwrap().integral && found.warnings.is_empty(),
+            "{text}: {found:?}"
+        );
+    }
+}

@@ -4,6 +4,9 @@ use crate::expression::Kind;
 use crate::operation::{Binary, Unary};
 use crate::{Expression, Interval, Tape};
 
+/// An exponent past this is taken to be meant as a whole number, however it is written.
+const VAST: f64 = 1e6;
+
 /// What kind of function an expression is, by the way that it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Family {
@@ -33,6 +36,12 @@ impl Expression {
         (image.defined && image.values.magnitude().is_finite()).then_some(image.values)
     }
 
+    /// Says whether a node is a constant far too large for the exponent of a polynomial.
+    pub(crate) fn is_vast(&self, node: usize) -> bool {
+        let part = Self::extract(&self.text, self.variables, &self.nodes, node);
+        part.dimension() == 0 && Tape::new(&part, 0).value(&[]).abs() > VAST
+    }
+
     /// Returns the kind of function that this is.
     #[doc(hidden)]
     pub fn family(&self) -> Family {
@@ -58,6 +67,8 @@ impl Expression {
                     Some(0..) => Family::Rational,
                     Some(_) => dividing(base),
                     None if is_constant => Family::Polynomial,
+                    // Multiplying it out will name the limit that it is past.
+                    None if constants[power] && self.is_vast(power) => Family::Rational,
                     None => Family::General,
                 },
                 _ if is_constant => Family::Polynomial,

@@ -49,5 +49,5 @@ pub use {
     polynomial::{Coefficient, MAX_DEGREE, MAX_TERMS, Polynomial, Term},
     program::{Evaluator, Neighbourhood, Program, Real, Roughness, Zeros},
     region::Region,
-    tape::{Families, Undefined},
+    tape::{Families, Features, Undefined},
 };

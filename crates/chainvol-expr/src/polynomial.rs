@@ -400,14 +400,7 @@ impl Expansion<'_> {
     }
 
     fn bad_exponent(&self, exponent: usize) -> ExprError {
-        let Expression {
-            text,
-            variables,
-            nodes,
-        } = self.expression;
-        let exponent = Expression::extract(text, *variables, nodes, exponent);
-        let size = (exponent.dimension() == 0).then(|| crate::Tape::new(&exponent, 0).value(&[]));
-        if size.is_some_and(|size| size.abs() > MAX_DIGITS) {
+        if self.expression.is_vast(exponent) {
             let message = format!("has an exponent far past the degree limit of {MAX_DEGREE}");
             return self.error(ExprErrorKind::Limit, &message, "use a lower power");
         }

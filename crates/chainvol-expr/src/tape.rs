@@ -16,12 +16,14 @@ use crate::{Expression, Interval};
 pub(crate) mod boxes;
 mod families;
 mod far;
+mod features;
 mod narrow;
 mod planes;
 pub(crate) mod points;
 mod undefined;
 
 pub use families::Families;
+pub use features::Features;
 pub use undefined::Undefined;
 
 /// One step. It writes the register of its own index, and reads earlier ones.

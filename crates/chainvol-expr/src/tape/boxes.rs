@@ -119,15 +119,23 @@ impl Tape {
     pub fn interval_gradient(&self, sides: &[Interval], gradient: &mut [Interval]) -> Image {
         SCRATCH.with_borrow_mut(|scratch| {
             let image = self.enclose(sides, scratch);
-            scratch.resize(2 * self.steps.len(), ZERO);
-            let (registers, derivatives) = scratch.split_at_mut(self.steps.len());
-            derivatives[self.result] = ONE;
-            for index in (self.dimension..=self.result).rev() {
-                self.pass_back(index, registers, derivatives);
-            }
-            gradient.copy_from_slice(&derivatives[..self.dimension]);
+            gradient.copy_from_slice(&self.enclose_derivatives(scratch).1[..self.dimension]);
             image
         })
+    }
+
+    /// Takes every register's range, and returns those with the result's derivative by each.
+    pub(super) fn enclose_derivatives<'s>(
+        &self,
+        ranges: &'s mut Vec<Interval>,
+    ) -> (&'s [Interval], &'s [Interval]) {
+        ranges.resize(2 * self.steps.len(), ZERO);
+        let (registers, derivatives) = ranges.split_at_mut(self.steps.len());
+        derivatives[self.result] = ONE;
+        for index in (self.dimension..=self.result).rev() {
+            self.pass_back(index, registers, derivatives);
+        }
+        (registers, derivatives)
     }
 
     pub(super) fn enclose(&self, sides: &[Interval], registers: &mut Vec<Interval>) -> Image {

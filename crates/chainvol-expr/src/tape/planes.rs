@@ -295,4 +295,10 @@ impl Tape {
             (Image { values, defined }, forms.offsets[self.result])
         })
     }
+
+    /// Returns how far each register is from a linear function over the box.
+    pub(super) fn bends(&self, sides: &[Interval]) -> Vec<f64> {
+        self.linearize(sides, &mut vec![0.0; self.dimension]);
+        SCRATCH.with_borrow(|forms| forms.offsets.iter().map(|it| it.width()).collect())
+    }
 }

@@ -104,14 +104,10 @@ pub(crate) fn integrate_input(
     let adaptive = || adaptive::integrate(input, Given::Text(text), options);
     if options.is_plain()? {
         let prepared = cartesian::Cartesian::new(text, None)?;
-        if prepared.family == Family::General && options.asks_exact() {
-            refuse_past_limits(text, options)?;
-        }
-        let by_facets = || match prepared.family {
-            Family::General => adaptive(),
-            _ => prepared.integrate(input, options),
-        };
-        if options.surface || prepared.family == Family::General {
+        let by_facets = || prepared.integrate(input, options);
+        if prepared.family == Family::General {
+            return adaptive();
+        } else if options.surface {
             return by_facets();
         }
         return from_solid_or!(
@@ -132,13 +128,4 @@ pub(crate) fn integrate_input(
         }
         curvilinear::Curvilinear::new(text, tolerated, options)?.integrate(input, options)
     })
-}
-
-/// A power too high to count as a polynomial is past a limit, which is the better thing to say.
-fn refuse_past_limits(text: &str, options: &Options) -> Result<(), Error> {
-    use chainvol_expr::{ExprErrorKind, Expression, Variables};
-    match Expression::parse(text, Variables::ANY)?.polynomial::<f64>(options.term_limit()) {
-        Err(error) if error.kind() == ExprErrorKind::Limit => Err(error.into()),
-        _ => Ok(()),
-    }
 }

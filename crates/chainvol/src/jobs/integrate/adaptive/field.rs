@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use chainvol_core::{Angle, Coords};
-use chainvol_expr::{Expression, Image, Interval, Tape, Variables};
+use chainvol_expr::{Expression, Tape, Variables};
 
 use crate::{Error, Options};
 
@@ -143,10 +143,10 @@ impl<'a> Field<'a> {
             .for_each(|(value, element)| *value *= element);
     }
 
-    /// Returns what the integrand can be in a box, if it is a Cartesian expression.
-    pub(super) fn image(&self, sides: impl FnOnce() -> Vec<Interval>) -> Option<Image> {
+    /// Returns the integrand, if it is a Cartesian expression, for intervals to inspect.
+    pub(super) fn tape(&self) -> Option<&Tape> {
         match (&self.source, &self.chart) {
-            (Source::Tape(tape), None) => Some(tape.interval(&sides())),
+            (Source::Tape(tape), None) => Some(tape),
             _ => None,
         }
     }

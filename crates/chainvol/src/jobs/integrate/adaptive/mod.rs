@@ -136,7 +136,8 @@ fn over(
                 .map(|&v| Interval::point(chain.vertex(v)[axis]));
             places.reduce(Interval::hull).unwrap_or(Interval::ENTIRE)
         };
-        let image = field.image(|| (0..chain.dimension()).map(side).collect());
+        let sides = Vec::from_iter((0..chain.dimension()).map(side));
+        let image = field.tape().map(|tape| tape.interval(&sides));
         if image.is_some_and(|it| !it.values.magnitude().is_finite()) && bound > 1e-3 * value.abs()
         {
             let message = format!("the integrand has a pole in or near the body. {CONCAVE}");

@@ -5,6 +5,11 @@
 //! measure. The value is Gauss's. An axis's error is the change when Lobatto's rule stands in on
 //! it, which also sees what lies between the last Gauss node and the end. Lobatto's rule on all axes
 //! at once sees a kink that only cuts off a corner.
+//!
+//! At a kink the two rules can agree by chance, however wrong they are. So where intervals allow one,
+//! an axis's error is at least the integral of `|f - p|`, with `p` the polynomial that Gauss's rule
+//! integrates in place of `f`. Nothing can cancel in that. Intervals also say what may lie between
+//! the nodes, and that counts in full until the box is small enough to show it.
 
 use chainvol_expr::Interval;
 use chainvol_numeric::Compensated;
@@ -17,8 +22,8 @@ use super::pieces::Pieces;
 
 /// The points on an axis of a rule that has given up on smoothness, or has many pieces to cover.
 pub(super) const FEW_POINTS: usize = 4;
-/// The difference of the rules is about twice the error of either on a smooth integrand, and at a
-/// kink it can be a fraction of that error.
+/// The difference of the rules is about twice the error of either, once they resolve the integrand.
+/// Before that it can be a fraction of it.
 const SAFETY: f64 = 8.0;
 /// At a pole on its side, the error of a box is below this many times its integral.
 const POLE: f64 = 8.0;
@@ -154,12 +159,8 @@ impl Region {
         };
         (self.value, self.size) = (sum(0, |f| f), sum(0, f64::abs));
         let (measure, corners) = (sum(0, |_| 1.0).abs(), pieces.corners(self.piece));
-        let extremes = |values: &[f64]| {
-            values
-                .iter()
-                .fold((f64::MAX, f64::MIN), |(lo, hi), &f| (lo.min(f), hi.max(f)))
-        };
-        let ((lo, hi), inner) = (extremes(values), extremes(&values[..count]));
+        let extremes = |(lo, hi): (f64, f64), &f: &f64| (lo.min(f), hi.max(f));
+        let inner = values[..count].iter().fold((f64::MAX, f64::MIN), extremes);
         self.peak = inner.0.abs().max(inner.1.abs());
 
         // A node is off by the rounding of its place, and the integrand by its slope times that.
@@ -178,28 +179,59 @@ impl Region {
         for (axis, own) in self.axes.iter_mut().zip(&extents) {
             axis.error += SAFETY * mixed.abs() * (own / extents.iter().sum::<f64>()).min(1.0);
         }
+        let inspected = field.tape().map(|tape| (tape, self.bounds(pieces)));
+        let features = inspected.as_ref().map(|(tape, sides)| tape.features(sides));
+        let was_rough = self.axes.iter().any(|axis| !axis.is_smooth);
+        let may_kink = features.map_or(was_rough, |features| features.may_kink);
+        for number in (0..k).filter(|_| may_kink) {
+            let own = (number + 1) * count..(number + 2) * count;
+            let misfit = self.misfit(
+                number,
+                &values[..count],
+                &weights[own.clone()],
+                &values[own],
+            );
+            self.axes[number].error = self.axes[number].error.max(misfit);
+        }
         self.error = self.axes.iter().map(|axis| axis.error).sum();
 
         // The nodes that all but touch a pole overstate the error by orders of magnitude.
-        let image = field.image(|| self.bounds(pieces));
-        let is_pole = image.is_none_or(|it| !it.values.magnitude().is_finite())
-            && hi.max(-lo) > 100.0 * self.peak
-            && 100.0 * self.size.abs() > measure * self.peak;
+        let is_pole = largest(values) > 100.0 * self.peak
+            && 100.0 * self.size.abs() > measure * self.peak
+            && inspected
+                .is_none_or(|(tape, sides)| tape.interval(&sides).values.width().is_infinite());
         if is_pole {
             self.error = self.error.min(POLE * self.size.abs());
         }
-        let unseen = image.map_or(0.0, |image| {
-            let beyond = (image.values.hi - hi).max(lo - image.values.lo);
-            let is_missed = beyond > 8.0 * (hi - lo) || hi == lo;
-            if is_missed && beyond.is_finite() {
-                measure * beyond
-            } else {
-                0.0
-            }
-        });
+        let unseen = features.map_or(0.0, |features| measure * features.hidden);
         self.may_hide = unseen > self.error;
         self.error = self.error.max(unseen);
         self.is_stuck = self.error <= SAFETY * rounding;
+    }
+
+    /// Returns the integral of `|f - p|`, where `p` interpolates the values `at_gauss` along one axis.
+    /// The `weights` and `values` are those of Lobatto's rule on it, whose nodes lie between Gauss's.
+    fn misfit(&self, axis: usize, at_gauss: &[f64], weights: &[f64], values: &[f64]) -> f64 {
+        let points = self.axes[axis].points;
+        let stride: usize = self.axes[..axis].iter().map(|it| it.points).product();
+        let (known, mut sum) = (legendre(points), 0.0);
+        for (place, node) in near_lobatto(points).iter().enumerate() {
+            let lagrange = |own: usize| -> f64 {
+                let others = (0..points).filter(|&other| other != own);
+                let factor =
+                    |other: usize| (node.at - known[other].at) / (known[own].at - known[other].at);
+                others.map(factor).product()
+            };
+            let shares = Vec::from_iter((0..points).map(lagrange));
+            let slabs = (0..values.len()).step_by(stride * points);
+            for start in slabs.flat_map(|slab| slab..slab + stride) {
+                let line = at_gauss[start..].iter().step_by(stride);
+                let fitted: f64 = shares.iter().zip(line).map(|(share, f)| share * f).sum();
+                let at = start + place * stride;
+                sum += (weights[at] * (values[at] - fitted)).abs();
+            }
+        }
+        sum
     }
 
     /// Returns about how far the region reaches in space along one of its axes.
