@@ -214,7 +214,9 @@ fn by_lane<const N: usize>(step: Step, registers: &[Spans<N>]) -> Spans<N> {
     };
     a.zip(operands.next().map_or(a, |b| &registers[b]), |a, b| {
         let is_bounded = (a.hi - a.lo + (b.hi - b.lo)).is_finite();
-        let image = is_bounded.then(|| boxes::apply(step, &[a, b]));
+        // Across a jump, the slopes on either side say nothing of the values.
+        let jumps = matches!(step, Step::Binary(Binary::Atan2, ..)) && a.angle_jumps(b);
+        let image = (is_bounded && !jumps).then(|| boxes::apply(step, &[a, b]));
         (image.filter(|image| image.defined)).map_or(Interval::ENTIRE, |image| image.values)
     })
 }

@@ -40,7 +40,8 @@ pub(crate) struct Course {
     pub rates: [f64; 2],
     /// Whether each turn starts afresh, and so pays for all of its work.
     pub restarts: bool,
-    /// How many times the usual share of work it keeps while another is the favourite.
+    /// How many times the usual share of work it keeps while another is the favourite. Below 1 it is
+    /// a long shot, and leaves the others as much more while it is the favourite itself.
     pub stake: f64,
     pub is_finished: bool,
 }
@@ -93,7 +94,8 @@ impl Course {
         last.doubt * (last.work / work).min(1.0).powf(rate)
     }
 
-    fn need(&self, target: f64) -> f64 {
+    /// Returns the work that an answer within `target` seems to take.
+    pub(crate) fn need(&self, target: f64) -> f64 {
         let last = self.last();
         last.work * (last.doubt / (AIM * target)).powf(1.0 / self.rate())
     }
@@ -152,8 +154,11 @@ pub(crate) fn next_turn(courses: &[Course], target: f64, left: f64) -> Option<Tu
             work: course.entry,
         })
     };
-    let useful =
-        |course: &Course| !course.past.is_empty() && (!course.restarts || outcome(course) < best);
+    // Work is not lost on a method that keeps what it has, unless it was a long shot from the start.
+    let useful = |course: &Course| {
+        let is_sound = !course.restarts && (course.stake >= 1.0 || best >= 1.0);
+        !course.past.is_empty() && (is_sound || outcome(course) <= best)
+    };
     let merit = |course: &Course| (outcome(course).max(target), course.need(target));
     let Some((who, favourite)) = open().filter(|(_, course)| useful(course)).min_by(|a, b| {
         let (a, b) = (merit(a.1), merit(b.1));
@@ -176,7 +181,7 @@ pub(crate) fn next_turn(courses: &[Course], target: f64, left: f64) -> Option<Tu
             .max(GROWTH * course.last().work)
             .min(course.room(left));
         let is_due = other != who
-            && next <= share * course.stake
+            && next <= share * course.stake / favourite.stake.min(1.0)
             && (course.stake > 1.0 || next < course.room(left));
         let might_win = course.doubt_after(work, course.rates[1]) < bar;
         (is_due && might_win).then_some(Turn {
@@ -231,6 +236,16 @@ mod tests {
             own + rival <= BUDGET && doubt < 2.0 * SAMPLING(BUDGET),
             "{own} {rival}"
         );
+    }
+
+    #[test]
+    fn a_long_shot_is_not_given_the_work_that_is_left_over() {
+        let mut courses = [false, true].map(|restarts| Course::new(1e5, [0.0, 16.0], restarts));
+        courses[0].record(1e6, f64::INFINITY);
+        courses[1].record(6e8, 1e-3);
+        assert!(next_turn(&courses, 1e-4, 2e8).is_some_and(|turn| turn.who == 0));
+        courses[0].stake = 1.0 / GROWTH;
+        assert_eq!(next_turn(&courses, 1e-4, 2e8), None);
     }
 
     #[test]

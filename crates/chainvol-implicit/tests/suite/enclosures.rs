@@ -53,7 +53,7 @@ fn each_kind_of_body_is_enclosed() {
 }
 
 #[test]
-#[ignore = "takes minutes: cargo test --release -p chainvol-implicit enclosures -- --ignored"]
+#[ignore = "takes minutes: scripts/accuracy"]
 fn hundreds_of_bodies_are_enclosed() {
     assert_all_enclosed(0..9 * KINDS, 3_000_000);
 }

@@ -7,7 +7,7 @@ use chainvol_implicit::{ImplicitError, Measurement, Method, Options, measure};
 use rayon::prelude::*;
 
 use crate::families::{FORM_ERROR, KINDS, Known, draw};
-use crate::support::{assert_covers, assert_reaches, body, integrating, to_tolerance};
+use crate::support::{assert_covers, assert_reaches, body, integrating, many, to_tolerance};
 
 /// Returns each known quantity's name, error and estimate, with the closed form's own error taken off.
 fn errors(known: &Known, found: &Measurement) -> Vec<(&'static str, f64, f64)> {
@@ -97,11 +97,6 @@ fn assert_all_hold(seeds: Range<u64>, certify: bool, max_work: u64) {
         3 * met > 2 * results.len(),
         "a figure that is never small is no use"
     );
-}
-
-fn many() -> u64 {
-    std::env::var("CHAINVOL_BODIES")
-        .map_or(2000, |count| count.parse().expect("a number of bodies"))
 }
 
 #[test]

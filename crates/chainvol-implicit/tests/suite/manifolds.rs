@@ -97,6 +97,13 @@ fn a_crossing_is_measured_and_pointed_out() {
 }
 
 #[test]
+fn a_crossing_in_many_dimensions_is_measured() {
+    let rest = String::from_iter((3..=8).map(|axis| format!(" && x{axis} = 0.25")));
+    let text = format!("(x1^2 + x2^2)^2 = x1^2 - x2^2{rest}");
+    assert_reaches(&body(&text, &[(-1.5, 1.4); 8]), 1e-3, 5.244_115_108_584_24);
+}
+
+#[test]
 fn a_small_loop_is_no_singular_point() {
     let loops = body(
         "min(x^2 + y^2 - 1, (x - 1.2)^2 + y^2 - 1e-10) = 0",

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use crate::high_dimensions::{ball, names, squares, sum};
 use crate::seeded::Random;
-use crate::support::{assert_covers, assert_reaches, body, integrating, to_tolerance};
+use crate::support::{assert_covers, assert_reaches, body, integrating, many, to_tolerance};
 
-const KINDS: u64 = 10;
+const KINDS: u64 = 13;
 
 #[derive(Debug)]
 struct Case {
@@ -36,7 +36,7 @@ fn irwin_hall(n: usize, s: f64) -> f64 {
     (0..=s as usize).map(term).sum()
 }
 
-fn case(seed: u64, n: usize) -> Case {
+fn case(kind: u64, n: usize, seed: u64) -> Case {
     let (mut random, x, power) = (Random(seed), names(n), n as i32);
     let (r, total) = (random.between(0.2, 0.9), sum(x.iter().cloned()));
     let new = |text, side, volume| Case {
@@ -53,7 +53,7 @@ fn case(seed: u64, n: usize) -> Case {
             .zip(centre)
             .map(|(x, at)| format!("({x} - {at})^2")))
     };
-    match seed % KINDS {
+    match kind {
         0 => {
             let (volume, m) = (r.powi(power) / factorial(n), n as f64);
             Case {
@@ -168,8 +168,41 @@ fn case(seed: u64, n: usize) -> Case {
                 ..new(text, (0.0, 1.0), 0.0625 + r * PI.sqrt() / sharp)
             }
         }
+        // A thin shell.
+        10 => {
+            let inner = 1.0 - (-random.between(1.0, 9.0).round()).exp2();
+            let centre = Vec::from_iter((0..n).map(|_| random.between(0.0, 0.5)));
+            let text = format!("{inner}^2 <= {} <= 1", around(&centre));
+            Case {
+                surface: Some(n as f64 * ball(n) * (1.0 + inner.powi(power - 1))),
+                mean: Some(centre[0]),
+                ..new(text, (-2.0, 2.0), ball(n) * (1.0 - inner.powi(power)))
+            }
+        }
+        // The part of a small ball in a corner of the box.
+        11 => {
+            let r = r * (-random.between(0.0, 10.0).round()).exp2();
+            let volume = ball(n) * (r / 2.0).powi(power);
+            let faces = n as f64 * ball(n - 1) * (r / 2.0).powi(power - 1);
+            Case {
+                surface: Some(volume * n as f64 / r + faces),
+                mean: Some(r * 2.0 * ball(n - 1) / ((n + 1) as f64 * ball(n))),
+                ..new(format!("{} <= {r}^2", squares(&x)), (0.0, 1.0), volume)
+            }
+        }
+        // A circle times a helix, whose turns may be closer than a lattice's flats.
+        12 => {
+            let rate = random.between(1.0, 6.0).exp2().round();
+            let rest = String::from_iter(x[5..].iter().map(|x| format!(" && {x} = 0.25")));
+            let helix = format!("x3 = cos({rate} x5) && x4 = sin({rate} x5)");
+            let text = format!("x1^2 + x2^2 = {r}^2 && {helix}{rest}");
+            Case {
+                mean: Some(0.0),
+                ..new(text, (-1.5, 1.5), 6.0 * PI * r * rate.hypot(1.0))
+            }
+        }
         // A torus, or half of one, on which the other coordinates are functions.
-        kind => {
+        _ => {
             let slope = random.between(0.0, 1.0);
             let tilted = n >= 6;
             let rest = (4..n).map(|at| {
@@ -199,9 +232,8 @@ fn case(seed: u64, n: usize) -> Case {
 }
 
 /// Returns the largest ratio of an error to its estimate, and whether the volume has a sure digit.
-fn worst_ratio(seed: u64, max_work: u64) -> (f64, bool) {
-    let n = 5 + (seed / KINDS + seed) as usize % 8;
-    let (case, tolerance) = (case(seed, n), 0.1f64.powi(1 + (seed / 3 % 6) as i32));
+fn worst_ratio(kind: u64, n: usize, seed: u64, max_work: u64) -> (f64, bool) {
+    let (case, tolerance) = (case(kind, n, seed), 0.1f64.powi(1 + (seed / 3 % 6) as i32));
     let mut options = to_tolerance(tolerance);
     options.max_work = max_work;
     if seed % 7 < 2 {
@@ -238,7 +270,7 @@ fn worst_ratio(seed: u64, max_work: u64) -> (f64, bool) {
 fn assert_hold(seeds: std::ops::Range<u64>, max_work: fn(u64) -> u64) {
     let found: Vec<_> = seeds
         .into_par_iter()
-        .map(|seed| worst_ratio(seed, max_work(seed)))
+        .map(|seed| worst_ratio(seed % KINDS, 5 + seed as usize % 8, seed, max_work(seed)))
         .collect();
     let worst = found.iter().map(|found| found.0).fold(0.0, f64::max);
     let sure = found.iter().filter(|found| found.1).count();
@@ -257,13 +289,14 @@ fn estimates_hold_on_each_kind() {
 /// The cover closes in on each slab's faces, until the cells that hold them have next to no volume.
 #[test]
 fn the_faces_of_slabs_are_found_in_the_thinnest_cells() {
-    assert_hold(33..34, |_| 20_000_000);
+    let (ratio, is_sure) = worst_ratio(3, 9, 33, 20_000_000);
+    assert!(ratio <= 1.0 && is_sure, "{ratio}");
 }
 
 #[test]
 #[ignore = "takes minutes: scripts/accuracy runs it"]
-fn estimates_hold_on_a_thousand_bodies() {
-    assert_hold(0..1000, |seed| {
+fn estimates_hold_on_hundreds_of_bodies() {
+    assert_hold(0..many() / 10, |seed| {
         if seed % 11 == 0 {
             20_000_000
         } else {
@@ -326,4 +359,27 @@ fn a_manifold_of_more_components_than_the_search_finds_has_no_estimate() {
         "{found:?}"
     );
     assert_eq!(found.incomplete, found.volume.estimate.is_infinite());
+}
+
+/// The angle jumps on the negative axis, and a part of the boundary lies along that.
+#[test]
+fn a_jump_is_not_taken_for_a_slope() {
+    let mut options = to_tolerance(1e-4);
+    options.max_work = 5_000_000;
+    // A turn of a spiral, and the step that closes it.
+    let arc = |r: f64| 5.0 * r * r.hypot(0.1) + 0.05 * (10.0 * r).asinh();
+    let area = PI + PI.powi(3) / 300.0;
+    let perimeter = arc(1.0 + 0.1 * PI) - arc(1.0 - 0.1 * PI) + 0.2 * PI;
+    for n in [2, 5] {
+        let mut bounds = vec![(0.0, 1.0); n];
+        bounds[..2].fill((-1.5, 1.6));
+        let spiral = body("hypot(x1, x2) <= 1 + atan2(x2, x1)/10", &bounds);
+        let found = measure(&spiral, &options).unwrap();
+        assert!(found.volume.estimate < 0.05 * area, "{found:?}");
+        assert_covers(found.volume, area);
+        assert_covers(
+            found.surface.unwrap(),
+            perimeter + 2.0 * (n - 2) as f64 * area,
+        );
+    }
 }

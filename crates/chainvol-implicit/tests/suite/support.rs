@@ -6,6 +6,12 @@ use chainvol_implicit::{Body, Estimated, Measurement, Options, measure};
 /// A closed form, evaluated in `f64`, is taken to be this close to its true value, relatively.
 pub(crate) const CLOSED_FORM_ERROR: f64 = 4.0 * f64::EPSILON;
 
+/// Returns how many bodies a long run draws in 2D to 4D. It draws a tenth as many above.
+pub(crate) fn many() -> u64 {
+    std::env::var("CHAINVOL_BODIES")
+        .map_or(2000, |count| count.parse().expect("a number of bodies"))
+}
+
 pub(crate) fn body(text: &str, bounds: &[(f64, f64)]) -> Body<'static> {
     Body::from_condition(&Condition::parse(text, Variables::ANY).unwrap(), bounds).unwrap()
 }

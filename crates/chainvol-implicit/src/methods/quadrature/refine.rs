@@ -350,7 +350,7 @@ impl Refinement<'_> {
     fn finish(mut self) -> Result<Measurement> {
         let body = self.worker.body;
         let suspects = self.singular().map(|leaf| leaf.task.cell).collect();
-        let singular_point = singular_point(self.worker, suspects)?;
+        let singular_point = singular_point(self.worker, suspects, self.work)?;
         for leaf in std::mem::take(&mut self.leaves) {
             self.settle(leaf);
         }

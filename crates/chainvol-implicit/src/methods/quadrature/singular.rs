@@ -17,13 +17,24 @@ const SMALLEST_SHARE: f64 = 1e-7;
 
 /// The most cells to look at.
 const MAX_CELLS: usize = 50_000;
+/// Work enough to follow a few suspects all the way down.
+const LEAST_WORK: u64 = 500_000;
 
-/// Searches the suspect cells depth first, smallest first.
-pub(super) fn singular_point(worker: &Worker, mut suspects: Vec<Cell>) -> Result<Option<Vec<f64>>> {
+/// Searches the suspect cells depth first, smallest first, with as much `work` as led to them.
+pub(super) fn singular_point(
+    worker: &Worker,
+    mut suspects: Vec<Cell>,
+    work: u64,
+) -> Result<Option<Vec<f64>>> {
     suspects.sort_by(|a, b| b.diagonal().total_cmp(&a.diagonal()));
     let mut surveyor = Surveyor::new(worker);
     for _ in 0..MAX_CELLS {
-        let Some(cell) = suspects.pop() else { break };
+        let Some(cell) = suspects
+            .pop()
+            .filter(|_| surveyor.work < work.max(LEAST_WORK))
+        else {
+            break;
+        };
         worker.options.progress.advance(0)?;
         let pieces = surveyor.plans(&cell, &mut worker.shape.logic().clone())?;
         if !pieces

@@ -5,6 +5,9 @@ const SHORT_STEP: f64 = 1e-8;
 /// Bisection stops at a bracket this short.
 const SHORT_BRACKET: f64 = 1e-12;
 
+/// Values that differ by as much as the slope gives over this length do so by a jump, not by rounding.
+const JUMP: f64 = 1e-3;
+
 /// A place on a line, and the level function there.
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
@@ -51,6 +54,17 @@ impl Bracket {
         }
     }
 
+    /// Says whether it has closed on a jump, where the function's slope is not that of the boundary.
+    pub(super) fn is_jump(&self, slope: f64) -> bool {
+        let [a, b] = self.ends;
+        self.is_short() && slope.is_normal() && (b.value - a.value).abs() > JUMP * slope.abs()
+    }
+
+    fn is_short(&self) -> bool {
+        let [a, b] = self.ends;
+        b.t - a.t <= SHORT_BRACKET * (1.0 + a.t.abs())
+    }
+
     /// Takes the value and slope at the guess, and moves the guess. Returns true if it is final.
     pub(super) fn improve(&mut self, value: f64, slope: f64) -> bool {
         let here = Sample {
@@ -67,7 +81,7 @@ impl Bracket {
             return settled;
         }
         (self.guess, self.last_step) = (0.5 * (a.t + b.t), b.t - a.t);
-        b.t - a.t <= SHORT_BRACKET * (1.0 + a.t.abs())
+        self.is_short()
     }
 }
 

@@ -22,12 +22,17 @@ const NARROWING_COST: f64 = 200.0;
 /// cell is cut thinner than this share of the whole, so that lines across it keep their digits.
 const MARGIN: f64 = 1e-7;
 
+/// The entries of the guide for each cell. Three in four searches then end where they start.
+const GUIDES: usize = 2;
+
 /// Disjoint boxes outside which the body has no part.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Cover {
     pub(super) cells: Vec<Cell>,
     /// The share of the volume in each cell and those before it.
     shares: Vec<f64>,
+    /// For each of some equal parts of the volume, the cell in which it starts.
+    guide: Vec<u16>,
     pub(super) volume: f64,
     /// A box round the cells.
     pub(crate) hull: Cell,
@@ -48,6 +53,17 @@ fn narrowed(region: &Region, cell: &Cell, is_solid: bool) -> Option<(Cell, bool)
         (side.lo.max(cell.lo[axis]), side.hi.min(cell.hi[axis]))
     });
     Some((Cell::new(widened), is_full))
+}
+
+/// Returns the cell, from `start` on, in which a share of the volume is reached.
+#[inline]
+fn holder(shares: &[f64], start: usize, share: f64) -> usize {
+    let last = shares.len() - 1;
+    // A first step without a branch saves most of the wrong guesses.
+    let start = last.min(start + usize::from(shares[start] < share));
+    (start..last)
+        .find(|&at| shares[at] >= share)
+        .unwrap_or(last)
 }
 
 impl Cover {
@@ -108,8 +124,14 @@ impl Cover {
             volume
         }));
         shares.iter_mut().for_each(|share| *share /= volume);
+        let (parts, mut at) = (GUIDES * cells.len(), 0);
+        let guide = (0..parts).map(|part| {
+            at = holder(&shares, at, part as f64 / parts as f64);
+            at as u16
+        });
         let hull = cells.iter().copied().reduce(|a, b| a.hull(&b));
         Self {
+            guide: guide.collect(),
             cells,
             shares,
             volume,
@@ -139,17 +161,19 @@ impl Cover {
     ) -> [&Cell; BLOCK] {
         let n = self.hull.dimension;
         let cells = sequence.column(block, 0).map(|digits| {
-            let at = self
-                .shares
-                .partition_point(|&share| share < fraction(digits));
-            &self.cells[at.min(self.cells.len() - 1)]
+            let part = (u64::from(digits) * self.guide.len() as u64) >> u32::BITS;
+            &self.cells[holder(
+                &self.shares,
+                self.guide[part as usize].into(),
+                fraction(digits),
+            )]
         });
         for axis in 0..n {
-            let column = sequence.column(block, axis + 1);
-            for at in 0..BLOCK {
-                let (lo, hi) = (cells[at].lo[axis], cells[at].hi[axis]);
-                let x = lo + fraction(column[at]) * (hi - lo);
-                points[at * n + axis] = if x < hi { x } else { hi };
+            let column = sequence.column(block, axis + 1).map(fraction);
+            for ((point, cell), share) in points.chunks_exact_mut(n).zip(cells).zip(column) {
+                let (lo, hi) = (cell.lo[axis], cell.hi[axis]);
+                let x = lo + share * (hi - lo);
+                point[axis] = if x < hi { x } else { hi };
             }
         }
         cells

@@ -74,6 +74,8 @@ pub(super) struct Ends {
     pub faces: f64,
     /// Crossings of one member of a union that lie in another.
     pub overlaps: f64,
+    /// Crossings at which the function jumps. Their normals, and so the surface, are not known.
+    pub jumps: f64,
     pub evaluations: f64,
 }
 
@@ -82,6 +84,7 @@ impl Ends {
         self.rim = [0, 1].map(|side| self.rim[side] + other.rim[side]);
         self.faces += other.faces;
         self.overlaps += other.overlaps;
+        self.jumps += other.jumps;
         self.evaluations += other.evaluations;
     }
 }
@@ -370,6 +373,7 @@ impl<'a> Caster<'a> {
                 }
                 let settled = bracket.improve(self.values[index], slope);
                 if settled {
+                    self.ends.jumps += f64::from(bracket.is_jump(slope));
                     let (t, leaving, mut normal) =
                         (bracket.guess, bracket.ends[0].inside(), Point::default());
                     if let Some(at) = bracket.gradient {

@@ -1,6 +1,10 @@
 //! The estimate of a mean of independent sums: their spread, and a floor for what all have missed.
 
+use chainvol_numeric::rounding::largest;
+
+use crate::methods::tile::Worker;
 use crate::model::cell::Cell;
+use crate::model::error::Result;
 use crate::model::moments::Moments;
 use crate::model::sums::{Doubt, Sums};
 
@@ -13,6 +17,24 @@ pub(super) const MISSED_POINTS: f64 = 12.0;
 /// A bump or dent in a smooth boundary that this many lines or flats meet on average is taken to be
 /// too large for all to miss. Its skirts show in the spread long before that.
 pub(super) const MISSED_TERMS: f64 = 4.0;
+
+/// Adds the integrand, if there is one, at some points with their masses. Returns its largest magnitude.
+pub(super) fn integrate<'p>(
+    worker: &Worker,
+    masses: impl Iterator<Item = (&'p [f64], f64)> + Clone,
+    sums: &mut Sums,
+) -> Result<f64> {
+    let Some(integrand) = &worker.shape.integrand else {
+        return Ok(0.0);
+    };
+    let points = Vec::from_iter(masses.clone().flat_map(|(point, _)| point).copied());
+    let values = integrand.values(&points, worker.body.dimension())?;
+    for (value, (_, mass)) in values.iter().zip(masses) {
+        sums.integral.add(value * mass);
+        sums.magnitude += value.abs() * mass;
+    }
+    Ok(largest(&values))
+}
 
 /// Returns how far chance may have moved the mean of readings, each `group` of which in a row have
 /// the same expectation.

@@ -1,11 +1,11 @@
 //! Families of parallel lines, each through the points of a lattice.
 //!
 //! The lines in a direction `d_k` sum any function over the boundary, but badly where they graze it.
-//! So each crossing is weighted by `ψ_k = (d_k . ν)^p / Σ_j (d_j . ν)^p`, with `ν` the normal. The
+//! So each crossing is weighted by `ψ_k = (d_k . ν)^8 / Σ_j (d_j . ν)^8`, with `ν` the normal. The
 //! weights add up to 1 and vanish smoothly at grazing, so on a smooth boundary the error falls as
-//! the spacing to the power `p + n/2 - 1/2`. Shifted at random, the sum has no bias.
+//! the spacing to the power `8 + n/2 - 1/2`. Shifted at random, the sum has no bias.
 //!
-//! A high `p` pays only once the lattice resolves the change from one direction's weight to the
+//! So high a power pays only once the lattice resolves the change from one direction's weight to the
 //! next's. With many more directions than axes that change is gentle, and comes where neither grazes.
 //!
 //! If a body is round in the last `m` axes of its frame, the lattice fills only a section: the other
@@ -16,19 +16,19 @@
 use std::sync::OnceLock;
 
 use chainvol_numeric::dense::dot;
-use serde::{Deserialize, Serialize};
 
-use super::patch::{POWERS, Patch};
+use super::patch::Patch;
 use super::rays::sphere_area;
 use crate::methods::sampling::crossings::{Crossing, Line};
 use crate::methods::sampling::frame::{Frame, Matrix, map};
 use crate::methods::sampling::random::Random;
+use crate::methods::sampling::replicas::REPLICAS;
 use crate::methods::sampling::sobol::Sobol;
 use crate::model::cell::{MAX_DIMENSION, Point};
 use crate::model::error::Result;
 
-/// The number of directions.
-pub(super) const FAMILIES: usize = 24;
+/// The number of directions. Each is a replica of the chords' sum, so there are as many as of those.
+pub(super) const FAMILIES: usize = REPLICAS;
 
 /// Returns unit vectors as columns, spread by letting each push the others and their opposites away.
 fn directions(n: usize) -> &'static Matrix {
@@ -51,20 +51,9 @@ fn directions(n: usize) -> &'static Matrix {
     })
 }
 
-/// How a lattice is laid out, at any spacing.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Layout {
-    /// The axes of a cell, in the frame's coordinates, or those of the section if there are fewer.
-    #[serde(with = "crate::methods::sampling::frame::square")]
-    pub cell: Matrix,
-    /// Which choice of `p` weights the crossings.
-    pub power: usize,
-}
-
 /// One family of lines, turned about its direction at random.
 pub(super) struct Family<'a> {
     frame: &'a Frame,
-    power: usize,
     /// From coordinates whose first runs along the lines, to the section's.
     turn: Matrix,
     /// From lattice indices to those coordinates: upper triangular.
@@ -124,13 +113,13 @@ impl<'a> Family<'a> {
     /// family's sum counts for `share` of a whole.
     pub(super) fn new(
         frame: &'a Frame,
-        layout: &Layout,
+        cell: &Matrix,
         own: usize,
         lines: f64,
         share: f64,
         random: &mut Random,
     ) -> Self {
-        let (n, cell) = (layout.cell.nrows(), &layout.cell);
+        let n = cell.nrows();
         let along = cell * directions(n);
         let disc = sphere_area(n - 1) / (n - 1) as f64 * frame.radius.powi(n as i32 - 1);
         let length = along.column_iter().map(|column| column.norm()).sum::<f64>() / FAMILIES as f64;
@@ -143,7 +132,6 @@ impl<'a> Family<'a> {
         let spokes = 0.5 * sphere_area(frame.dimension() + 1 - n);
         Self {
             frame,
-            power: layout.power,
             turn,
             steps,
             weight: 0.5 * share * spokes * shadow * frame.scale(),
@@ -200,27 +188,16 @@ impl<'a> Family<'a> {
         Ok(())
     }
 
-    /// Returns `ψ` times the number of families, for each choice of `p`, from a normal in the section.
-    fn shares(&self, normal: &Point) -> [f64; POWERS] {
-        const LANES: usize = 2;
+    /// Returns `ψ` times the number of families, from a normal in the section.
+    fn share(&self, normal: &Point) -> f64 {
         let mut slopes = [0.0; FAMILIES];
         for (components, along) in self.components.iter().zip(normal) {
             slopes = std::array::from_fn(|family| slopes[family] + components[family] * along);
         }
-        let (unit, mut sums) = (1.0 / slopes[self.own], [[0.0; LANES]; POWERS]);
-        for slopes in slopes.as_chunks::<LANES>().0 {
-            let times = |a: [f64; LANES], b: [f64; LANES]| [a[0] * b[0], a[1] * b[1]];
-            let ratio = times(*slopes, [unit; LANES]);
-            let second = times(ratio, ratio);
-            let fourth = times(second, second);
-            let sixth = times(fourth, second);
-            let powers = [fourth, sixth, times(fourth, fourth), times(sixth, sixth)];
-            sums = std::array::from_fn(|at| {
-                [sums[at][0] + powers[at][0], sums[at][1] + powers[at][1]]
-            });
-        }
+        let unit = 1.0 / slopes[self.own];
+        let sum: f64 = slopes.iter().map(|slope| (slope * unit).powi(8)).sum();
         // A grazing line, or a normal that is not known, has no share.
-        sums.map(|[a, b]| (FAMILIES as f64 / (a + b)).max(0.0))
+        (FAMILIES as f64 / sum).max(0.0)
     }
 
     /// Returns the patch that a crossing on one of the lines stands for.
@@ -237,7 +214,7 @@ impl<'a> Family<'a> {
             .iter_mut()
             .zip(axes)
             .for_each(|(slope, axis)| *slope = dot(axis, normal));
-        let shares = self.shares(&in_section);
+        let share = self.share(&in_section);
 
         let climb = self.turn[(last, 0)];
         let heights = [line.height, line.height + t * climb];
@@ -250,17 +227,12 @@ impl<'a> Family<'a> {
             * arms
                 .map(|((x, centre), normal)| (x - centre) * normal)
                 .sum::<f64>();
-        let cone = flux / n as f64;
         Patch {
             crossing,
-            flux: flux * shares[self.power],
-            stretch: stretch * shares[self.power],
+            flux: flux * share,
+            stretch: stretch * share,
             distance: (t * t + frame.radius * frame.radius - line.reach * line.reach).sqrt(),
-            volumes: std::array::from_fn(|at| {
-                shares
-                    .get(at)
-                    .map_or(crossing.sign() * chord, |share| share * cone)
-            }),
+            chord: crossing.sign() * chord,
         }
     }
 }

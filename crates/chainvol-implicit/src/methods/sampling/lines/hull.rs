@@ -3,7 +3,6 @@
 
 use nalgebra::DVector;
 
-use super::grid::Layout;
 use super::part::{Draw, Part, Scheme};
 use super::survey::{PILOT_LINES, Survey};
 use super::symmetry::Symmetry;
@@ -95,10 +94,7 @@ fn around(mut frame: Frame, points: &[Point], margin: f64) -> Frame {
 /// Returns a lattice whose cell has the axes `shape` in space, on the first `axes` of the frame's.
 fn lattice(frame: &Frame, shape: &Matrix, axes: usize) -> Scheme {
     let cell = (&frame.inverse * shape).resize(axes, axes, 0.0);
-    Scheme::Lattice(Layout {
-        cell: &cell / cell.amax(),
-        power: 0,
-    })
+    Scheme::Lattice(&cell / cell.amax())
 }
 
 /// A lattice that is being fitted.

@@ -30,11 +30,10 @@ use crate::model::error::Result;
 use crate::model::measurement::{Measurement, Method};
 use crate::model::sums::{INTEGRAL, Sums, VOLUME};
 use census::Census;
-use grid::{FAMILIES, Layout};
+use grid::FAMILIES;
 use hull::MARGIN;
 pub(crate) use part::Lines;
 use part::{Draw, Part, Scheme};
-use patch::POWERS;
 use race::{FIRST_LINES, Race};
 use round::{Replicas, Round};
 use strays::Check;
@@ -44,24 +43,32 @@ use tally::Tally;
 
 /// The most lines in a tile: some tens of milliseconds.
 const TILE_LINES: f64 = 32_768.0;
-/// The share of the work after which no more components are given frames.
+/// The share of the work after which no more components are given frames. The rest are still
+/// measured, by the lines of the last part or by points.
 const SURVEY_SHARE: f64 = 0.1;
-/// The most members of a union that are measured one by one.
+/// The most members of a union that are measured one by one. Each is checked against all the
+/// others, which past this costs more than its lines do.
 const MAX_MEMBERS: usize = 64;
-/// How often a lattice's first round is cast again because its ellipsoid was too small.
+/// How often a lattice's first round is cast again because its ellipsoid was too small. That widens
+/// it by half.
 const WIDENINGS: usize = 5;
-/// An audit has this share of its round's lines.
+/// An audit has this share of its round's lines, and is cast twice: it adds about a tenth to the work.
 const AUDIT_SHARE: f64 = 1.0 / 32.0;
-/// How much finer the comb of an audit is.
+/// How much finer the comb of an audit is. It then finds two thirds of the short chords that the
+/// usual one loses, or more.
 const FINER: usize = 3;
-/// The share of the work that goes to a check by points, and to their cover, at the least.
+/// The share of the work that goes to a check by points, and to their cover, at the least. It costs
+/// the lines 3% of their accuracy at worst.
 const CHECK_SHARE: f64 = 1.0 / 16.0;
-/// A check aims to leave this share of the tolerance unseen, and the rest to the lines.
-const CHECK_AIM: f64 = 0.4;
+/// A check aims to leave this share of the tolerance unseen, and the rest to the lines. Where both
+/// matter, they take about the same work.
+const CHECK_AIM: f64 = 0.5;
 /// The first rounds of this many parts cost less than a trial of any other method.
 const FEW_PARTS: usize = 2;
-/// The most samples on a line.
+/// The most samples on a line. One then costs as much as a thousand points, which need no comb.
 const MAX_COMB: usize = 1024;
+/// What a line costs with twice the comb. Its roots cost no more.
+const DOUBLED_COMB: f64 = 1.7;
 
 /// How the boundary is cut into parts, from the finest way to the one that cannot fail.
 #[derive(Clone, Copy, PartialEq)]
@@ -178,20 +185,13 @@ impl Sampler<'_, '_, '_> {
     /// `goal` is the doubt of the volume that the last round of all should have.
     fn refine(&mut self, old: &Round, growth: f64, goal: f64) -> Result<Round> {
         let (mut part, mut lines) = (old.part.clone(), old.lines * growth);
-        if let Scheme::Lattice(Layout { power, .. }) = &mut part.scheme {
-            *power = if old.weighting < POWERS {
-                old.weighting
-            } else {
-                0
-            };
-            if part.is_last {
-                let margin = if old.leaks() { MARGIN * MARGIN } else { MARGIN };
-                part.frame.radius = part.frame.radius.max(margin * old.total.farthest);
-            }
+        if part.is_last && matches!(part.scheme, Scheme::Lattice(_)) {
+            let margin = if old.leaks() { MARGIN * MARGIN } else { MARGIN };
+            part.frame.radius = part.frame.radius.max(margin * old.total.farthest);
         }
         if old.lost > 0.5 * goal && part.comb < MAX_COMB {
             part.comb *= 2;
-            lines /= 1.7;
+            lines /= DOUBLED_COMB;
         }
         self.round(part, lines)
     }

@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::cones::Cones;
-use super::grid::{FAMILIES, Family, Layout};
+use super::grid::{FAMILIES, Family};
 use super::patch::Patch;
 use super::rays;
 use super::tally::Tally;
 use crate::level::Level;
 use crate::methods::sampling::crossings::{Caster, Crossing, Ends, Line, Visitor};
-use crate::methods::sampling::frame::Frame;
+use crate::methods::sampling::frame::{Frame, Matrix, square};
 use crate::methods::sampling::random::Random;
 use crate::methods::tile::{Tile, Worker};
 use crate::model::cell::Point;
@@ -33,7 +33,8 @@ pub(super) struct Part {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Scheme {
     Gauss,
-    Lattice(Layout),
+    /// With the axes of a cell in the frame's coordinates, or in those of the section if there are fewer.
+    Lattice(#[serde(with = "square")] Matrix),
 }
 
 /// Hands each line of a pattern to a caster.
@@ -158,11 +159,11 @@ impl Part {
                 cast(&mut |line| caster.cast(line, batch))?;
                 caster.flush(batch)
             };
-        if let Scheme::Lattice(layout) = &self.scheme {
+        if let Scheme::Lattice(cell) = &self.scheme {
             let families = draw.family.map_or(0..FAMILIES, |family| family..family + 1);
             let share = 1.0 / families.len() as f64;
             for own in families {
-                let family = Family::new(frame, layout, own, share * draw.lines, share, random);
+                let family = Family::new(frame, cell, own, share * draw.lines, share, random);
                 run(
                     &mut |emit| family.cast(draw.slice, random, emit),
                     &|line, crossing| family.patch(line, crossing),

@@ -7,9 +7,6 @@ use chainvol_numeric::dense::dot;
 
 use crate::methods::sampling::crossings::{Crossing, Line};
 
-/// How many weightings a lattice has: its power `p` is 4, 6, 8 or 12.
-pub(super) const POWERS: usize = 4;
-
 /// A crossing with the patch of boundary that it stands for.
 pub(super) struct Patch<'a> {
     pub crossing: &'a Crossing,
@@ -19,8 +16,8 @@ pub(super) struct Patch<'a> {
     pub stretch: f64,
     /// The length of the point's frame coordinates.
     pub distance: f64,
-    /// On a lattice, what it adds to the volume by each weighting.
-    pub volumes: [f64; POWERS + 1],
+    /// On a lattice, what it adds to the volume as the end of a chord.
+    pub chord: f64,
 }
 
 impl<'a> Patch<'a> {
@@ -40,7 +37,7 @@ impl<'a> Patch<'a> {
             flux: shadow * crossing.sign() * crossing.t,
             stretch: Self::stretch(shadow, line, crossing, n),
             distance: crossing.t.abs(),
-            volumes: Default::default(),
+            chord: 0.0,
         }
     }
 }

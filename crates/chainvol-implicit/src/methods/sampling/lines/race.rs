@@ -1,15 +1,18 @@
 //! The patterns of lines that compete on one part: Gauss rays at first, and then lattices.
 
 use super::round::Round;
-use crate::methods::pace::{Course, Turn, next_turn};
+use crate::methods::pace::{Course, GROWTH, Turn, next_turn};
 
 /// The lines of a pattern's first round: a thousand a replica, so that each has a normal error.
 pub(super) const FIRST_LINES: f64 = 24_576.0;
 /// About the work of fitting lattices to a part, with their first rounds.
 const LATTICES_COST: f64 = 4e6;
+/// Rays that seem to need this many times that work are not left to try alone: the body is likely to
+/// be thin or bent, and a rival method would take over before a lattice had had its turn.
+const FAR_OFF: f64 = GROWTH * GROWTH;
 /// Lines converge as fast as random points do, at the least. A lattice on a section of three
 /// dimensions is the fastest, with an error of order 8 in its spacing.
-pub(super) const RATES: [f64; 2] = [0.5, 4.0];
+const RATES: [f64; 2] = [0.5, 4.0];
 
 /// For each pattern, all its rounds so far.
 pub(super) struct Race(pub Vec<Vec<Round>>);
@@ -49,6 +52,12 @@ impl Race {
         };
         let mut courses: Vec<Course> = self.0.iter().map(course).collect();
         if courses.len() == 1 {
+            if courses[0].need(target / scale) > FAR_OFF * LATTICES_COST && left > LATTICES_COST {
+                return Some(Turn {
+                    who: 1,
+                    work: LATTICES_COST,
+                });
+            }
             courses.push(Course::new(LATTICES_COST, RATES, true));
         }
         next_turn(&courses, target / scale, left)

@@ -2,7 +2,6 @@
 
 use super::grid::FAMILIES;
 use super::part::{Part, Scheme};
-use super::patch::POWERS;
 use super::rays::sphere_area;
 use super::tally::Tally;
 use crate::methods::sampling::frame::Frame;
@@ -24,8 +23,8 @@ impl Scheme {
     /// on a small section, where a handful of families can make most of the error.
     pub(super) fn replicas(&self) -> (usize, usize) {
         match self {
-            Self::Lattice(layout) => {
-                let draws = match layout.cell.nrows() {
+            Self::Lattice(cell) => {
+                let draws = match cell.nrows() {
                     2 => 6,
                     3 => 3,
                     _ => 2,
@@ -52,8 +51,6 @@ pub(super) struct Round {
     /// The mass that, misplaced within `extent`, would explain the spread of the other moments.
     pub misplaced: f64,
     pub extent: Cell,
-    /// Which of [`Tally::volumes`] a lattice's volume is.
-    pub weighting: usize,
 }
 
 /// The results of a round.
@@ -76,7 +73,7 @@ impl Replicas {
         replicas::chance(self.tallies.iter().map(reading), size)
     }
 
-    /// Returns how far lost crossings may have moved it. The finer comb loses some too.
+    /// Returns how far lost crossings may have moved it. The finer comb still loses up to a third of them.
     fn lost(&self, reading: impl Fn(&Tally) -> f64) -> f64 {
         1.5 * (reading(&self.audits[0]) - reading(&self.audits[1])).abs()
     }
@@ -85,36 +82,22 @@ impl Replicas {
         self.chance(self.group, &reading).hypot(self.lost(&reading))
     }
 
-    /// Returns the spread of a lattice's volume by one weighting. Any family's chords estimate the
-    /// whole, so they are compared across families. One that runs along a flat face then stands out,
-    /// even if its own draws happen to agree.
-    fn spread_by(&self, weighting: usize) -> f64 {
-        let size = if weighting == POWERS {
-            self.tallies.len()
-        } else {
-            self.group
-        };
-        let reading = |tally: &Tally| tally.volumes[weighting];
-        self.chance(size, reading).hypot(self.lost(reading))
-    }
-
-    /// Makes a lattice's volume that of the weighting with least spread, and returns which it is.
-    /// Weights rest on normals, which a rough function lacks, so they must agree with the chords.
-    fn choose_weighting(&mut self) -> usize {
-        let spread = |at: &usize| self.spread_by(*at);
-        let agrees = |at: &usize| {
-            self.mean(|tally| tally.volumes[*at] - tally.volumes[POWERS])
-                .abs()
-                <= spread(&POWERS)
-        };
-        let best = (0..=POWERS)
-            .filter(agrees)
-            .min_by(|a, b| spread(a).total_cmp(&spread(b)))
-            .unwrap_or(POWERS);
-        for tally in self.tallies.iter_mut().chain(&mut self.audits) {
-            tally.sums.moments.set_mass(tally.volumes[best]);
+    /// Makes a lattice's volume its sum of chords if that is better than the weighted one, and
+    /// returns the spread of whichever is kept.
+    fn choose_volume(&mut self) -> f64 {
+        let (weighted, chords) = (|it: &Tally| it.sums.moments.mass(), |it: &Tally| it.chords);
+        // Any family's chords estimate the whole, so they are compared across families. One that
+        // runs along a flat face then stands out, even if its own draws happen to agree.
+        let by_chords = (self.chance(self.tallies.len(), chords)).hypot(self.lost(chords));
+        // Weights rest on normals, which a rough function lacks, so they must agree with the chords.
+        let gap = self.mean(|tally| weighted(tally) - chords(tally)).abs();
+        if self.spread(weighted) <= by_chords && gap <= by_chords {
+            return self.spread(weighted);
         }
-        best
+        for tally in self.tallies.iter_mut().chain(&mut self.audits) {
+            tally.sums.moments.set_mass(tally.chords);
+        }
+        by_chords
     }
 }
 
@@ -130,11 +113,7 @@ impl Round {
     ) -> Self {
         let (n, frame, count) = (bounds.dimension, &part.frame, replicas.tallies.len() as f64);
         let on_lattice = matches!(part.scheme, Scheme::Lattice(_));
-        let weighting = if on_lattice {
-            replicas.choose_weighting()
-        } else {
-            POWERS
-        };
+        let chosen = on_lattice.then(|| replicas.choose_volume());
         let mut total = Tally::about(&frame.centre[..n]);
         replicas
             .tallies
@@ -172,11 +151,12 @@ impl Round {
             unseen[INTEGRAL] = ball * (total.sizes[INTEGRAL][0] / total.sizes[VOLUME][0]);
         }
         let mut spreads = readings.map(|reading| replicas.spread(reading));
-        if on_lattice {
-            spreads[VOLUME] = replicas.spread_by(weighting);
-        }
+        spreads[VOLUME] = chosen.unwrap_or(spreads[VOLUME]);
         let inner = replicas.spread(|tally| tally.sums.surface.value() - tally.sums.faces.value());
         spreads[SURFACE] = spreads[SURFACE].max(inner);
+        if total.ends.jumps > 0.0 {
+            spreads[SURFACE] = f64::INFINITY;
+        }
         let doubts = [0, 1, 2].map(|which| {
             let sum = total.sizes[which][0] / count;
             // Part of the boundary is missing from a sum that leaks.
@@ -198,7 +178,6 @@ impl Round {
             total,
             doubts,
             extent,
-            weighting,
         }
     }
 

@@ -3,7 +3,6 @@
 use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
-use super::patch::POWERS;
 use super::patch::Patch;
 use crate::methods::sampling::crossings::Ends;
 use crate::model::sums::Sums;
@@ -17,9 +16,8 @@ pub(crate) struct Tally {
     /// with each weighted by itself.
     pub sizes: [[f64; 2]; 3],
     pub farthest: f64,
-    /// On a lattice: the volume with each power as the weight, and last as a sum of chords, which
-    /// needs no normals and suits creases.
-    pub volumes: [f64; POWERS + 1],
+    /// On a lattice, the volume as a sum of chords, which needs no normals and suits creases.
+    pub chords: f64,
 }
 
 impl Tally {
@@ -29,7 +27,7 @@ impl Tally {
             ends: Ends::default(),
             sizes: [[0.0; 2]; 3],
             farthest: 0.0,
-            volumes: [0.0; POWERS + 1],
+            chords: 0.0,
         }
     }
 
@@ -51,7 +49,7 @@ impl Tally {
             merge_sizes(sizes, [size; 2]);
         }
         self.farthest = self.farthest.max(patch.distance);
-        self.add_volumes(patch.volumes);
+        self.chords += patch.chord;
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
@@ -62,14 +60,7 @@ impl Tally {
             .zip(other.sizes)
             .for_each(|(own, other)| merge_sizes(own, other));
         self.farthest = self.farthest.max(other.farthest);
-        self.add_volumes(other.volumes);
-    }
-
-    fn add_volumes(&mut self, terms: [f64; POWERS + 1]) {
-        self.volumes
-            .iter_mut()
-            .zip(terms)
-            .for_each(|(sum, term)| *sum += term);
+        self.chords += other.chords;
     }
 }
 

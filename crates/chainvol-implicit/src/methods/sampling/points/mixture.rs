@@ -7,11 +7,14 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use chainvol_numeric::Compensated;
+use chainvol_numeric::dense::long_dot;
 use serde::{Deserialize, Serialize};
 
 use super::warp::Warp;
 use crate::methods::sampling::cover::Cover;
 use crate::methods::sampling::random::Random;
+use crate::methods::sampling::replicas::integrate;
 use crate::methods::sampling::sobol::{BLOCK, Sobol};
 use crate::methods::tile::{Tile, Worker};
 use crate::model::cell::Point;
@@ -110,7 +113,7 @@ impl Tile for Batches<'_> {
     fn run(&self, worker: &Worker) -> Result<(Sums, f64)> {
         let (mixture, n) = (&*self.mixture, worker.body.dimension());
         let (mut sums, mut block) = (Sums::about(&mixture.origin[..n]), Block::new(n));
-        let (mut mass, mut largest) = (chainvol_numeric::Compensated::default(), 0.0f64);
+        let (mut mass, mut largest) = (Compensated::default(), 0.0f64);
         let mut random = Random::new(&[self.seed]);
         for source in [Source::Cover, Source::Warp] {
             let each = mixture.blocks(source);
@@ -118,42 +121,17 @@ impl Tile for Batches<'_> {
             for index in self.batches.start * each..self.batches.end * each {
                 worker.options.progress.advance(0)?;
                 mixture.draw(worker, source, (&sequence, index), &mut block)?;
-                // Four sums at once do not wait for one another.
-                let add =
-                    |sums: [f64; 4], four: &[f64; 4]| std::array::from_fn(|at| sums[at] + four[at]);
-                mass.add(
-                    block
-                        .weights
-                        .as_chunks()
-                        .0
-                        .iter()
-                        .fold([0.0; 4], add)
-                        .iter()
-                        .sum(),
-                );
-                let inside = || {
-                    block
-                        .points
-                        .chunks_exact(n)
-                        .zip(block.weights)
-                        .filter(|(_, weight)| *weight > 0.0)
-                };
+                mass.add(long_dot(&block.weights, &[1.0; BLOCK]));
+                let points = block.points.chunks_exact(n).zip(&block.weights);
+                let inside =
+                    points.filter_map(|(point, &mass)| (mass > 0.0).then_some((point, mass)));
                 // Moments cost more than a point does, so one block in a batch stands for all.
                 if index % each == 0 {
-                    inside().for_each(|(point, weight)| {
-                        sums.moments.add_point(point, weight * each as f64)
-                    });
-                }
-                if let Some(integrand) = &worker.shape.integrand {
-                    let points = Vec::from_iter(inside().flat_map(|(point, _)| point).copied());
-                    for (value, (_, weight)) in
-                        integrand.values(&points, n)?.into_iter().zip(inside())
-                    {
-                        sums.integral.add(value * weight);
-                        sums.magnitude += value.abs() * weight;
-                        largest = largest.max(value.abs());
+                    for (point, mass) in inside.clone() {
+                        sums.moments.add_point(point, mass * each as f64);
                     }
                 }
+                largest = largest.max(integrate(worker, inside, &mut sums)?);
             }
         }
         sums.moments.set_mass(mass.value());

@@ -41,6 +41,7 @@ pub(crate) struct Boundary {
     typical: f64,
     /// How far rounding in the condition moves the boundary, at some of the crossings.
     pub(super) blur: f64,
+    has_jumps: bool,
     pub(super) work: f64,
 }
 
@@ -120,6 +121,7 @@ impl Tile for Chords<'_> {
         if found.area == 0.0 {
             found.typical = shadows / (n * each) as f64;
         }
+        found.has_jumps = caster.ends.jumps > 0.0;
         found.work = caster.ends.evaluations * worker.shape.cost();
         Ok(found)
     }
@@ -152,10 +154,13 @@ pub(super) fn boundary(
             faces: mean(fine, |one| one.faces),
             typical: mean(fine, |one| one.typical) / REPLICAS as f64,
             blur: mean(fine, |one| one.blur),
+            has_jumps: fine.iter().any(|one| one.has_jumps),
             work: all.work + results.iter().map(|one| one.work).sum::<f64>(),
         };
         let lost = (all.area - mean(coarse, |one| one.area)).abs();
-        if lost <= UNRESOLVED * all.area {
+        if all.has_jumps {
+            break;
+        } else if lost <= UNRESOLVED * all.area {
             // The second spread is that of the area off the box.
             let parts: [fn(&Boundary) -> f64; 2] = [|one| one.area, |one| one.area - one.faces];
             let [whole, inner] = parts.map(|part| chance(fine.iter().map(part), REPLICAS));

@@ -33,6 +33,7 @@ struct Axis {
     maps: [[f64; 3]; BINS],
     /// The bins in a unit of length.
     scale: f64,
+    is_even: bool,
 }
 
 impl Axis {
@@ -58,6 +59,7 @@ impl Axis {
             bins,
             maps,
             scale: 1.0 / step,
+            is_even,
         }
     }
 }
@@ -95,9 +97,13 @@ impl Warp {
     /// Returns the inverse of the density at each point of a block.
     pub(super) fn rooms(&self, points: &[f64]) -> [f64; BLOCK] {
         let (n, mut rooms) = (self.axes.len(), [1.0; BLOCK]);
-        for axis in 0..n {
-            for at in 0..BLOCK {
-                rooms[at] *= self.stretch(axis, points[at * n + axis]);
+        for (axis, Axis { maps, is_even, .. }) in self.axes.iter().enumerate() {
+            if *is_even {
+                rooms.iter_mut().for_each(|room| *room *= maps[0][2]);
+                continue;
+            }
+            for (room, point) in rooms.iter_mut().zip(points.chunks_exact(n)) {
+                *room *= self.stretch(axis, point[axis]);
             }
         }
         rooms

@@ -1,439 +1,326 @@
 //! One replica: every point where a shifted lattice of flats meets the manifold.
 //!
-//! From each such root, the tangent space predicts its neighbours in its own family, and now and then one
-//! in another. Newton's method corrects them, a batch at a time. So one seed finds its whole component.
+//! From each such root, the tangent space predicts its neighbours in its own family, and now and then
+//! one in another. Newton's method corrects them, a batch at a time. So one seed finds its whole component.
+//!
+//! A prediction near a known root is taken to be that root, which is wrong where two sheets run close.
+//! So a sample of them is solved all the same, once the rest is done. From any that is new the flood
+//! goes on *warily*, and solves every prediction.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use std::collections::VecDeque;
 
-use chainvol_numeric::dense::{dot, norm};
-use chainvol_numeric::elementary::nearest;
+use chainvol_numeric::dense::dot;
 use serde::{Deserialize, Serialize};
 
-use super::tangent::Tangent;
+use super::found::Found;
+use super::lattice::{Lattice, Roots, State, moved};
+use super::tangent::{LANES, Tangents};
 use crate::level::Jets;
 use crate::methods::sampling::random::Random;
 use crate::methods::tile::{Tile, Worker};
-use crate::model::cell::{Cell, Point, Set, members};
+use crate::model::cell::{Cell, Point, Set, size};
 use crate::model::error::{ImplicitError, Result};
 use crate::model::sums::Sums;
 
-/// Roots in a batch: enough to fill the lanes after most have converged.
-const BATCH: usize = 256;
+/// Predictions that are corrected together: with their gradients, they fit the second-level cache.
+const BATCH: usize = 16 * LANES;
 /// A root that needs more steps is so near a fold that it weighs nothing.
-const STEPS: usize = 10;
+const STEPS: u8 = 10;
 /// Newton's method ends at a step of this many spacings. The weight is that of the point before it.
 pub(super) const SHORT_STEP: f64 = 1e-7;
+/// A prediction is this many spacings from its root, as a rule, unless the flat grazes the manifold.
+const NEARNESS: f64 = 0.5;
 /// A family whose shadow is less than this share of the best one's has a weight below 4e-6.
 const GRAZING: f64 = 1.0 / 8.0;
 /// The most roots in a replica: a few hundred megabytes.
-pub(super) const MAX_ROOTS: usize = 1 << 21;
+pub(super) const MAX_ROOTS: usize = 1 << 22;
 /// The first of this many parts of the seeds should find every component.
 const SEED_PARTS: usize = 8;
-/// One root in this many looks into another family. A sheet with any weight has far more.
-const HOP_STRIDE: usize = 7;
-/// A slab is this many spacings thick: few predictions are in another than their roots.
-const SLAB: f64 = 3.0;
-/// The work of looking a root up among those that are known.
-const LOOKUP_COST: f64 = 1.5;
+/// A family's first roots each look into another family, and later ones ever more seldom. By this
+/// many they do so every other time, and most sheets have been found.
+const EAGER_ROOTS: usize = 64;
+/// In the end one root in this many does. A sheet with any weight has far more.
+const HOP_STRIDE: usize = 16;
+/// One in this many of the predictions that seem known is audited, which adds about a tenth to the
+/// work. It is prime, so that each direction has its turn.
+const AUDIT_STRIDE: usize = 61;
+/// The work of looking a prediction up, and of moving one, apart from the arithmetic.
+const LOOKUP_COST: f64 = 1.0;
 
-/// A root's family, and its weight.
-type Term = (Set, f64);
+/// A point of the manifold, and a family over which it is a graph there.
+pub(super) type Seed = (Point, Set);
 
 /// A tile: one replica.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Flats<'a> {
-    /// Points of the manifold.
-    pub(super) seeds: Cow<'a, [f64]>,
+    pub(super) seeds: Cow<'a, [Seed]>,
     /// A box round the manifold.
     pub(super) extent: Cell,
     pub(super) spacing: f64,
     pub(super) replica: usize,
-    /// A prediction within this many spacings of a known root of its sheet is taken to be that root.
-    pub(super) nearness: f64,
+    /// Whether to be wary from the start.
+    pub(super) is_wary: bool,
 }
 
-/// What a replica found.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Found {
-    /// The sums of each family.
-    pub(super) sums: Vec<Sums>,
-    pub(super) roots: usize,
-    /// The measure of all of those, with any that are trimmed away.
-    pub(super) whole: f64,
-    /// The measure that only the later seeds led to.
-    pub(super) late: f64,
-    /// The share of the seeds near which the lattice is too coarse to follow the manifold.
-    pub(super) unresolved: f64,
-    /// The largest magnitude of the integrand.
-    pub(super) largest: f64,
-    pub(super) work: f64,
-}
-
-impl Found {
-    pub(super) fn mass(&self) -> f64 {
-        self.sums.iter().map(|sums| sums.moments.mass()).sum()
-    }
-}
-
-/// Keys are random already.
-#[derive(Default)]
-struct Verbatim(u64);
-
-impl Hasher for Verbatim {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.try_into().map_or(self.0, u64::from_ne_bytes);
-    }
-}
-
+/// Why a prediction is made.
 #[derive(Clone, Copy, PartialEq)]
-enum State {
-    Predicted,
-    /// Predicted from a seed in its best family, where only too coarse a lattice can fail.
-    Expected,
-    Solved,
-    Void,
+enum Reason {
+    /// A root leads to it.
+    Nearby,
+    /// It is beside a seed, where only too coarse a lattice can fail.
+    Seed,
+    Audit,
 }
 
-#[derive(Clone, Copy)]
-struct Root {
-    family: Set,
-    /// The root before it in the same slab.
-    previous: Option<u32>,
-    /// The sign of the determinant, if it is known.
-    side: Option<bool>,
-    state: State,
+/// A prediction under way. Its coordinates are sorted as its lattice's axes are.
+struct Guess {
+    place: Point,
+    flat: u64,
+    /// Where it is listed among the roots.
+    slab: u64,
+    entry: usize,
+    reason: Reason,
+    steps: u8,
+    /// The square of the last step's length.
+    last: f64,
+}
+
+struct Family {
+    set: Set,
+    lattice: Lattice,
+    /// The sorted corners of the box within which roots are followed.
+    limits: [Point; 2],
+    roots: Roots,
+    count: usize,
+    /// Places to start from, when no prediction is under way.
+    waiting: Vec<(Point, Reason)>,
+    audits: Vec<(Point, Reason)>,
 }
 
 struct Flood<'a> {
     worker: &'a Worker<'a>,
-    tile: &'a Flats<'a>,
+    extent: &'a Cell,
     spacing: f64,
-    /// A point that has a flat of each family, moved afresh for each.
-    corners: Vec<Point>,
-    /// A direction across the slabs.
-    slant: Point,
-    /// The box within which roots are followed.
-    limits: Cell,
-    tangent: Tangent,
-    roots: Vec<Root>,
-    places: Vec<f64>,
-    /// The latest root in each slab, for each family.
-    flats: Vec<HashMap<u64, u32, BuildHasherDefault<Verbatim>>>,
-    /// Predictions on other sheets. Each waits until no other is under way, so that the roots that
-    /// are looked up stay few enough for the cache.
-    waiting: Vec<(Set, Point, State)>,
-    /// The roots before this one are solved or void.
-    done: usize,
+    families: Vec<Family>,
+    /// The family whose turn it is, and its predictions in the order of their making.
+    own: usize,
+    queue: VecDeque<Guess>,
+    jets: Jets,
+    tangents: Tangents,
+    random: Random,
+    is_wary: bool,
+    /// The number of predictions that seemed known.
+    dismissed: usize,
     found: Found,
 }
 
 impl Flood<'_> {
-    fn place(&self, root: usize) -> Point {
-        let (n, mut point) = (self.limits.dimension, Point::default());
-        point[..n].copy_from_slice(&self.places[root * n..][..n]);
-        point
-    }
-
-    /// Moves a point onto the nearest flat of a family. Returns a key for the slab of that flat
-    /// that it is in, so that a search passes over the flat's far roots.
-    fn snap(&self, family: Set, point: &mut Point) -> u64 {
-        // Fibonacci hashing.
-        let mix = |key: u64, index: f64| {
-            (key.rotate_left(23) ^ index as i64 as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        let (corner, mut key, scale) = (
-            &self.corners[family as usize],
-            u64::from(family),
-            1.0 / self.spacing,
-        );
-        for axis in members(family) {
-            let index = nearest((point[axis] - corner[axis]) * scale);
-            (point[axis], key) = (corner[axis] + index * self.spacing, mix(key, index));
-        }
-        let others = members(!family & ((1 << self.limits.dimension) - 1));
-        let height: f64 = others
-            .map(|axis| (point[axis] - corner[axis]) * self.slant[axis])
-            .sum();
-        let key = mix(key, nearest(height * scale / SLAB));
-        key ^ key >> 32
-    }
-
-    fn insert(&mut self, key: u64, root: Root, point: &Point) {
-        let previous = self.flats[root.family as usize].insert(key, self.roots.len() as u32);
-        self.roots.push(Root { previous, ..root });
-        let Cell { lo, hi, dimension } = &self.limits;
-        self.places
-            .extend((0..*dimension).map(|axis| point[axis].max(lo[axis]).min(hi[axis])));
-    }
-
-    /// Says whether `test` holds for a root that lies within `spacings` of a point on its flat.
-    fn is_known(
-        &self,
-        (family, key): (Set, u64),
-        point: &Point,
-        spacings: f64,
-        test: impl Fn(&Root) -> bool,
-    ) -> bool {
-        let (n, mut next) = (
-            self.limits.dimension,
-            self.flats[family as usize].get(&key).copied(),
-        );
-        while let Some(at) = next.map(|at| at as usize) {
-            let gaps = self.places[at * n..][..n].iter().zip(point);
-            let square: f64 = gaps.map(|(a, b)| (a - b) * (a - b)).sum();
-            if square <= (spacings * self.spacing).powi(2) && test(&self.roots[at]) {
-                return true;
-            }
-            next = self.roots[at].previous;
-        }
-        false
-    }
-
-    fn predict(&mut self, family: Set, mut point: Point, side: Option<bool>, state: State) {
-        let key = self.snap(family, &mut point);
+    /// Queues a prediction near the flat with the key `flat`, unless it seems known.
+    fn predict(&mut self, mut place: Point, flat: u64, side: Option<bool>, reason: Reason) {
+        let family = &mut self.families[self.own];
+        let (lattice, [lo, hi]) = (&family.lattice, &family.limits);
+        let (bound, slab) = (lattice.bound, lattice.slab(flat, &place));
         self.found.work += LOOKUP_COST;
-        let agrees = |root: &Root| {
-            root.state != State::Void && side.zip(root.side).is_none_or(|(a, b)| a == b)
+        let agrees = |state| match state {
+            State::Predicted(other) => side.zip(other).is_none_or(|(a, b)| a == b),
+            State::Solved(other) => side != Some(!other),
+            State::Void => false,
         };
-        let Cell { lo, hi, .. } = &self.limits;
-        if members(family).all(|axis| lo[axis] <= point[axis] && point[axis] <= hi[axis])
-            && (state == State::Expected
-                || !self.is_known((family, key), &point, self.tile.nearness, agrees))
-        {
-            self.insert(
-                key,
-                Root {
-                    family,
-                    previous: None,
-                    side,
-                    state,
-                },
-                &point,
-            );
-        }
-    }
-
-    /// Predicts a family's root nearest to the point at which the tangent was expanded.
-    fn hop(&mut self, from: &Point, family: Set, state: State) {
-        let mut snapped = *from;
-        self.snap(family, &mut snapped);
-        let gaps = std::array::from_fn(|axis| snapped[axis] - from[axis]);
-        let step = self.tangent.slide(family, &gaps);
-        self.waiting.push((
-            family,
-            std::array::from_fn(|axis| from[axis] + step[axis]),
-            state,
-        ));
-    }
-
-    /// Predicts roots of every family near each seed.
-    fn sow(&mut self, seeds: &[f64]) -> Result<()> {
-        let (n, mut jets) = (self.limits.dimension, Jets::default());
-        jets.evaluate(&self.worker.shape, &self.tile.extent, seeds)?;
-        let count = self.tangent.families.len();
-        for (at, seed) in seeds.chunks(n).enumerate() {
-            let mut point = Point::default();
-            point[..n].copy_from_slice(seed);
-            let family = self.tangent.steadiest(&jets, at);
-            if self.tangent.solve(&jets, at, family).is_some() {
-                self.tangent.expand();
-                let (best, other) = (self.tangent.best(), self.tangent.families[at % count]);
-                self.hop(&point, best, State::Expected);
-                if self.tangent.shadow(other) > GRAZING * self.tangent.shadow(best) {
-                    self.hop(&point, other, State::Predicted);
-                }
+        let (may_dismiss, reach) = (reason == Reason::Nearby, NEARNESS * self.spacing);
+        if may_dismiss && !self.is_wary && family.roots.has(slab, &place[..bound], reach, agrees) {
+            self.dismissed += 1;
+            if self.dismissed.is_multiple_of(AUDIT_STRIDE) {
+                family.audits.push((place, Reason::Audit));
             }
-            self.found.work += 2.0 * self.tangent.costs().iter().sum::<f64>();
+            return;
         }
-        Ok(())
-    }
-
-    /// Takes a root at which Newton's method has converged. Returns its weight, unless it is known.
-    fn accept(&mut self, root: usize, mut point: Point, side: bool) -> Option<f64> {
-        let family = self.roots[root].family;
-        let key = self.snap(family, &mut point);
-        // Two solutions of one root differ by less than their last steps.
-        if self.is_known((family, key), &point, 10.0 * SHORT_STEP, |root| {
-            root.state == State::Solved
-        }) {
-            return None;
-        }
-        let solved = Root {
-            state: State::Solved,
-            side: Some(side),
-            ..self.roots[root]
-        };
-        // It may have moved to another slab.
-        if self.flats[family as usize].get(&key) == Some(&(root as u32)) {
-            self.roots[root] = solved;
-        } else {
-            self.insert(key, solved, &point);
-        }
-        self.found.roots += 1;
-        self.found.work += self.tangent.costs()[1];
-        self.tangent.expand();
-        for at in 0..self.tangent.vectors.len() {
-            let vector = self.tangent.vectors[at];
-            if GRAZING * GRAZING * dot(&vector, &vector) < 4.0 {
-                for step in [-self.spacing, self.spacing] {
-                    let next = std::array::from_fn(|axis| point[axis] + step * vector[axis]);
-                    self.predict(family, next, Some(side), State::Predicted);
-                }
-            }
-        }
-        let other =
-            self.tangent.families[self.found.roots / HOP_STRIDE % self.tangent.families.len()];
-        if self.found.roots.is_multiple_of(HOP_STRIDE)
-            && other != family
-            && self.tangent.shadow(other) > GRAZING * self.tangent.shadow(self.tangent.best())
-        {
-            self.hop(&point, other, State::Predicted);
-        }
-        Some(self.tangent.weight() * self.spacing.powi(self.tangent.vectors.len() as i32))
-    }
-
-    /// Solves the next batch of predictions. Returns the new roots, and their families and weights.
-    fn solve(&mut self, jets: &mut Jets) -> Result<(Vec<f64>, Vec<Term>)> {
-        let (n, first) = (self.limits.dimension, self.done);
-        self.done = self.roots.len().min(first + BATCH);
-        let mut moving = Vec::from_iter(
-            (first..self.done)
-                .filter(|&root| self.roots[root].state != State::Solved)
-                .map(|root| (root, f64::INFINITY)),
-        );
-        let (mut points, mut weights, mut batch) = (Vec::new(), Vec::new(), Vec::new());
-        let cost = 3.0 * self.worker.shape.cost() + self.tangent.costs()[0];
-        for _ in 0..STEPS {
-            if moving.is_empty() {
-                break;
-            }
-            batch.clear();
-            (moving.iter()).for_each(|(root, _)| batch.extend(&self.places[root * n..][..n]));
-            jets.evaluate(&self.worker.shape, &self.tile.extent, &batch)?;
-            self.found.work += cost * moving.len() as f64;
-            let mut at = 0;
-            moving.retain_mut(|(root, last)| {
-                at += 1;
-                let solved = self.tangent.solve(jets, at - 1, self.roots[*root].family);
-                let Some((step, determinant)) = solved.filter(|(step, _)| norm(step) < *last)
-                else {
-                    return false;
-                };
-                let (mut point, Cell { lo, hi, .. }) = (self.place(*root), &self.limits);
-                let mut is_within = true;
-                for axis in 0..n {
-                    let x = point[axis] + step[axis];
-                    point[axis] = x.clamp(lo[axis], hi[axis]);
-                    is_within &= x == point[axis];
-                }
-                self.places[*root * n..][..n].copy_from_slice(&point[..n]);
-                *last = norm(&step);
-                if !is_within {
-                    self.roots[*root].state = State::Predicted;
-                } else if *last <= SHORT_STEP * self.spacing {
-                    self.roots[*root].state = State::Void;
-                    if let Some(weight) = self.accept(*root, point, determinant > 0.0) {
-                        points.extend(&point[..n]);
-                        weights.push((self.roots[*root].family, weight));
-                    }
-                    return false;
-                }
-                true
+        // A sum of many steps has drifted.
+        lattice.snap(&mut place);
+        if (bound..lattice.axes.len()).all(|at| lo[at] <= place[at] && place[at] <= hi[at]) {
+            (0..bound).for_each(|at| place[at] = place[at].max(lo[at]).min(hi[at]));
+            self.queue.push_back(Guess {
+                place,
+                flat,
+                slab,
+                entry: (family.roots).insert(slab, &place[..bound], State::Predicted(side)),
+                reason,
+                steps: 0,
+                last: f64::INFINITY,
             });
         }
-        for root in &mut self.roots[first..self.done] {
-            self.found.unresolved += f64::from(root.state == State::Expected);
-            if root.state != State::Solved {
-                root.state = State::Void;
-            }
-        }
-        Ok((points, weights))
     }
 
-    /// Adds those of the roots that are in the box, and meet the inequalities.
-    fn add(&mut self, points: &[f64], weights: &[Term]) -> Result<()> {
-        let (
-            shape,
-            Cell {
-                lo,
-                hi,
-                dimension: n,
-            },
-        ) = (&self.worker.shape, self.worker.body.bounds);
-        let Found {
-            sums,
-            whole,
-            largest,
-            ..
-        } = &mut self.found;
-        let in_box =
-            |point: &[f64]| (0..n).all(|axis| lo[axis] <= point[axis] && point[axis] <= hi[axis]);
-        let (mut kept, mut masses) = (Vec::new(), Vec::new());
-        for (point, &(family, weight)) in points.chunks(n).zip(weights) {
-            let family = self
-                .tangent
-                .families
-                .partition_point(|&other| other < family);
-            *whole += weight;
-            if in_box(point) {
-                kept.extend(point);
-                masses.push((family, weight));
-            } else {
-                sums[family].cut += weight;
+    /// Leaves a start for another family.
+    fn offer(&mut self, set: Set, point: &[f64], reason: Reason) {
+        let at = self.families.partition_point(|family| family.set < set);
+        let family = &mut self.families[at];
+        family.waiting.push((family.lattice.sorted(point), reason));
+    }
+
+    /// Takes the step of Newton's method that a lane holds. Returns whether the guess has converged,
+    /// unless it has failed.
+    fn correct(&mut self, guess: &mut Guess, lane: usize) -> Option<bool> {
+        let ([lo, hi], mut square) = (&self.families[self.own].limits, 0.0);
+        let mut is_within = true;
+        for (at, step) in self.tangents.step(lane).enumerate() {
+            let x = guess.place[at] + step;
+            guess.place[at] = x.max(lo[at]).min(hi[at]);
+            is_within &= x == guess.place[at];
+            square += (step / self.spacing) * (step / self.spacing);
+        }
+        // Near a fold each step is less than half the one before if there is a root, and more if not.
+        // A seed's first step is only a slide onto its flat.
+        let shrinking = if guess.reason == Reason::Seed {
+            1.0
+        } else {
+            0.5
+        };
+        let is_closer = square < shrinking * shrinking * guess.last && guess.steps < STEPS;
+        (guess.last, guess.steps) = (square, guess.steps + 1);
+        if is_closer && !is_within {
+            guess.reason = Reason::Nearby;
+        }
+        is_closer.then_some(is_within && square <= SHORT_STEP * SHORT_STEP)
+    }
+
+    /// Lists the root at which a guess has converged, unless it is known.
+    fn is_new(&mut self, guess: &Guess, side: bool) -> bool {
+        let Family { lattice, roots, .. } = &mut self.families[self.own];
+        let (place, slab) = (
+            &guess.place[..lattice.bound],
+            lattice.slab(guess.flat, &guess.place),
+        );
+        // Two solutions of one root differ by less than their last steps.
+        let reach = 10.0 * SHORT_STEP * self.spacing;
+        let is_new = !roots.has(slab, place, reach, |state| {
+            matches!(state, State::Solved(_))
+        });
+        if is_new && slab == guess.slab {
+            roots.update(guess.entry, place, State::Solved(side));
+        } else {
+            roots.update(guess.entry, place, State::Void);
+            if is_new {
+                roots.insert(slab, place, State::Solved(side));
             }
         }
-        let mut values = vec![0.0; masses.len()];
-        shape
-            .level()
-            .map_or(Ok(()), |level| level.values(&kept, &mut values))?;
-        let inside = || {
-            kept.chunks(n)
-                .zip(&masses)
-                .zip(&values)
-                .filter(|(_, value)| **value <= 0.0)
-        };
-        inside()
-            .for_each(|((point, &(family, mass)), _)| sums[family].moments.add_point(point, mass));
-        if let Some(integrand) = &shape.integrand {
-            let points = Vec::from_iter(inside().flat_map(|((point, _), _)| point).copied());
-            for (value, ((_, &(family, mass)), _)) in
-                integrand.values(&points, n)?.into_iter().zip(inside())
+        is_new
+    }
+
+    /// Makes the predictions that follow from a new root, whose tangent space a lane holds.
+    fn spread(&mut self, root: &Guess, point: &[f64], lane: usize) {
+        let (side, n) = (Some(self.tangents.side(lane)), point.len());
+        let bound = self.families[self.own].lattice.bound;
+        for column in 0..n - bound {
+            let lattice = &self.families[self.own].lattice;
+            let run = &lattice.steps.as_slice()[column * (n - bound)..][..n - bound];
+            let (mut step, key) = (self.tangents.rise(lane, run), lattice.keys[column]);
+            step[bound..n].copy_from_slice(run);
+            if GRAZING * GRAZING * dot(&step[..n], &step) < 4.0 * dot(run, run) {
+                for sign in [-1.0, 1.0] {
+                    let place = std::array::from_fn(|at| root.place[at] + sign * step[at]);
+                    self.predict(place, moved(root.flat, key, sign), side, Reason::Nearby);
+                }
+            }
+        }
+        let own = &mut self.families[self.own];
+        own.count += 1;
+        if own
+            .count
+            .is_multiple_of(HOP_STRIDE.min(1 + own.count / EAGER_ROOTS))
+        {
+            let turn = self.random.bits() as usize;
+            let other = self.tangents.other(lane, turn, GRAZING, &own.lattice);
+            if other != own.set {
+                self.offer(other, point, Reason::Nearby);
+            }
+        }
+    }
+
+    /// Takes a step for each guess, and keeps those that need another.
+    fn advance(&mut self, guesses: &mut Vec<Guess>) -> Result<()> {
+        let (n, shape) = (self.extent.dimension, &self.worker.shape);
+        let (mut points, mut weights) = (Vec::with_capacity(n * guesses.len()), Vec::new());
+        let lattice = &self.families[self.own].lattice;
+        (guesses.iter()).for_each(|guess| lattice.unsort(&guess.place, &mut points));
+        self.jets.evaluate(shape, self.extent, &points)?;
+        let cost = 3.0 * shape.cost() + self.tangents.cost() + LOOKUP_COST;
+        self.found.work += cost * guesses.len() as f64;
+        let (cell, mut is_moving) = (self.spacing.powi((n - lattice.bound) as i32), Vec::new());
+        points.clear();
+        for chunk in guesses.chunks_mut(LANES) {
+            let (first, lattice) = (is_moving.len(), &self.families[self.own].lattice);
+            (self.tangents).solve(&self.jets, first..first + chunk.len(), lattice);
+            let mut is_expanded = false;
+            for (lane, guess) in chunk.iter_mut().enumerate() {
+                let outcome = self.correct(guess, lane);
+                is_moving.push(outcome == Some(false));
+                if outcome.is_none() {
+                    self.found.unresolved += f64::from(guess.reason == Reason::Seed);
+                    let Family { lattice, roots, .. } = &mut self.families[self.own];
+                    roots.update(guess.entry, &guess.place[..lattice.bound], State::Void);
+                } else if outcome == Some(true) && self.is_new(guess, self.tangents.side(lane)) {
+                    if !std::mem::replace(&mut is_expanded, true) {
+                        self.tangents.expand();
+                    }
+                    let weight = cell * self.tangents.weight(lane);
+                    if guess.reason == Reason::Audit {
+                        self.found.lost += AUDIT_STRIDE as f64 * weight;
+                    }
+                    self.found.roots += 1;
+                    weights.push(weight);
+                    (self.families[self.own].lattice).unsort(&guess.place, &mut points);
+                    self.spread(guess, &points[points.len() - n..], lane);
+                }
+            }
+        }
+        let mut is_moving = is_moving.into_iter();
+        guesses.retain(|_| is_moving.next() == Some(true));
+        self.found.add(self.worker, self.own, &points, &weights)
+    }
+
+    /// Floods one family after another, until none has a start left. Each has few fronts at a time,
+    /// so that the roots that are looked up stay in the cache.
+    fn drain(&mut self) -> Result<()> {
+        let mut guesses = Vec::with_capacity(BATCH);
+        while self.found.roots < MAX_ROOTS {
+            while guesses.len() + self.queue.len() < 2 * LANES
+                && let Some((mut place, reason)) = self.families[self.own].waiting.pop()
             {
-                sums[family].integral.add(value * mass);
-                sums[family].magnitude += value.abs() * mass;
-                *largest = largest.max(value.abs());
+                let flat = self.families[self.own].lattice.snap(&mut place);
+                self.predict(place, flat, None, reason);
+            }
+            let room = self.queue.len().min(BATCH - guesses.len());
+            guesses.extend(self.queue.drain(..room));
+            if guesses.is_empty() {
+                let starts = |&at: &usize| self.families[at].waiting.len();
+                match (0..self.families.len()).max_by_key(starts) {
+                    Some(next) if starts(&next) > 0 => self.own = next,
+                    _ => break,
+                }
+            } else {
+                self.worker.options.progress.advance(0)?;
+                self.advance(&mut guesses)?;
             }
         }
         Ok(())
     }
 
-    fn run(&mut self) -> Result<()> {
-        let (n, seeds, mut jets) = (self.limits.dimension, &self.tile.seeds, Jets::default());
-        let (early, late) = seeds.split_at((seeds.len() / n).div_ceil(SEED_PARTS) * n);
+    fn run(&mut self, tile: &Flats) -> Result<()> {
+        let (early, late) = tile.seeds.split_at(tile.seeds.len().div_ceil(SEED_PARTS));
         for seeds in [early, late] {
             self.found.late = -self.found.mass();
-            self.sow(seeds)?;
-            while self.found.roots < MAX_ROOTS {
-                if self.done == self.roots.len() {
-                    let Some((family, point, state)) = self.waiting.pop() else {
-                        break;
-                    };
-                    self.predict(family, point, None, state);
-                    continue;
-                }
-                self.worker.options.progress.advance(0)?;
-                let (points, weights) = self.solve(&mut jets)?;
-                self.add(&points, &weights)?;
+            (seeds.iter()).for_each(|(point, set)| self.offer(*set, point, Reason::Seed));
+            self.is_wary = tile.is_wary;
+            self.drain()?;
+            for family in &mut self.families {
+                family.waiting.append(&mut family.audits);
             }
+            self.is_wary = true;
+            self.drain()?;
         }
         self.found.late += self.found.mass();
-        self.found.unresolved /= (seeds.len() / n) as f64;
+        self.found.unresolved /= tile.seeds.len() as f64;
         Ok(())
     }
 }
@@ -444,54 +331,44 @@ impl Tile for Flats<'_> {
     type Output = Option<Found>;
 
     fn run(&self, worker: &Worker) -> Result<Option<Found>> {
-        let (extent, n, mut random) = (
-            &self.extent,
-            worker.body.dimension(),
-            Random::new(&[self.replica]),
-        );
-        // On one spacing, a flat piece with straight edges could have as many roots in every replica.
-        let spacing = self.spacing * (0.9 + 0.2 * random.uniform());
+        let (extent, n) = (&self.extent, worker.body.dimension());
+        let (k, mut random) = (n - worker.body.equations(), Random::new(&[self.replica]));
+        // On one spacing, a straight piece of a curve could have as many roots in every replica.
+        let spacing = self.spacing * (0.95 + 0.1 * random.uniform());
         // Roots just outside may be all that joins those inside. Only an expression has values there.
-        let margin = if worker.body.has_intervals() {
-            1.5 * spacing
-        } else {
-            0.0
+        let margin = 1.5 * spacing * f64::from(worker.body.has_intervals());
+        let limits = [extent.lo.map(|x| x - margin), extent.hi.map(|x| x + margin)];
+        let family = |set: Set| {
+            let lattice = Lattice::new(set, extent, spacing, &mut random);
+            Family {
+                set,
+                limits: limits.map(|corner| lattice.sorted(&corner)),
+                lattice,
+                roots: Roots::default(),
+                count: 0,
+                waiting: Vec::new(),
+                audits: Vec::new(),
+            }
         };
-        let (tangent, mut corners) = (
-            Tangent::new(n, n - worker.body.equations()),
-            vec![extent.lo; 1 << n],
-        );
-        for &family in &tangent.families {
-            members(family)
-                .for_each(|axis| corners[family as usize][axis] += spacing * random.uniform());
-        }
-        let sums = vec![Sums::about(&extent.centre()[..n]); tangent.families.len()];
+        let families = Vec::from_iter((0..1 << n).filter(|&set| size(set) == k).map(family));
         let mut flood = Flood {
             worker,
-            tile: self,
+            extent,
             spacing,
-            corners,
-            slant: std::array::from_fn(|_| 0.5 + 0.5 * random.uniform()),
-            limits: Cell::new(
-                (0..n).map(|axis| (extent.lo[axis] - margin, extent.hi[axis] + margin)),
-            ),
-            tangent,
-            roots: Vec::new(),
-            places: Vec::new(),
-            flats: vec![HashMap::default(); 1 << n],
-            waiting: Vec::new(),
-            done: 0,
             found: Found {
-                sums,
-                roots: 0,
-                whole: 0.0,
-                late: 0.0,
-                unresolved: 0.0,
-                largest: 0.0,
-                work: 0.0,
+                sums: vec![Sums::about(&extent.centre()[..n]); families.len()],
+                ..Found::default()
             },
+            families,
+            own: 0,
+            queue: VecDeque::new(),
+            jets: Jets::default(),
+            tangents: Tangents::new(n, k),
+            random,
+            is_wary: false,
+            dismissed: 0,
         };
-        match flood.run() {
+        match flood.run(self) {
             Err(ImplicitError::NotANumber { .. }) => Ok(None),
             outcome => outcome.map(|()| Some(flood.found).filter(|found| found.roots < MAX_ROOTS)),
         }

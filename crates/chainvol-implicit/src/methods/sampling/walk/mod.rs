@@ -7,41 +7,47 @@
 //!
 //! The weights `ψ` add up to 1 and vanish smoothly where flats graze the manifold, so the sum
 //! converges fast. A lower power converges more slowly, and a higher one starts later. Shifted at
-//! random, the sum has no bias. `flood` finds the roots by continuation, in
-//! the manner of Allgower and Schmidt, and `tangent` their weights.
+//! random, the sum has no bias. `flood` finds the roots on each family's `lattice` by continuation, in
+//! the manner of Allgower and Schmidt. `tangent` has their weights, and `found` their sums.
 
 mod flood;
+mod found;
+mod lattice;
 mod tangent;
 
 use std::borrow::Cow;
 
+use chainvol_numeric::rounding::largest;
+use nalgebra::DVector;
+
 use super::Rival;
 use super::cover::Cover;
+use super::frame::Matrix;
 use super::random::Random;
 use super::replicas::{self, MISSED_TERMS, REPLICAS, chance};
 use super::sobol::{BLOCK, Sobol};
-use crate::level::project;
+use crate::level::{Jets, project};
 use crate::methods::pace::{Course, Standing};
 use crate::methods::tile::{Dispatcher, Tile, Worker};
-use crate::model::cell::Cell;
+use crate::model::cell::{Cell, Point, Set, members};
 use crate::model::error::{ImplicitError, Result};
 use crate::model::measurement::{Measurement, Method};
 use crate::model::moments::Moments;
 use crate::model::sums::{INTEGRAL, Sums, VOLUME};
 pub(crate) use flood::Flats;
-use flood::{Found, MAX_ROOTS, SHORT_STEP};
-use tangent::Tangent;
+use flood::{MAX_ROOTS, SHORT_STEP, Seed};
+use found::Found;
 
 /// The starts of the search for components, of each of two kinds.
 const STARTS: usize = 4 * BLOCK;
 /// The work of a first turn: that of the starts, and of a lattice of a few roots to each.
 const ENTRY: f64 = 2e6;
-/// A prediction is this many spacings from its root, as a rule, unless the flat grazes the manifold.
-const NEARNESS: f64 = 0.5;
 /// If the later seeds add this share of the measure, they found more than a coarse lattice drops.
 const LATE_SHARE: f64 = 0.01;
-/// An audit has this share of a replica's roots. A coarser lattice confuses more of them.
-const AUDIT_SHARE: f64 = 1.0 / 32.0;
+/// The work of one step of a start toward the manifold, apart from the equations' own.
+const PROJECTION_COST: f64 = 20.0;
+/// The share of the first turn that goes to the cover.
+const COVER_SHARE: f64 = 1.0 / 8.0;
 
 /// The method, between its turns.
 pub(crate) struct Walk {
@@ -55,8 +61,25 @@ pub(crate) struct Walk {
     latest: Option<Measurement>,
 }
 
-/// Returns points of the manifold, from starts spread over its cover and then from its smallest cells.
-fn seeds(worker: &Worker, cover: &Cover) -> Result<(Vec<f64>, usize)> {
+/// Returns a family that the manifold is nearly parallel to at one point of `jets`: the axes that are
+/// left after the one nearest to the normal space is taken out, again and again.
+fn steadiest(jets: &Jets, at: usize, n: usize) -> Set {
+    let unit = |(_, row): (f64, &[f64])| DVector::from_column_slice(row).unscale(largest(row));
+    let gradients = Vec::from_iter(jets.at(at, n).map(unit));
+    let (mut normals, mut family) = (Matrix::from_columns(&gradients).qr().q(), (1 << n) - 1);
+    for _ in &gradients {
+        let length = |axis: &usize| normals.row(*axis).norm();
+        let nearest = members(family).max_by(|a, b| length(a).total_cmp(&length(b)));
+        let along = normals.row(nearest.unwrap_or(0)).normalize();
+        normals -= &normals * along.transpose() * along;
+        family ^= 1 << nearest.unwrap_or(0);
+    }
+    family
+}
+
+/// Returns points of the manifold, from starts spread over its cover and then from its smallest
+/// cells, and the steps that they took.
+fn seeds(worker: &Worker, cover: &Cover) -> Result<(Vec<Seed>, usize)> {
     let (n, sequence) = (worker.body.dimension(), Sobol::new(&mut Random::new(&[])));
     let mut starts = vec![0.0; STARTS * n];
     for (block, points) in starts.chunks_mut(BLOCK * n).enumerate() {
@@ -71,10 +94,18 @@ fn seeds(worker: &Worker, cover: &Cover) -> Result<(Vec<f64>, usize)> {
     {
         starts.extend(&cell.centre()[..n]);
     }
-    match project(&worker.shape, &cover.hull, &starts) {
-        Err(ImplicitError::NotANumber { .. }) => Ok((Vec::new(), 0)),
-        outcome => outcome,
-    }
+    let (points, steps) = match project(&worker.shape, &cover.hull, &starts) {
+        Err(ImplicitError::NotANumber { .. }) => return Ok((Vec::new(), 0)),
+        outcome => outcome?,
+    };
+    let mut jets = Jets::default();
+    jets.evaluate(&worker.shape, &cover.hull, &points)?;
+    let seed = |(at, coordinates): (usize, &[f64])| {
+        let mut point = Point::default();
+        point[..n].copy_from_slice(coordinates);
+        (point, steadiest(&jets, at, n))
+    };
+    Ok((points.chunks(n).enumerate().map(seed).collect(), steps))
 }
 
 /// Returns the replicas that tell the spread as surely as [`REPLICAS`] whole sums would. Each family
@@ -85,8 +116,7 @@ fn replicas_for(found: &Found) -> usize {
         .iter()
         .map(|sums| sums.moments.mass() / found.mass());
     let largest = shares.fold(0.0, f64::max);
-    // Two would do for many families, but are too often equal where inequalities trim the manifold.
-    ((largest * REPLICAS as f64).round() as usize + 1).clamp(3, REPLICAS)
+    ((largest * REPLICAS as f64).ceil() as usize + 1).clamp(2, REPLICAS)
 }
 
 impl Walk {
@@ -102,16 +132,16 @@ impl Walk {
 
     /// Finds seeds, and by single replicas a spacing that has about a root to each.
     fn prepare(&mut self, worker: &Worker, work: f64) -> Result<Option<Flats<'static>>> {
-        let (n, cover) = (worker.body.dimension(), Cover::new(worker, work / 8.0)?);
+        let (n, cover) = (
+            worker.body.dimension(),
+            Cover::new(worker, COVER_SHARE * work)?,
+        );
         if cover.is_empty() {
             return Ok(None);
         }
         let (k, (seeds, steps)) = (n - worker.body.equations(), seeds(worker, &cover)?);
-        self.work += cover.work
-            + steps as f64 * (3.0 * worker.shape.cost() + 2.0 * Tangent::new(n, k).costs()[0]);
-        let cells = seeds
-            .chunks(n)
-            .map(|seed| Cell::new(seed.iter().map(|&x| (x, x))));
+        self.work += cover.work + steps as f64 * (3.0 * worker.shape.cost() + PROJECTION_COST);
+        let cells = (seeds.iter()).map(|(point, _)| Cell::new(point[..n].iter().map(|&x| (x, x))));
         let Some(span) = cells.reduce(|a, b| a.hull(&b)).map(|hull| hull.diagonal()) else {
             return Ok(None);
         };
@@ -121,7 +151,7 @@ impl Walk {
             extent,
             spacing: 0.5 * span,
             replica: REPLICAS,
-            nearness: NEARNESS,
+            is_wary: false,
         };
         // Past this, rounding is larger than a last step of Newton's method.
         let finest = replicas::swept(1.0, &extent) / SHORT_STEP;
@@ -139,9 +169,8 @@ impl Walk {
         Ok(None)
     }
 
-    /// Returns the answer of a round and its relative doubt. `lost` is what a replica lacked of one
-    /// that took no root for another.
-    fn answer(worker: &Worker, found: &[Found], lost: f64, extent: &Cell) -> (f64, Measurement) {
+    /// Returns the answer of a round and its relative doubt.
+    fn answer(worker: &Worker, found: &[Found], extent: &Cell) -> (f64, Measurement) {
         let mean =
             |part: fn(&Found) -> f64| found.iter().map(part).sum::<f64>() / found.len() as f64;
         let families = found[0].sums.len();
@@ -156,7 +185,7 @@ impl Walk {
         // A root that is trimmed away counts as one that is missed.
         let share = MISSED_TERMS / roots as f64;
         let floor = share * mean(|one| one.whole)
-            + lost
+            + mean(|one| one.lost)
             + mass * unresolved / (1.0 - unresolved)
             + mass * SHORT_STEP;
         let largest = found.iter().map(|one| one.largest).fold(0.0, f64::max);
@@ -213,30 +242,21 @@ impl Rival for Walk {
             replica,
             ..*model
         };
-        let audit = |nearness| Flats {
-            spacing: model.spacing * scaling(AUDIT_SHARE),
-            nearness,
-            ..replica(0)
-        };
-        let tiles = [SHORT_STEP, model.nearness]
-            .map(audit)
-            .into_iter()
-            .chain((0..count).map(replica));
-        let results = dispatcher.run(&Vec::from_iter(tiles))?;
+        let results = dispatcher.run(&Vec::from_iter((0..count).map(replica)))?;
         let Some(found) = results.into_iter().collect::<Option<Vec<_>>>() else {
             self.work += work;
             return Ok(None);
         };
         let spent: f64 = found.iter().map(|one| one.work).sum();
-        let (audits, found) = found.split_at(2);
         let roots = found.iter().map(|one| one.roots).sum::<usize>();
         self.size = (spent / count as f64, roots.div_ceil(count).max(1));
         (self.work, self.replicas) = (self.work + spent, replicas_for(&found[0]));
-        let lost = (audits[0].mass() - audits[1].mass()).abs();
-        let (doubt, answer) = Self::answer(worker, found, lost, &model.extent);
-        if lost > 0.5 * answer.volume.estimate {
-            self.size.0 *= audits[0].work / audits[1].work;
-            model.nearness = SHORT_STEP;
+        let (doubt, answer) = Self::answer(worker, &found, &model.extent);
+        let lost = found.iter().map(|one| one.lost).sum::<f64>() / count as f64;
+        if lost > 0.5 * answer.volume.estimate && !model.is_wary {
+            // Each root is then solved from all its neighbours, and not from one or two.
+            self.size.0 *= (worker.body.dimension() - worker.body.equations()) as f64;
+            model.is_wary = true;
         }
         self.latest = Some(answer);
         Ok(Some(Standing { work: spent, doubt }))
