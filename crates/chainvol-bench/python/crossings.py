@@ -1,7 +1,8 @@
 """Times the search for crossings beside CGAL, the command beside trimesh, unions beside manifold3d.
 
-The search's time is that of `measure` less that with `skip_crossings`, on one thread. CGAL's is
-`does_self_intersect` alone. A union starts from the same arrays on both sides, on two threads.
+The search's time is that of `measure` less that with `skip_crossings`, on one thread. The sphere
+is star-shaped, and proving that is part of both, so there it is less that with `check=False`.
+CGAL's is `does_self_intersect` alone. A union starts from the same arrays, on two threads.
 """
 
 import argparse
@@ -60,7 +61,7 @@ def search(name: str, folder: Path, rounds: int) -> None:
     whole, rest, theirs = best(
         rounds,
         lambda: chainvol.measure(mesh, threads=1),
-        lambda: chainvol.measure(mesh, threads=1, skip_crossings=True),
+        lambda: chainvol.measure(mesh, threads=1, skip_crossings=True, check=name != "sphere"),
         lambda: does_self_intersect(polyhedron) and sys.exit(f"CGAL faults the {name}"),
     )
     each = 1e9 / len(mesh[1])

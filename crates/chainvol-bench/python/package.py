@@ -9,6 +9,7 @@ from functools import partial
 import igl
 import numpy as np
 import trimesh
+from crossing_meshes import Mesh, bumpy_torus
 
 import chainvol
 
@@ -32,17 +33,16 @@ def main() -> None:
     box = trimesh.creation.box()
     cube, one = (np.array(box.vertices), np.array(box.faces)), np.ones(1)
 
-    def checked_by_trimesh() -> float:
-        mesh = trimesh.Trimesh(vertices, facets, process=False)
-        return float(mesh.mass_properties.volume) if mesh.is_watertight else math.nan
+    def checked(mesh: Mesh) -> tuple[Side, Side, int, int]:
+        def by_trimesh() -> float:
+            body = trimesh.Trimesh(*mesh, process=False)
+            return float(body.mass_properties.volume) if body.is_watertight else math.nan
+
+        return lambda: float(chainvol.measure(mesh).volume), by_trimesh, 3, 1
 
     rows: dict[str, tuple[Side, Side, int, int]] = {
-        "checked; trimesh, mass properties and is_watertight": (
-            lambda: float(chainvol.measure((vertices, facets)).volume),
-            checked_by_trimesh,
-            3,
-            1,
-        ),
+        "checked; trimesh, mass properties and is_watertight": checked((vertices, facets)),
+        "the same on a bumpy torus": checked(bumpy_torus(len(facets))),
         "unchecked, one thread; libigl moments": (
             lambda: float(chainvol.measure((vertices, facets), check=False, threads=1).volume),
             lambda: float(igl.moments(vertices, facets)[0]),

@@ -1,5 +1,7 @@
 //! Caps over holes: their shape, their area, and how much they leave in doubt.
 
+use std::cmp::Reverse;
+
 use chainvol_numeric::dense::{dot, norm};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
@@ -228,7 +230,8 @@ fn plan_all<R: Send>(
 /// missing, the two will point opposite ways, and their face then has the ring's area.
 pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>, f64) {
     let mut planned = plan_all(mesh, rim, |cap, hole| (cap, hole));
-    planned.sort_by(|a, b| b.0.hole.width.total_cmp(&a.0.hole.width));
+    // Widths are not negative, so their bits are in their order.
+    planned.sort_by_cached_key(|(cap, _)| Reverse(cap.hole.width.to_bits()));
     let cap = |number: u32| &planned[number as usize].0;
     let flat = (0..planned.len() as u32).filter(|&number| cap(number).flat);
     // A cap is filed by its box and its normal, taken without signs and scaled to match.
@@ -246,10 +249,10 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
             .collect()
     };
     let corners =
-        |(cap, _): &(Cap, _)| [keyed(cap, cap.bounds.low()), keyed(cap, cap.bounds.high())];
-    let keys: Vec<_> = planned.iter().map(corners).collect();
+        |(cap, _): &(Cap, _)| [cap.bounds.low(), cap.bounds.high()].map(|point| keyed(cap, point));
+    let keys: Vec<f64> = planned.iter().flat_map(corners).flatten().collect();
     let tree = mesh.tree(2 * n, flat.clone(), |number| {
-        keys[number as usize].iter().map(Vec::as_slice)
+        keys[4 * n * number as usize..][..4 * n].chunks_exact(2 * n)
     });
     let mut hosts: Vec<u32> = (0..planned.len() as u32).collect();
     mesh.progress.begin(planned.len() as u64);
@@ -274,9 +277,12 @@ pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>
         });
     }
     let mut ordered: Vec<_> = hosts.into_iter().zip(0..).zip(planned).collect();
-    ordered.sort_by_key(|&(place, _)| place);
+    ordered.sort_by_cached_key(|&(place, _)| place);
     let (mut caps, mut rounding) = (Vec::new(), 0.0f64);
     for ((host, number), (cap, hole)) in ordered {
+        if !mesh.goes_on() {
+            break;
+        }
         let first = mesh.facet_count() as u32;
         rounding = rounding.max(cap.add_to(mesh, &hole));
         if host != number {

@@ -76,6 +76,7 @@ impl Pieces {
             ..side
         };
         let ridges = mesh.ridges_of(&indices);
+        mesh.progress.begin(vertices.div_ceil(TASK) as u64);
         let task = |task: usize| {
             let (mut junctions, mut twisted) = (Vec::new(), Vec::new());
             if !mesh.goes_on() {
