@@ -60,6 +60,7 @@ def main() -> None:
             subprocess.run(shape, check=True, stdout=subprocess.DEVNULL)
             unit = run([chainvol, str(one), "--json"]).volume
             flags = ["--json", "--threads", "2"] + ["--repair"] * (layout == "damaged")
+            flags += ["--skip-crossings"] * (layout == "nested")
             for copies in (few, 10 * few):
                 # A child's peak memory starts from its parent's, so this process stays small.
                 job = (one, layout, copies, path)

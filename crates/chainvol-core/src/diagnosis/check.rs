@@ -6,7 +6,7 @@ use super::options::CheckOptions;
 use super::part::Part;
 use super::shells;
 use super::{caps, cracks, crossings, folds, nesting, outline};
-use crate::crossing::{both, is_star_shaped};
+use crate::crossing::{Stop, both, is_star_shaped};
 use crate::topology::fingerprint::is_closed;
 use crate::{ClosedChain, ClosedFaces, Coordinate, Faces};
 
@@ -23,7 +23,8 @@ pub struct Checked<'a, T: Coordinate = f64> {
     pub crossings: Option<Crossings>,
     /// The inward shells that lie in no other, but are too small for the volume's digits to show.
     pub specks: Vec<Shell>,
-    /// Whether shells may cross unseen: from 4D on, if their boxes overlap.
+    /// Whether shells may cross unseen: from 4D on if their boxes overlap, and in 3D if so many
+    /// facets nearly meet that the search gave up.
     pub may_cross: bool,
 }
 
@@ -154,6 +155,10 @@ fn admit(mesh: &mut Mesh<'_>, mut closed: bool, options: &CheckOptions) -> Resul
     // Each has stretches that only one thread can work on.
     let (overlap, crossings) = both(mesh.facet_count(), || judge(mesh, &mut found), search);
     found.overlap = overlap?;
+    if matches!(crossings, Err(Stop::Crowded(_))) {
+        found.may_cross = true;
+        return Ok(found);
+    }
     // Shells in the wrong place need no second report.
     let is_explained = found.overlap.is_some() || !found.specks.is_empty();
     let crossings = crossings?.filter(|&(_, do_facets_cross)| do_facets_cross || !is_explained);

@@ -8,11 +8,13 @@ use std::collections::BTreeMap;
 use chainvol_numeric::dense::norm;
 use chainvol_numeric::rounding::largest;
 
-use super::findings::{Crossing, Crossings, Fault};
+use super::findings::{Crossing, Crossings};
 use super::mesh::Mesh;
 use super::options::CheckOptions;
 use super::pieces::Pieces;
-use crate::crossing::{Allowance, Arrangement, Corner, Flatness, Point, Prepared, vector_area};
+use crate::crossing::{
+    Allowance, Arrangement, Corner, Flatness, Point, Prepared, Stop, vector_area,
+};
 use crate::spatial::geometry::Bounds;
 
 /// Surfaces touch, as far as floats can tell, if they overlap by this share of their coordinates.
@@ -23,7 +25,7 @@ const NOISE: f64 = 2.0 * f64::EPSILON;
 pub(super) fn find(
     mesh: &Mesh<'_>,
     options: &CheckOptions,
-) -> Result<Option<(Crossings, bool)>, Fault> {
+) -> Result<Option<(Crossings, bool)>, Stop> {
     let chain = mesh.chain(&mesh.indices);
     let prepared = Prepared::new(&chain);
     let allowance = Allowance::new(options.max_crossings, mesh.facet_count(), &options.progress);

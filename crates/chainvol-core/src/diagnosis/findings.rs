@@ -41,7 +41,7 @@ pub enum Fault {
 impl From<Stop> for Fault {
     fn from(stop: Stop) -> Self {
         match stop {
-            Stop::Limit(limit) => Self::TooManyCrossings(limit),
+            Stop::Limit(limit) | Stop::Crowded(limit) => Self::TooManyCrossings(limit),
             Stop::Cancelled(cancelled) => cancelled.into(),
         }
     }

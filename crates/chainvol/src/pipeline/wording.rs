@@ -70,8 +70,8 @@ pub(crate) fn refusal_of_work(fault: Fault) -> Error {
         Fault::TooManyCrossings(limit) => Error::new(
             ErrorCode::Limit,
             format_args!(
-                "the boundary crosses or touches itself more often than the limit of {limit}; raise \
-                 it with {MAX_CROSSINGS}, or measure by winding number with {SKIP_CROSSINGS}"
+                "the boundary crosses, touches or nearly touches itself more often than the limit of \
+                 {limit} allows; raise it with {MAX_CROSSINGS}, or measure by winding number with {SKIP_CROSSINGS}"
             ),
         ),
         other => Error::new(ErrorCode::Open, other),
@@ -311,8 +311,11 @@ impl<'a> Wording<'a> {
             )
         });
         let unsearched = may_cross.then(|| {
-            let n = self.dimension;
-            format!("the boxes of some shells overlap, and in {n}D crossings are not looked for: where two cross, their common part counts twice")
+            let why = match self.dimension {
+                3 => format!("so many faces nearly meet that the search for crossings gave up, unless {MAX_CROSSINGS} is raised"),
+                n => format!("the boxes of some shells overlap, and in {n}D crossings are not looked for"),
+            };
+            format!("{why}: where two cross, their common part counts twice")
         });
         [slight, specks, unsearched].into_iter().flatten().collect()
     }

@@ -249,7 +249,11 @@ impl Search<'_> {
         for block in 0..blocks.len() {
             steps += blocks.add_near(block, &mut near);
             if !may_give_up {
+                let (tried, known) = (near.len(), pairs.len());
                 self.test(&mut near, pairs)?;
+                if items.len() > FEW && pairs.len() == known {
+                    self.allowance.miss(tried)?;
+                }
             } else if steps + TEST * near.len() > CROWDED * items.len() {
                 return Ok(false);
             }

@@ -386,3 +386,21 @@ fn work_that_is_cancelled_gives_no_answer() {
         }
     }
 }
+
+#[test]
+fn a_search_that_gives_up_among_close_layers_says_so() {
+    let sphere = Scene::of(&shapes::sphere(3, 1).unwrap());
+    let layer = |k: u32| {
+        let scaled = |p: &[f64]| p.iter().map(|x| x * (2.0 - 1e-4 * f64::from(k))).collect();
+        sphere.clone().mapped(scaled).turned_where(|_| k % 2 == 1)
+    };
+    let onion = (0..30).map(layer).reduce(Scene::with).unwrap().tilted();
+    for (max_crossings, gives_up) in [(None, false), (Some(10), true)] {
+        let options = CheckOptions {
+            max_crossings,
+            ..CheckOptions::default()
+        };
+        let checked = onion.faces().check(&options).unwrap();
+        assert_eq!((checked.may_cross, checked.crossings), (gives_up, None));
+    }
+}
