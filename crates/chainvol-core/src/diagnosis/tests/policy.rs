@@ -1,5 +1,5 @@
 use super::{Scene, assert_volume};
-use crate::{CheckOptions, Fault, Overlap, Patch, SumOptions};
+use crate::{CheckOptions, Fault, Overlap, Patch, SumOptions, shapes};
 
 fn patch(faces: std::ops::Range<usize>) -> Patch {
     Patch {
