@@ -1,4 +1,4 @@
-"""Drives each kind of page in headless Chromium. $CHAINVOL names the command."""
+"""Drives each kind of page in headless Chromium and Firefox. $CHAINVOL names the command."""
 
 import json
 import os
@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ import pytest
 from playwright.sync_api import Browser, Page, sync_playwright
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-NOTCH, PYRAMID = EXAMPLES / "notch.csv", EXAMPLES / "pyramid.off"
+NOTCH, PYRAMID, BRACKET = EXAMPLES / "notch.csv", EXAMPLES / "pyramid.off", EXAMPLES / "bracket.obj"
+SHARED = EXAMPLES.parents[1] / "shared"
 DISC = ["--implicit", "x^2 + y^2 <= 1", "--box=-1.6:1.6"]
 CONE_TERM, CONE_SUM, PRISM_TERM, PRISM_SUM = 2, 3, 6, 7
 
@@ -30,12 +32,23 @@ def shape(folder: Path, *arguments: object) -> Path:
     return folder / "shape.off"
 
 
-@pytest.fixture(scope="session")
-def browser() -> Iterator[Browser]:
-    names = ["chromium", "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)))
+@pytest.fixture(scope="session", params=["chromium", "firefox"])
+def browser(request) -> Iterator[Browser]:
+    def program(*names):
+        return next(filter(None, map(shutil.which, names)))
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        if request.param == "firefox":
+            # This channel drives the system's own Firefox, through WebDriver BiDi. That cannot
+            # change the theme of a page, so all its pages are dark.
+            yield playwright.firefox.launch(
+                channel="moz-firefox",
+                executable_path=program("firefox", "firefox-esr"),
+                firefox_user_prefs={"layout.css.prefers-color-scheme.content-override": 0},
+            )
+        else:
+            path = program("chromium", "chromium-browser", "google-chrome")
+            yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
@@ -94,11 +107,11 @@ def test_moving_the_apex_changes_the_terms_and_not_the_total(explain: Explain, f
     step_through(page)
     assert_sums(page, volume)
     at_home = column(page, CONE_TERM)
-    drag(page, ".apex", 150, -90)
+    drag(page, ".grip.cone", 150, -90)
     dragged = column(page, CONE_TERM)
     assert dragged != at_home
     assert_sums(page, volume)
-    page.locator(".apex").press("ArrowUp")
+    page.locator(".grip.cone").press("ArrowUp")
     moved = column(page, CONE_TERM)
     assert moved != dragged
     assert_sums(page, volume)
@@ -177,7 +190,7 @@ def test_a_large_body_keeps_its_total(explain: Explain, tmp_path: Path) -> None:
     page = explain(shape(tmp_path, "sphere", "--level", 5))
     assert "simplified" in page.locator("header").inner_text()
     page.locator("#step").press("End")
-    page.locator(".apex").press("PageUp")
+    page.locator(".grip.cone").press("PageUp")
     total = f"≈{chainvol(tmp_path / 'shape.off')['volume']:.6f}"
     assert [column(page, k)[-1] for k in (CONE_SUM, PRISM_SUM)] == [total, total]
 
@@ -201,3 +214,172 @@ def test_every_kind_fits_a_phone_in_the_dark(explain: Explain, tmp_path: Path) -
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
         assert paper == "rgb(20, 24, 31)"
+
+
+def test_turning_a_large_body_redraws_one_image_and_few_elements(explain: Explain) -> None:
+    page = explain(SHARED / "corpus/stl/featuretype.STL")
+    work = page.evaluate("""() => {
+        const watcher = new MutationObserver(() => {});
+        watcher.observe(document.body, { subtree: true, attributes: true, childList: true });
+        const images = new Set(), put = CanvasRenderingContext2D.prototype.putImageData;
+        CanvasRenderingContext2D.prototype.putImageData = function (image, ...place) {
+            images.add(image);
+            put.call(this, image, ...place);
+        };
+        const canvas = document.querySelector("canvas"), before = canvas.toDataURL();
+        const turn = document.getElementById("turn");
+        turn.value = 40;
+        turn.dispatchEvent(new Event("input"));
+        return {
+            changes: watcher.takeRecords().length,
+            pixels: [...images].reduce((sum, image) => sum + image.width * image.height, 0),
+            turned: canvas.toDataURL() !== before,
+        };
+    }""")
+    assert work["turned"] and work["changes"] < 100 and 0 < work["pixels"] <= 640**2
+
+
+def test_what_is_behind_a_wall_does_not_show(explain: Explain, tmp_path: Path) -> None:
+    """A cavity near a box's corner is nearer to the eye than the middles of the box's faces."""
+    lines = (EXAMPLES / "cube.off").read_text().splitlines()
+    rows = [line.split() for line in lines if line[:1].isdigit()][1:]
+    corners, faces = rows[:8], [[int(k) + 1 for k in row[1:]] for row in rows[8:]]
+
+    def picture(*cavities) -> str:
+        text = ""
+        for shell, (size, start) in enumerate([(20, (1, 1, 1)), *cavities]):
+            for corner in corners:
+                place = (size * float(x) + at for x, at in zip(corner, start, strict=True))
+                text += "v {} {} {}\n".format(*place)
+            for face in faces:
+                order = face[::-1] if shell else face
+                text += "f " + " ".join(str(k + 8 * shell) for k in order) + "\n"
+        (tmp_path / "box.obj").write_text(text)
+        return explain(tmp_path / "box.obj").locator("canvas").first.evaluate("c => c.toDataURL()")
+
+    assert picture((1, (19, 2, 19)), (1, (2, 2, 19))) == picture()
+
+
+@pytest.mark.parametrize(("kind", "dimension"), [("cross", 5), ("simplex", 12)])
+def test_the_matrix_names_its_rows_and_marks_the_entering_column(
+    explain: Explain, tmp_path: Path, kind: str, dimension: int
+) -> None:
+    page = explain(shape(tmp_path, kind, "--dim", dimension))
+    names, places = column(page, 0, "vertices"), column(page, 1, "vertices")
+    vertices = {
+        name: place.strip("()").split(", ") for name, place in zip(names, places, strict=True)
+    }
+    page.locator("#step").fill("9")
+    entering = column(page, 1, "walk")[8].split()[0]
+    [headings, *rows] = page.locator(".factors.now table").first.evaluate(
+        "table => [...table.rows].map(row => [...row.cells].map(c => [c.textContent, c.className]))"
+    )
+    assert entering in [name for name, _ in headings]
+    for (axis, _), *entries in (row for row in rows if row[0][0]):
+        for (name, _), (entry, mark) in zip(headings[1:], entries, strict=True):
+            assert (mark == "new") == (name == entering)
+            # The table of vertices shows eight coordinates.
+            assert not name or int(axis[1:]) > 8 or entry == vertices[name][int(axis[1:]) - 1]
+
+
+def test_the_courses_simplex_changes_both_factors(explain: Explain) -> None:
+    tables = explain(EXAMPLES / "simplex-4d.off").locator(".factors.now table")
+    assert tables.nth(1).locator(".new").count() > 0 and tables.nth(2).locator(".new").count() > 0
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (1920, 1080)], ids=str)
+def test_a_projector_shows_the_term_the_sum_and_the_whole_table(explain: Explain, size) -> None:
+    for file in [NOTCH, BRACKET, SHARED / "corpus/stl/featuretype.STL"]:
+        page = explain(file)
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        page.keyboard.press("ArrowRight")
+        row = page.locator("#terms tr.now td").all_text_contents()
+        outputs = page.locator(".readout output")
+        expected = [row[k] for k in (CONE_TERM, CONE_SUM, PRISM_TERM, PRISM_SUM)]
+        assert outputs.all_text_contents() == expected
+        for box in (part.bounding_box() for part in [*outputs.all(), page.locator("#step")]):
+            assert box["y"] + box["height"] <= size[1]
+        page.wait_for_function("""() => [...document.querySelectorAll(".scroll")].every(
+            box => box.scrollWidth <= box.clientWidth)""")
+
+
+def test_the_picture_follows_sliders_that_the_browser_restores(explain: Explain) -> None:
+    page = explain(PYRAMID)
+    state = """() => [document.querySelector("canvas").toDataURL(),
+        document.querySelector("tr.now").rowIndex]"""
+    page.locator("#turn").fill("75")
+    page.locator("#step").fill("4")
+    expected = page.evaluate(state)
+    page.reload()
+    page.evaluate("""() => {
+        [document.getElementById("turn").value, document.getElementById("step").value] = [75, 4];
+        dispatchEvent(new PageTransitionEvent("pageshow"));
+    }""")
+    assert page.evaluate(state) == expected
+
+
+def test_the_arrows_go_on_stepping_after_a_click(explain: Explain) -> None:
+    page = explain(BRACKET)
+    page.set_viewport_size({"width": 360, "height": 740})
+    for selector in ["#turn", "#terms tbody tr:nth-child(2) td"]:
+        page.locator(selector).first.click()
+        step, turn = int(page.locator("#step").input_value()), page.locator("#turn").input_value()
+        page.keyboard.press("ArrowRight")
+        assert int(page.locator("#step").input_value()) == step + 1
+        assert page.locator("#turn").input_value() == turn
+
+
+def test_moving_the_apex_shifts_nothing_and_says_what_the_factors_are(explain: Explain) -> None:
+    page = explain(BRACKET)
+    boxes = [panel.bounding_box() for panel in page.locator(".panel").all()]
+    assert not page.locator(".when-moved").is_visible()
+    drag(page, ".grip.cone", 70, -40)
+    assert page.locator(".when-moved").is_visible() and page.locator(".factors.now").is_visible()
+    assert [panel.bounding_box() for panel in page.locator(".panel").all()] == boxes
+
+
+def test_the_bracket_opens_where_pieces_cancel_and_letters_are_clear(explain: Explain) -> None:
+    page = explain(BRACKET)
+    terms = list(map(Fraction, column(page, CONE_TERM)))
+    assert min(terms) < 0 and 0 not in terms
+    assert "zero" in page.locator(".legend").inner_text()
+    assert "Drag the body" in page.locator(".hint").inner_text()
+    for turn in ["-30", "10", "100"]:
+        page.locator("#turn").fill(turn)
+        spots = (
+            page.locator(".panel")
+            .first.locator(".label")
+            .evaluate_all(
+                "all => all.map(e => ['x', 'y'].map(name => Number(e.getAttribute(name))))"
+            )
+        )
+        assert len(spots) == 12
+        assert all(
+            abs(a[0] - b[0]) > 11 or abs(a[1] - b[1]) > 14 for a, b in combinations(spots, 2)
+        )
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.wait_for_function(
+        "() => document.querySelector('.grip').getBoundingClientRect().width > 43"
+    )
+
+
+def test_the_terms_follow_a_dragged_vertex(explain: Explain, tmp_path: Path) -> None:
+    page = explain(NOTCH)
+    at_home, outline = column(page, PRISM_TERM), page.locator(".outline").first.get_attribute("d")
+    drag(page, ".grip.corner", 45, 30)
+    page.locator(".grip.corner").nth(2).press("ArrowUp")
+    assert page.locator(".outline").first.get_attribute("d") != outline
+
+    def numbers() -> list[Fraction]:
+        centroid = page.locator('[data-fact="centroid"]').inner_text().strip("()").split(", ")
+        return [Fraction(x) for x in centroid + [x for k in range(1, 8) for x in column(page, k)]]
+
+    followed, places = numbers(), column(page, 1, "vertices")
+    page.locator("#home").click()
+    assert column(page, PRISM_TERM) == at_home
+    # The library gives the same numbers for the polygon that the page now showed.
+    (tmp_path / "moved.csv").write_text(
+        "x,y\n" + "".join(place.strip("()") + "\n" for place in places)
+    )
+    explain(tmp_path / "moved.csv", "--apex=0,0")
+    assert numbers() == followed and column(page, PRISM_TERM) != at_home

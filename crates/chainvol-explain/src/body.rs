@@ -1,5 +1,7 @@
 //! The lesson of a closed body: its steps, its worked table and its results.
 
+mod apex;
+mod factors;
 mod panels;
 mod walk;
 
@@ -9,16 +11,20 @@ use chainvol_core::{
 use chainvol_exact::Rational;
 
 use crate::lesson::{Lesson, Table};
-use crate::numbers::{self, Notation, counted, round_down, round_step, rounded};
-use crate::sketch::{Frame, Sketch, extent, longest_side, widen};
-use crate::terms::{MAX_EXACT, Terms, determinant, factorial, offsets};
+use crate::numbers::{self, Notation, counted, rounded};
+use crate::sketch::{Frame, Sketch, extent, widen};
+use crate::terms::{MAX_EXACT, Terms, factorial, offsets};
+
+/// The table of terms, and its columns for each formula's term and sum.
+const CONE_COLUMNS: [(usize, usize); 2] = [(0, 2), (0, 3)];
+const PRISM_COLUMNS: [(usize, usize); 2] = [(0, 6), (0, 7)];
 
 /// How to explain a body.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct BodyOptions {
     /// The apex of the cones, and the level that the prisms stand on. By default it is the origin
-    /// if that is near the body, and else a round point beside the body.
+    /// if that is near the body and shows the cancelling, and else a round point beside the body.
     pub apex: Option<Vec<Rational>>,
     /// Set this if the coordinates have been rounded, so that no result is called exact.
     pub rounded: bool,
@@ -59,35 +65,23 @@ impl Lesson {
         worked.conclude(&mut lesson);
         if body.dimension() <= 3 {
             panels::draw(&worked, &mut lesson);
-            lesson.apex = worked.apex_data();
+            apex::let_move(&worked, &mut lesson);
         }
         walk::add(&worked, &mut lesson);
         Ok(lesson)
     }
 }
 
-fn default_apex(extent: &[Vec<Rational>; 2]) -> Vec<Rational> {
-    let size = longest_side(extent);
-    let is_near = |k| extent[0][k] <= size && -&extent[1][k] <= size;
-    if (0..extent[0].len()).all(is_near) {
-        return vec![Rational::from(0); extent[0].len()];
-    }
-    let step = round_step(&(size / Rational::from(3)));
-    let half = &step / Rational::from(2);
-    extent[0]
-        .iter()
-        .map(|low| round_down(&(low - &half), &step))
-        .collect()
-}
-
 impl<'a> Worked<'a> {
     fn of(body: &'a ClosedChain<'a, Rational>, options: &BodyOptions) -> Result<Self, Cancelled> {
         let (chain, n): (&Chain<'_, Rational>, _) = (body, body.dimension());
         let mut extent = extent(chain);
-        let apex = options
-            .apex
-            .clone()
-            .unwrap_or_else(|| default_apex(&extent));
+        let facets = match n {
+            2 => chain.facets().take(200).map(<[u32]>::to_vec).collect(),
+            3 => chain.facets().take(120).map(<[u32]>::to_vec).collect(),
+            _ => walk::order(chain),
+        };
+        let apex = (options.apex.clone()).unwrap_or_else(|| apex::chosen(chain, &facets, &extent));
         assert_eq!(apex.len(), n, "the apex needs a coordinate for each axis");
         // The prisms reach down to the apex's level, under any corner of the box.
         let mut reached = Vec::new();
@@ -101,11 +95,6 @@ impl<'a> Worked<'a> {
             widen([low, high], &apex);
         }
         let frame = Frame::new(&extent, chain, &reached);
-        let facets = match n {
-            2 => chain.facets().take(200).map(<[u32]>::to_vec).collect(),
-            3 => chain.facets().take(120).map(<[u32]>::to_vec).collect(),
-            _ => walk::order(chain),
-        };
         let is_whole = |value: &Rational| value.denominator() == Rational::from(1);
         let notation = if options.rounded || n > MAX_EXACT {
             Notation::Rounded
@@ -363,57 +352,6 @@ impl<'a> Worked<'a> {
             };
             lesson.tables.push(vertices);
         }
-    }
-
-    /// A determinant is affine in the apex. For each step this gives its value, and its change
-    /// for one grid step along each axis, so that the script can move the apex exactly.
-    fn apex_data(&self) -> Option<String> {
-        let n = self.chain.dimension();
-        let grid = round_step(&(longest_side(&extent(self.chain)) / Rational::from(10)));
-        let mut rows: Vec<Vec<Rational>> = Vec::new();
-        for (facet, terms) in self.facets.iter().zip(&self.terms) {
-            let change = |axis: usize| {
-                let mut apex = self.apex.clone();
-                apex[axis] += &grid;
-                determinant(&offsets(self.chain, facet, &apex)) - &terms.determinant
-            };
-            rows.push(
-                [terms.determinant.clone()]
-                    .into_iter()
-                    .chain((0..n).map(change))
-                    .collect(),
-            );
-        }
-        if self.left_out() > 0 {
-            let mut rest: Vec<_> = (0..=n)
-                .map(|k| -rows.iter().map(|row| &row[k]).sum::<Rational>())
-                .collect();
-            rest[0] += &self.volume * factorial(n);
-            rows.push(rest);
-        }
-        // A fraction of any length would make the page of any size.
-        let quoted = |value: &Rational| match value.to_string() {
-            exact if exact.len() <= 80 => format!("\"{exact}\""),
-            _ => format!("\"{}\"", value.to_digits(40)),
-        };
-        let list = |values: &[Rational]| {
-            format!(
-                "[{}]",
-                values.iter().map(quoted).collect::<Vec<_>>().join(",")
-            )
-        };
-        (1e-60..1e60).contains(&grid.to_f64()).then(|| {
-            format!(
-                "{{\"apex\":{},\"grid\":{},\"unit\":{},\"fractions\":{},\"longest\":{},\"digits\":{},\"rows\":[{}]}}",
-                list(&self.apex),
-                quoted(&grid),
-                self.frame.length(&grid),
-                self.notation == Notation::Fractions,
-                numbers::LONGEST,
-                numbers::DIGITS,
-                rows.iter().map(|row| list(row)).collect::<Vec<_>>().join(","),
-            )
-        })
     }
 }
 

@@ -224,6 +224,7 @@ impl Traced<'_> {
                 counted(self.walk.len(), "facet")
             ),
             marks,
+            readout: vec![(0, 2), (0, 3)],
             ..Panel::default()
         }
     }

@@ -24,8 +24,9 @@ pub struct Lesson {
     pub(crate) factors: Vec<Factors>,
     pub(crate) facts: Vec<Fact>,
     pub(crate) total: Option<f64>,
-    /// What the script needs to move the apex, as JSON.
-    pub(crate) apex: Option<String>,
+    /// What the script needs to move the apex, as JSON, and whether it can move the vertices too.
+    pub(crate) moves: Option<String>,
+    pub(crate) reshapes: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,8 +62,8 @@ pub(crate) struct Matrix {
     pub(crate) name: &'static str,
     /// A vertex's name over each column, or nothing.
     pub(crate) headings: Vec<String>,
-    /// Each entry, and whether the step changed it.
-    pub(crate) rows: Vec<Vec<(String, bool)>>,
+    /// An axis's name or nothing, and then each entry with whether it is marked.
+    pub(crate) rows: Vec<(String, Vec<(String, bool)>)>,
 }
 
 impl Lesson {

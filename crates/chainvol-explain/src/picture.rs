@@ -1,7 +1,7 @@
 //! Panels of marks, and their projection to the page.
 //!
-//! A panel shows the square from -1 to 1, or in 3D the unit ball. `templates/page.js` projects
-//! and shades in the same way when a panel is turned.
+//! A panel shows the square from -1 to 1, or in 3D the unit ball. `templates/script` projects
+//! in the same way when a panel is turned.
 
 use std::f64::consts::FRAC_PI_2;
 use std::fmt::Write;
@@ -24,6 +24,8 @@ pub(crate) struct Panel {
     pub(crate) marks: Vec<Mark>,
     /// How many marks lie under the place where overlapping pieces are drawn cancelled, if any is.
     pub(crate) net_at: Option<usize>,
+    /// The tables and columns whose entries for the current step stand large under the panel.
+    pub(crate) readout: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +83,7 @@ impl Mark {
     /// Returns the points for the script: paths between semicolons, numbers between blanks.
     pub(crate) fn points(&self) -> String {
         let path = |path: &Vec<Point>| {
-            let numbers = path.as_flattened().iter().map(|&x| decimal(x, 3));
+            let numbers = path.as_flattened().iter().map(|&x| decimal(x, 4));
             numbers.collect::<Vec<_>>().join(" ")
         };
         self.paths.iter().map(path).collect::<Vec<_>>().join(";")

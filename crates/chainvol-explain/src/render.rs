@@ -58,6 +58,7 @@ struct Page<'a> {
     turns: bool,
     cancels: bool,
     view: [i32; 2],
+    hint: String,
     figure_style: &'a str,
     page_style: &'a str,
     script: &'a str,
@@ -76,6 +77,15 @@ struct Figure<'a> {
 }
 
 const FIGURE_STYLE: &str = include_str!("../templates/figure.css");
+const SCRIPT: &str = concat!(
+    include_str!("../templates/script/drawing.js"),
+    include_str!("../templates/script/labels.js"),
+    include_str!("../templates/script/solid.js"),
+    include_str!("../templates/script/stepping.js"),
+    include_str!("../templates/script/fractions.js"),
+    include_str!("../templates/script/moving.js"),
+    include_str!("../templates/script/start.js"),
+);
 
 impl Lesson {
     /// Returns one HTML page that needs no other file and no network.
@@ -87,9 +97,10 @@ impl Lesson {
             turns: self.panels.iter().any(|panel| panel.turns),
             cancels: self.panels.iter().any(|panel| panel.net_at.is_some()),
             view: VIEW,
+            hint: self.hint(),
             figure_style: FIGURE_STYLE,
             page_style: include_str!("../templates/page.css"),
-            script: include_str!("../templates/page.js"),
+            script: SCRIPT,
         }
         .to_string()
     }
@@ -174,6 +185,19 @@ impl Lesson {
         text
     }
 
+    /// Says what can be done on the page.
+    fn hint(&self) -> String {
+        let turns = self.panels.iter().any(|panel| panel.turns);
+        let drags = match (turns, self.moves.is_some(), self.reshapes) {
+            (true, true, _) => "Drag the body to turn it, and O to move it. ",
+            (true, false, _) => "Drag the body to turn it. ",
+            (false, true, true) => "Drag O or any vertex. ",
+            (false, true, false) => "Drag O. ",
+            (false, false, _) => "",
+        };
+        format!("{drags}The keys ← and → step.")
+    }
+
     fn layers(&self, still: bool) -> Vec<Layers<'_>> {
         let is_of_one_step = |mark: &Mark| OF_ONE_STEP.iter().any(|class| mark.has(class));
         let is_shown = |mark: &&Mark| {
@@ -221,7 +245,16 @@ impl Lesson {
         let keys = self.legend.iter().map(|(style, meaning)| Key {
             style,
             meaning,
-            is_line: ["principal", "facet", "rim", "exact", "flat", "curved"].contains(style),
+            is_line: [
+                "zero",
+                "principal",
+                "facet",
+                "rim",
+                "exact",
+                "flat",
+                "curved",
+            ]
+            .contains(style),
             is_dot: ["centroid", "entering", "leaving"].contains(style),
             offset: {
                 let offset = next;

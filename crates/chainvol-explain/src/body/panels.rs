@@ -2,7 +2,7 @@
 
 use chainvol_exact::Rational;
 
-use super::{Worked, axis_name};
+use super::{CONE_COLUMNS, PRISM_COLUMNS, Worked, axis_name};
 use crate::lesson::Lesson;
 use crate::picture::{Mark, Panel, Point, Shape, arrowhead};
 
@@ -34,6 +34,7 @@ pub(super) fn draw(worked: &Worked<'_>, lesson: &mut Lesson) {
             title: title.to_owned(),
             caption: caption.to_owned(),
             turns: n == 3,
+            readout: if is_cone { CONE_COLUMNS } else { PRISM_COLUMNS }.to_vec(),
             ..Panel::default()
         };
         if n == 2 {
@@ -48,6 +49,9 @@ pub(super) fn draw(worked: &Worked<'_>, lesson: &mut Lesson) {
         ("piece plus", "counts positive".to_owned()),
         ("piece minus", "counts negative".to_owned()),
     ];
+    if (worked.terms.iter()).any(|terms| terms.cone.is_zero() || terms.prism.is_zero()) {
+        lesson.legend.push(("zero", "zero".to_owned()));
+    }
     lesson.legend.extend(
         worked
             .centroid

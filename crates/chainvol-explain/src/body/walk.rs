@@ -3,9 +3,10 @@
 use chainvol_core::{Chain, Lu};
 use chainvol_exact::Rational;
 
-use super::Worked;
-use crate::lesson::{Factors, Lesson, Matrix, Table};
-use crate::numbers::{round_step, rounded};
+use super::factors::{Board, MAX_SHOWN};
+use super::{CONE_COLUMNS, Worked};
+use crate::lesson::{Lesson, Table};
+use crate::numbers::round_step;
 use crate::picture::{Mark, Panel, Shape};
 use crate::plot::{Axis, Plot};
 use crate::terms::offsets;
@@ -13,8 +14,6 @@ use crate::terms::offsets;
 /// The steps of a walk above 3D, and how many facets are searched for them.
 const MAX_STEPS: usize = 48;
 const SEARCHED: usize = 4096;
-/// The rows and columns of a matrix that are shown.
-const MAX_SHOWN: usize = 8;
 
 /// Returns the place in `facet` of the one vertex that `next` lacks, and the vertex that replaces
 /// it, if they share a ridge.
@@ -58,7 +57,7 @@ pub(crate) fn add(worked: &Worked<'_>, lesson: &mut Lesson) {
             .map(Rational::to_f64)
             .collect()
     };
-    let mut state: Option<(Vec<u32>, Lu)> = None;
+    let (mut state, mut board) = (None::<(Vec<u32>, Lu)>, Board::default());
     let (mut rows, mut spent, mut exchanges) = (Vec::new(), vec![0.0], Vec::new());
     for (step, facet) in worked.facets.iter().enumerate() {
         let found = state
@@ -98,13 +97,9 @@ pub(crate) fn add(worked: &Worked<'_>, lesson: &mut Lesson) {
                 .chain(counts)
                 .collect(),
         );
-        let names = columns.iter().map(|&vertex| sketch.name(vertex)).collect();
-        lesson.factors.push(factors(
-            &lu,
-            &floats(&columns),
-            names,
-            lesson.factors.last(),
-        ));
+        let names = Vec::from_iter(columns.iter().map(|&vertex| sketch.name(vertex)));
+        let entering = found.map(|(place, _)| place);
+        (lesson.factors).push(board.lay_out(&lu, &floats(&columns), &names, entering));
         state = Some((columns, lu));
     }
     let verdict = match fresh > update {
@@ -126,9 +121,8 @@ pub(crate) fn add(worked: &Worked<'_>, lesson: &mut Lesson) {
     };
     lesson.tables.insert(1, table);
     if n > MAX_SHOWN {
-        lesson.remarks.push(format!(
-            "Only the first {MAX_SHOWN} rows and columns of each matrix are shown."
-        ));
+        let remark = "Only the first and last rows and columns of each matrix are shown.";
+        lesson.remarks.push(remark.to_owned());
     }
     if n > 3 {
         lesson.first_step = exchanges.first().map_or(0, |exchange| exchange.0);
@@ -138,51 +132,6 @@ pub(crate) fn add(worked: &Worked<'_>, lesson: &mut Lesson) {
             ("entering", "the vertex that enters".to_owned()),
             ("leaving", "the vertex that leaves".to_owned()),
         ];
-    }
-}
-
-/// Lays out the matrix with its rows and columns as the factors have them, and the factors.
-fn factors(lu: &Lu, matrix: &[f64], names: Vec<String>, before: Option<&Factors>) -> Factors {
-    let (n, rows, columns) = (names.len(), lu.row_order(), lu.column_order());
-    let shown = n.min(MAX_SHOWN);
-    let permuted: Vec<f64> = (0..n * n)
-        .map(|at| matrix[columns[at / n] * n + rows[at % n]])
-        .collect();
-    let lay_out = |which: usize, name, entries: &[f64]| {
-        let noise = 1e-13 * entries.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
-        let entry = |row: usize, column: usize| {
-            let value = entries[column * n + row];
-            let text = match name {
-                "L" if column > row => String::new(),
-                "U" if column < row => String::new(),
-                _ => rounded(if value.abs() < noise { 0.0 } else { value }, 3),
-            };
-            let changed =
-                before.is_some_and(|before| before.matrices[which].rows[row][column].0 != text);
-            (text, changed)
-        };
-        let heading = |k: usize| {
-            if name == "L" {
-                String::new()
-            } else {
-                names[columns[k]].clone()
-            }
-        };
-        Matrix {
-            name,
-            headings: (0..shown).map(heading).collect(),
-            rows: (0..shown)
-                .map(|row| (0..shown).map(|column| entry(row, column)).collect())
-                .collect(),
-        }
-    };
-    Factors {
-        matrices: [
-            lay_out(0, "M", &permuted),
-            lay_out(1, "L", &lu.lower()),
-            lay_out(2, "U", &lu.upper()),
-        ],
-        determinant: rounded(lu.determinant().abs(), 6),
     }
 }
 
@@ -204,6 +153,7 @@ fn projection(worked: &Worked<'_>, exchanges: &[(usize, u32, u32)]) -> Panel {
         title: "The walk".to_owned(),
         caption: "the body's edges, projected to a plane".to_owned(),
         marks,
+        readout: CONE_COLUMNS.to_vec(),
         ..Panel::default()
     }
 }
@@ -221,6 +171,7 @@ fn cost_plot(n: usize, spent: &[f64]) -> Panel {
     let panel = Panel {
         title: "The cost".to_owned(),
         caption: "n³/3 to factorise, 2.6 n² to update".to_owned(),
+        readout: vec![(1, 2), (1, 3)],
         ..Panel::default()
     };
     let most = spent[steps].max(steps as f64 * fresh);
