@@ -312,7 +312,7 @@ impl<'a> Wording<'a> {
         });
         let unsearched = may_cross.then(|| {
             let why = match self.dimension {
-                3 => format!("so many faces nearly meet that the search for crossings gave up, unless {MAX_CROSSINGS} is raised"),
+                3 => format!("so many shells lie close together that the search for crossings gave up ({MAX_CROSSINGS} raises its limit)"),
                 n => format!("the boxes of some shells overlap, and in {n}D crossings are not looked for"),
             };
             format!("{why}: where two cross, their common part counts twice")
