@@ -152,7 +152,7 @@ fn start([low, high]: [f64; 2], slopes: [f64; 2], length: f64) -> f64 {
     let t = 2.0 * chord / (1.0 + bend + ((1.0 + bend) * (1.0 + bend) - 4.0 * bend * chord).sqrt());
     let (arch, side) = (t * (1.0 - t), 1.0 - 2.0 * t);
     let t = t - arch * twist * side / (1.0 + side * bend + twist * (1.0 - 6.0 * arch));
-    pick((t >= 0.0) & (t <= 1.0), t, chord)
+    pick(t * (1.0 - t) >= 0.0, t, chord)
 }
 
 /// The search on one line.

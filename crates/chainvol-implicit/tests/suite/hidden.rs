@@ -105,6 +105,11 @@ fn estimates_hold_on_each_family() {
 }
 
 #[test]
+fn a_cell_that_is_only_guessed_counts_whole_in_the_integrals_estimate() {
+    assert_all_hold(12100..12101, false, 10_000_000);
+}
+
+#[test]
 fn enclosures_hold_on_each_family() {
     assert_all_hold(0..3 * KINDS, true, 10_000_000);
 }

@@ -272,18 +272,23 @@ impl<'a> Surveyor<'a> {
             let mut doubt = at_stake(&open);
             // Planes reach outside the body, where nothing else need have a value.
             let polynomial = integrand.filter(|integrand| integrand.degree.is_some());
+            let mut is_integrated = polynomial.is_some();
             if piece.equations == 0 {
                 let flat = (doubt <= self.hopeless).then(|| self.by_planes(&open, polynomial));
                 match flat.transpose()?.flatten() {
                     Some(flat) => sums = flat,
                     None => {
-                        doubt = 0.5 * cell.extent(free);
+                        (doubt, is_integrated) = (0.5 * cell.extent(free), false);
                         sums.moments.add_point(centre, doubt);
                     }
                 }
             }
             sums.doubts[VOLUME].error += doubt;
-            doubt += polynomial.map_or(sums.moments.mass(), |_| 0.0);
+            doubt += if is_integrated {
+                0.0
+            } else {
+                sums.moments.mass()
+            };
             sums.doubts[INTEGRAL].error +=
                 integrand.map_or(0.0, |integrand| doubt * integrand.limits(cell).0);
         }
