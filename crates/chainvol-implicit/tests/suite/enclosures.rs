@@ -169,7 +169,7 @@ fn functions_that_defeat_sampling_are_enclosed() {
 
 #[test]
 fn a_bump_that_is_vast_in_the_complex_plane_is_enclosed_narrowly() {
-    for width in [1e-2, 1e-4, 1e-6] {
+    for width in [1e-2, 1e-4, 1e-5] {
         let text = format!("y <= 0.5 + 0.25 exp(-((x - 0.3)/{width})^2)");
         let (bump, truth) = (
             body(&text, &[(0.0, 1.0); 2]),

@@ -177,11 +177,12 @@ impl<'a> Surveyor<'a> {
         sums.doubts[VOLUME].error = SAFETY * volume;
         sums.doubts[VOLUME].noise = match is_body {
             true => noise + noise_of_walls(piece, plan.height()),
-            false => 2.0 * noise / cell.diagonal(),
+            false => 2.0 * noise / cell.diagonal() + noise_of_nodes(cell, plan, &graphs),
         };
         if wants_surface {
             sums.doubts[SURFACE].error = SAFETY * surface;
-            sums.doubts[SURFACE].noise = 4.0 * noise / cell.diagonal();
+            sums.doubts[SURFACE].noise =
+                4.0 * noise / cell.diagonal() + noise_of_nodes(cell, plan, &graphs);
             sums.surface = high.surface;
         }
         if high.magnitude > 0.0 {
@@ -393,6 +394,23 @@ fn difference(high: &Tally, low: &Tally, cell: &Cell) -> f64 {
     let moments =
         (gap(high.first(), low.first()) / arm).max(gap(high.second(), low.second()) / (arm * arm));
     (high.mass() - low.mass()).abs().max(moments)
+}
+
+/// Returns how much the measure of some graphs changes when the nodes are rounded: the area element is
+/// then taken beside its place, and it varies as much as the tilts do. This counts in a thin, distant cell.
+fn noise_of_nodes(cell: &Cell, plan: &Plan, graphs: &[Graph]) -> f64 {
+    let axes = || {
+        plan.stages[plan.first_outer()..]
+            .iter()
+            .map(|stage| stage.axis)
+    };
+    let shifts: f64 = axes().map(|axis| cell.reach(axis) / cell.width(axis)).sum();
+    let shadow: f64 = axes().map(|axis| cell.width(axis)).product();
+    let tilts = graphs.iter().flat_map(|graph| &graph.tilts);
+    let changes = tilts
+        .map(|tilt| tilt.half_width())
+        .filter(|change| change.is_finite());
+    f64::EPSILON * shifts * shadow * changes.sum::<f64>()
 }
 
 /// Returns the volume that rounding sweeps by moving the sheets that run along `axis`.
