@@ -47,7 +47,7 @@ impl Contest {
         let (worker, n) = (dispatcher.worker, dispatcher.worker.body.dimension());
         let is_manifold = worker.body.equations() > 0;
         let rival: Box<dyn Rival> = match is_manifold {
-            true => Box::new(Walk::new()),
+            true => Box::new(Walk::new(worker)),
             false => Box::new(Points::new(worker)),
         };
         let (mut first, mut second) = (Course::new(0.0, ANY_RATE, false), rival.course());
@@ -96,6 +96,11 @@ impl Contest {
                 true => left[FIRST].max(left[RIVAL]),
                 false => left[FIRST],
             };
+            if worker.body.dimension() == EVEN_DIMENSION {
+                // The tie is broken for as long as only the rival knows a digit.
+                let is_stalled = self.doubt(FIRST) >= 1.0 && self.doubt(RIVAL) < 1.0;
+                self.courses[FIRST].stake = if is_stalled { 1.0 / GROWTH } else { 1.0 };
+            }
             let work = match next_turn(&self.courses, self.tolerance, most) {
                 Some(Turn { who: RIVAL, work }) => work,
                 None if self.doubt(FIRST) > self.tolerance => return Ok(0),

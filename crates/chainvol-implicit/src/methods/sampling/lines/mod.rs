@@ -62,7 +62,7 @@ const FINER: usize = 3;
 const CHECK_SHARE: f64 = 1.0 / 16.0;
 /// A check aims to leave this share of the tolerance unseen, and the rest to the lines. Where both
 /// matter, they take about the same work.
-const CHECK_AIM: f64 = 0.5;
+const CHECK_AIM: f64 = 0.4;
 /// The first rounds of this many parts cost less than a trial of any other method.
 const FEW_PARTS: usize = 2;
 /// The most samples on a line. One then costs as much as a thousand points, which need no comb.

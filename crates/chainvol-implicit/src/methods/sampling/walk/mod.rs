@@ -51,6 +51,8 @@ const COVER_SHARE: f64 = 1.0 / 8.0;
 
 /// The method, between its turns.
 pub(crate) struct Walk {
+    /// The manifold's dimension.
+    k: f64,
     /// The replica that others are made from.
     model: Option<Flats<'static>>,
     /// The replicas that a round needs.
@@ -120,8 +122,9 @@ fn replicas_for(found: &Found) -> usize {
 }
 
 impl Walk {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(worker: &Worker) -> Self {
         Self {
+            k: (worker.body.dimension() - worker.body.equations()) as f64,
             model: None,
             replicas: 0,
             size: (0.0, 0),
@@ -210,9 +213,10 @@ impl Walk {
 }
 
 impl Rival for Walk {
-    /// The error falls as the spacing to the power 8 or so, and the floor as the work grows.
+    /// In the end the error is that of the folds, which falls as the spacing to the power `3 + k/2`.
+    /// A faster fall before that does not last.
     fn course(&self) -> Course {
-        Course::new(ENTRY, [0.5, 4.0], true)
+        Course::new(ENTRY, [0.5, 0.5 + 3.0 / self.k], true)
     }
 
     fn spent(&self) -> f64 {
@@ -227,16 +231,13 @@ impl Rival for Walk {
         let Some(model) = &mut self.model else {
             return Ok(None);
         };
-        let scaling = |growth: f64| {
-            growth.powf(-1.0 / (worker.body.dimension() - worker.body.equations()) as f64)
-        };
         // Work that would make a replica too large to hold goes into more of them.
         let whole = work / self.size.0;
         let growth = (whole / self.replicas as f64)
             .min(0.5 * MAX_ROOTS as f64 / self.size.1 as f64)
             .max(1.0);
         let count = self.replicas.max((whole / growth) as usize);
-        model.spacing *= scaling(growth);
+        model.spacing *= growth.powf(-1.0 / self.k);
         let replica = |replica| Flats {
             seeds: Cow::Borrowed(&model.seeds),
             replica,
@@ -255,7 +256,7 @@ impl Rival for Walk {
         let lost = found.iter().map(|one| one.lost).sum::<f64>() / count as f64;
         if lost > 0.5 * answer.volume.estimate && !model.is_wary {
             // Each root is then solved from all its neighbours, and not from one or two.
-            self.size.0 *= (worker.body.dimension() - worker.body.equations()) as f64;
+            self.size.0 *= self.k;
             model.is_wary = true;
         }
         self.latest = Some(answer);
