@@ -67,7 +67,7 @@ fn print_rows(args: &Args) -> Result<(), String> {
     }
     if !args.json {
         say(format!(
-            "{:<20}{:>10}{:>11}{:>8}{:>8}  rival",
+            "{:<20}{:>14}{:>14}{:>8}{:>8}  rival",
             "row", "ours ns", "rival ns", "ratio", "target"
         ))?;
     }
@@ -86,7 +86,7 @@ fn print_rows(args: &Args) -> Result<(), String> {
                 .target
                 .map_or("-".to_owned(), |target| target.to_string());
             format!(
-                "{:<20}{ours:>10.2}{rival:>11.2}{ratio:>8.1}{target:>8}  {}",
+                "{:<20}{ours:>14.2}{rival:>14.2}{ratio:>8.1}{target:>8}  {}",
                 row.name, row.rival
             )
         })?;
