@@ -172,3 +172,9 @@ fn no_unknown_digit_is_printed() {
         "{text}"
     );
 }
+
+#[test]
+fn the_rounding_of_the_box_counts_for_the_volume_alone_too() {
+    let report = implicit("x + y <= 9", "--box=0:1000.1-1000 --only volume --json").json();
+    assert_covers(&report, "volume", 0.01, 1e-10);
+}

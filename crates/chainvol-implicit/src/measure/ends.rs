@@ -78,8 +78,7 @@ pub(super) fn allow_for_rounding(worker: &Worker, found: &mut Measurement) {
         let face = slab.face(1 << axis, 0);
         // A sheet in the slab is taken to meet the face in as much as four flats would.
         let rim = |dimension: usize| 4.0 * thickness * face.shadows(dimension - 1);
-        let whole = found
-            .surface
+        let whole = (found.surface.filter(|_| worker.options.only.is_none()))
             .map_or(f64::INFINITY, |all| all.value + all.estimate);
         let part = if own == n {
             thickness * face.extent(all ^ 1 << axis).min(whole)
