@@ -17,10 +17,10 @@ const WINDOW: usize = 6;
 /// 1/24 in an end cell.
 const INNER_DOUBT: f64 = 0.025;
 const END_DOUBT: f64 = 0.0625;
-/// The fifth difference is as small as that on a smooth function, and large at a kink, where the cubic errs
-/// by more: by this much of it at a point, and on average over a boundary.
+/// The fifth difference is far below the fourth on a smooth function. At a kink it is as large, and the cubic
+/// errs by this much of it: at a point, and on average over a boundary.
 const KINK_DOUBT: f64 = 0.25;
-const MEAN_KINK_DOUBT: f64 = 0.1;
+const MEAN_KINK_DOUBT: f64 = 0.07;
 
 /// How to read samples. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -179,7 +179,8 @@ impl<'a> Samples<'a> {
                 (0..left).for_each(|at| row[at] = row[at + 1] - row[at]);
             }
             let size = row[0].abs().max(row[1].abs());
-            others += kinks * (row[1] - row[0]).abs();
+            let fifth = (row[1] - row[0]).abs();
+            others += kinks * fifth * (fifth / size).min(1.0);
             match back {
                 _ if count < WINDOW => others += kinks * size,
                 1..=3 => sides[usize::from(row[0] + row[1] < 0.0)] += INNER_DOUBT * size,
