@@ -19,8 +19,9 @@ const LONG: usize = 48;
 /// A member takes this many times as long as in the whole: in a large family, and by itself.
 const FAMILY_COST: f64 = 2.0;
 const SINGLE_COST: f64 = 16.0;
-/// The grid's cells for each member. A ball is then six cells wide where balls fill the box.
-const CELLS_FOR_A_MEMBER: usize = 128;
+/// The grid's cells for each member. A ball is then four cells wide where balls fill the box, and a
+/// grid for thousands stays in the second cache.
+const CELLS_FOR_A_MEMBER: usize = 64;
 /// The most halvings of the box, which leave a grid of 16 MB.
 const MAX_DEPTH: usize = 20;
 /// Where more members than this stay together however small the cells, halving stops early.

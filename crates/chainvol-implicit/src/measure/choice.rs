@@ -53,6 +53,10 @@ impl Contest {
         let (mut first, mut second) = (Course::new(0.0, ANY_RATE, false), rival.course());
         if !by_lines {
             first.stake = GROWTH.powi(EVEN_DIMENSION as i32 - n as i32).min(GROWTH);
+            // The creases of a long union make quadrature break through late, and its points are cheap.
+            if n > 2 && worker.shape.cost() < worker.shape.full_cost() {
+                first.stake = first.stake.min(1.0);
+            }
             if tolerance < BEYOND_SAMPLING && worker.options.max_time.is_none() {
                 first.stake = first.stake.max(1.0 / GROWTH);
                 second.entry = second.entry.max(HEAD_START * max_work);
