@@ -40,6 +40,8 @@ struct Contest {
     max_work: f64,
     /// The work that the rival's first turn has even past the limit.
     reserve: f64,
+    /// The work that the first method does before the rival starts.
+    head_start: f64,
 }
 
 impl Contest {
@@ -51,6 +53,7 @@ impl Contest {
             false => Box::new(Points::new(worker)),
         };
         let (mut first, mut second) = (Course::new(0.0, ANY_RATE, false), rival.course());
+        let mut head_start = 0.0;
         if !by_lines {
             first.stake = GROWTH.powi(EVEN_DIMENSION as i32 - n as i32).min(GROWTH);
             // The creases of a long union make quadrature break through late, and its points are cheap.
@@ -59,7 +62,8 @@ impl Contest {
             }
             if tolerance < BEYOND_SAMPLING && worker.options.max_time.is_none() {
                 first.stake = first.stake.max(1.0 / GROWTH);
-                second.entry = second.entry.max(HEAD_START * max_work);
+                head_start = HEAD_START * max_work;
+                second.entry = second.entry.max(head_start);
             }
         }
         second.is_finished = is_manifold && n < EVEN_DIMENSION;
@@ -67,6 +71,7 @@ impl Contest {
             rival,
             // Finding the components can use up a low limit, and leave the lines with no digit.
             reserve: if by_lines { second.entry } else { 0.0 },
+            head_start,
             courses: [first, second],
             seconds: 0.0,
             tolerance,
@@ -106,7 +111,7 @@ impl Contest {
                 self.courses[FIRST].stake = if is_stalled { 1.0 / GROWTH } else { 1.0 };
             }
             let work = match next_turn(&self.courses, self.tolerance, most) {
-                Some(Turn { who: RIVAL, work }) => work,
+                Some(Turn { who: RIVAL, work }) if spent[FIRST] >= self.head_start => work,
                 None if self.doubt(FIRST) > self.tolerance => return Ok(0),
                 // The first method knows best when it is done: it may have a surface to refine.
                 _ => {
