@@ -117,6 +117,18 @@ fn rounded_nodes_count_in_the_perimeter_of_a_thin_distant_ellipse() {
 }
 
 #[test]
+fn the_perimeter_where_two_circles_touch_is_covered() {
+    for radius in [0.3125, 0.5341796875, 0.671875] {
+        let horn = format!("x^2 + y^2 <= 1 && (x - 1 + {radius})^2 + y^2 >= {radius}^2");
+        let found = measure(&body(&horn, &[(-2.5, 2.125); 2]), &to_tolerance(1e-12)).unwrap();
+        assert_covers(
+            found.surface.unwrap(),
+            std::f64::consts::TAU * (1.0 + radius),
+        );
+    }
+}
+
+#[test]
 fn enclosures_hold_on_each_family() {
     assert_all_hold(0..3 * KINDS, true, 10_000_000);
 }

@@ -2,6 +2,7 @@
 
 use super::cost::{ENCLOSURE_COST, enclosure_cost};
 use super::fallback::{Plane, doubtful_share, flattened, generous_measure};
+use super::passage::crease_shifts;
 use super::plan::{MAX_SHEETS, Obstacle, Plan, Planned};
 use super::planner::plan;
 use super::rough::Hidden;
@@ -183,6 +184,12 @@ impl<'a> Surveyor<'a> {
             sums.doubts[SURFACE].error = SAFETY * surface;
             sums.doubts[SURFACE].noise =
                 4.0 * noise / cell.diagonal() + noise_of_nodes(cell, plan, &graphs);
+            let shifts: f64 = crease_shifts(piece, plan.height()).flatten().sum();
+            if shifts > 0.0 {
+                let sheets = piece.sheets.len() as f64 * cell.shadows(cell.dimension - 1);
+                sums.doubts[SURFACE].noise +=
+                    sheets.min(2.0 * shifts * cell.shadows(cell.dimension - 2));
+            }
             sums.surface = high.surface;
         }
         if high.magnitude > 0.0 {

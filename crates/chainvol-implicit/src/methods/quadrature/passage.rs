@@ -1,7 +1,7 @@
 //! Following a line through the sheets of a piece.
 
-use crate::level::Piece;
-use crate::model::cell::Set;
+use crate::level::{Piece, Sheet};
+use crate::model::cell::{Set, members};
 
 /// With up to this many sheets, the logic is looked up in a table.
 const TABULATED: usize = 4;
@@ -25,14 +25,33 @@ pub(super) struct Passage<'a> {
     events: Vec<(f64, usize)>,
 }
 
+/// Returns, for each two sheets of a piece, how far rounding can move the place where they meet: the
+/// error of their heights along an axis, over the difference of their tilts. It is `None` if they may be
+/// parallel. Others are within rounding of each other only near a cusp, where their surface is real.
+pub(super) fn crease_shifts(piece: &Piece, axis: usize) -> impl Iterator<Item = Option<f64>> {
+    let shift = move |a: &Sheet, b: &Sheet| {
+        a.level.formula().and(b.level.formula())?;
+        let (a, b) = (&a.enclosure, &b.enclosure);
+        let minor = |k: usize| (a.slope[k] * b.slope[axis] - b.slope[k] * a.slope[axis]).least();
+        let apart = members(piece.cell.free_axes())
+            .map(minor)
+            .fold(0.0, f64::max);
+        let blur = a.blur * b.slope[axis].magnitude() + b.blur * a.slope[axis].magnitude();
+        (apart > 0.0).then(|| blur / apart)
+    };
+    let sheets = piece.sheets.iter().enumerate();
+    sheets.flat_map(move |(index, a)| piece.sheets[..index].iter().map(move |b| shift(a, b)))
+}
+
 impl<'a> Passage<'a> {
     pub(super) fn new(piece: &'a Piece<'a>, axis: usize) -> Self {
         let (cell, sheets) = (&piece.cell, piece.sheets.len());
         let bit = |passed: Set| u32::from(piece.contains(passed)) << passed;
+        let may_coincide = crease_shifts(piece, axis).any(|shift| shift.is_none());
         Self {
             piece,
             ends: [cell.lo[axis], cell.hi[axis]],
-            together: 16.0 * f64::EPSILON * cell.reach(axis),
+            together: f64::from(may_coincide) * 16.0 * f64::EPSILON * cell.reach(axis),
             table: (sheets <= TABULATED).then(|| (0..1 << sheets).map(bit).sum()),
             events: Vec::with_capacity(sheets),
         }
