@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use chainvol_implicit::{Body, Measurement, measure, measure_with, run_tile};
+use chainvol_implicit::{Body, measure, measure_with, run_tile};
 
 use crate::seeded::Random;
 use crate::support::{
@@ -138,11 +138,8 @@ fn assert_honest(seeds: impl Iterator<Item = u64>, tolerances: &[f64], max_work:
             let mut options = to_tolerance(tolerance);
             options.max_work = max_work;
             let found = measure(&body, &options).unwrap();
-            // An estimate that says nothing would be honest too. One for a bent needle in 8D must
-            // cover all that its search left open, so it may take more work to say anything.
-            let is_vague = |found: &Measurement| found.volume.estimate > 0.5 * volume;
-            options.max_work *= 10;
-            if is_vague(&found) && is_vague(&measure(&body, &options).unwrap()) {
+            // An estimate that says nothing would be honest too.
+            if found.volume.estimate > 0.5 * volume {
                 lies.push(format!("seed {seed}: {:?} is vague", found.volume));
             }
             runs += 1;
