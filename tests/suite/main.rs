@@ -14,6 +14,7 @@ mod explain;
 mod figures;
 mod grid_jobs;
 mod grids;
+mod help;
 mod implicit;
 mod integrals;
 #[cfg(target_os = "linux")]

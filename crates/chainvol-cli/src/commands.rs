@@ -25,7 +25,7 @@ use crate::session::Session;
 pub(crate) enum Command {
     /// Volume, surface, centroid and inertia of closed bodies (the default)
     Measure(measure::Args),
-    /// Integrate a polynomial over a body, in Cartesian, cylindrical or spherical coordinates
+    /// Integrate an expression over a body or its surface, in Cartesian, cylindrical or spherical coordinates
     Integrate(integrate::Args),
     /// The area of a surface, open or closed, and of each face
     Area(area::Args),

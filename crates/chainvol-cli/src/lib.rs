@@ -1,7 +1,7 @@
 //! The `chainvol` command: arguments in, text out, no mathematics. This is not an interface:
 //! programs use the `chainvol` crate.
 //! - `commands`: a file for each subcommand. Start here.
-//! - `flags`: the flags that several subcommands share.
+//! - `flags`: the flags that several subcommands share. `misplaced`: which command takes a flag.
 //! - `session`: standard output, standard error and the exit code.
 //! - `table`, `figures`, `text`: how results look. `bar`: the progress bar.
 
@@ -10,6 +10,7 @@ mod cells;
 mod commands;
 mod figures;
 mod flags;
+mod misplaced;
 mod session;
 mod table;
 mod text;
@@ -18,7 +19,8 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use chainvol::{Error, ErrorCode};
-use clap::{Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::Command;
 use session::Session;
@@ -72,6 +74,12 @@ fn stop_early(arguments: &[OsString], stop: &clap::Error) -> ExitCode {
     let mut session = Session::new(flags.any(|word| word == "--json"));
     if !stop.use_stderr() {
         session.print_with(|_| stop.print());
+        return session.finish();
+    }
+    if stop.kind() == ErrorKind::UnknownArgument
+        && let Some(error) = misplaced::flag(Cli::command(), &arguments[1..])
+    {
+        session.refuse(None, &error);
         return session.finish();
     }
     let text = stop.to_string();

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::measure::text::{MOST_COLUMNS, shown_inertia};
 use crate::figures::{ENTRY_DIGITS, supported};
-use crate::flags;
+use crate::flags::{self, heading};
 use crate::session::{Answer, Session};
 use crate::table::{ESTIMATED, Table};
 
@@ -17,15 +17,14 @@ pub(crate) struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// List each face's area, unit normal and projected areas
-    #[arg(long)]
+    #[arg(long, help_heading = heading::QUANTITIES)]
     faces: bool,
-
+    #[command(flatten)]
+    arithmetic: flags::Arithmetic,
     #[command(flatten)]
     frame: flags::Frame,
     #[command(flatten)]
     read: flags::Read,
-    #[command(flatten)]
-    arithmetic: flags::Arithmetic,
 }
 
 pub(crate) fn run(args: Args, session: &mut Session) -> Result<(), Error> {

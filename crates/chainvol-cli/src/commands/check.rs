@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use chainvol::{CheckReport, Error, Findings, Options, Warning};
 
-use crate::flags;
+use crate::flags::{self, heading};
 use crate::session::{Answer, Session};
 use crate::table::Table;
 use crate::text::counted;
@@ -17,12 +17,12 @@ pub(crate) struct Args {
     /// Meshes, polygons or chains; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Take the files as the parts of one body
-    #[arg(long)]
-    join: bool,
     /// Compare vertices as the file writes them, not as floating point rounds them
-    #[arg(long)]
+    #[arg(long, help_heading = heading::ACCURACY)]
     exact: bool,
+    /// Take the files as the parts of one body
+    #[arg(long, help_heading = heading::BODY)]
+    join: bool,
     #[command(flatten)]
     crossings: flags::Crossings,
     #[command(flatten)]

@@ -7,9 +7,10 @@ use chainvol::{
     Error, ErrorCode, Explanation, Implicit, ImplicitOptions, Number, Options, Warning,
 };
 
+use crate::cells;
+use crate::flags::{self, heading};
 use crate::session::{self, Answer, Session};
 use crate::table::Table;
-use crate::{cells, flags};
 
 /// The cells along each axis of a grid, as for a condition.
 const CELLS: usize = 8;
@@ -21,50 +22,40 @@ pub(crate) struct Args {
     file: Option<PathBuf>,
     /// Write a page (.html) or a still figure (.svg) in place of the table
     #[arg(short, long, value_name = "PAGE.html|PICTURE.svg")]
+    #[arg(help_heading = heading::OUTPUT)]
     output: Option<PathBuf>,
     /// Replace the output file if it exists
-    #[arg(long)]
+    #[arg(long, help_heading = heading::OUTPUT)]
     force: bool,
     /// The apex of the cones, and the level of the prisms [default: the origin, if it is near]
-    #[arg(
-        long,
-        value_name = "X,Y,..",
-        value_delimiter = ',',
-        allow_hyphen_values = true
-    )]
+    #[arg(long, value_name = "X,Y,..")]
+    #[arg(value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(help_heading = heading::METHOD)]
     apex: Option<Vec<Number>>,
-
-    /// Explain a region of the plane, such as "x^2 + y^2 <= 1", in place of FILE
-    #[arg(
-        long,
-        value_name = "CONDITION",
-        allow_hyphen_values = true,
-        help_heading = "Implicit"
-    )]
-    #[arg(requires = "sides", conflicts_with_all = ["file", "apex", "Read", "Body", "Arithmetic"])]
-    implicit: Option<String>,
-    /// The box that holds it; with FILE, the box of a grid to shade by its fractions
+    /// With --implicit, the degree of the curved facets [default: 2]
+    #[arg(long, value_name = "P", conflicts_with = "file")]
+    #[arg(help_heading = heading::METHOD)]
+    order: Option<usize>,
+    /// The box that holds the region; with FILE, that of a grid to shade by its fractions
     #[arg(long = "box", value_name = "LO:HI[,LO:HI]", allow_hyphen_values = true)]
-    #[arg(conflicts_with = "apex", help_heading = "Implicit")]
+    #[arg(conflicts_with = "apex", help_heading = heading::GRID)]
     sides: Option<String>,
     /// Cells along each axis [default: 8]
-    #[arg(long, value_name = "N", requires = "sides", help_heading = "Implicit")]
+    #[arg(long, value_name = "N", requires = "sides")]
+    #[arg(help_heading = heading::GRID)]
     cells: Option<usize>,
-    /// The degree of the curved facets [default: 2]
-    #[arg(
-        long,
-        value_name = "P",
-        conflicts_with = "file",
-        help_heading = "Implicit"
-    )]
-    order: Option<usize>,
-
     #[command(flatten)]
-    read: flags::Read,
+    arithmetic: flags::Arithmetic,
+    /// Explain a region of the plane, such as "x^2 + y^2 <= 1", in place of FILE
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    #[arg(requires = "sides")]
+    #[arg(conflicts_with_all = ["file", "apex", "Read", "Body", "Arithmetic"])]
+    #[arg(help_heading = heading::BODY)]
+    implicit: Option<String>,
     #[command(flatten)]
     body: flags::Body,
     #[command(flatten)]
-    arithmetic: flags::Arithmetic,
+    read: flags::Read,
 }
 
 #[derive(serde::Serialize)]

@@ -5,68 +5,60 @@ use std::path::{Path, PathBuf};
 use chainvol::expr::{Condition, Variables};
 use chainvol::{Error, GridReport, Implicit, ImplicitOptions, Options, Warning};
 
+use crate::cells;
+use crate::flags::{self, heading};
 use crate::session::{self, Answer, Session};
 use crate::table::Table;
 use crate::text::safe;
-use crate::{cells, flags};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// A closed mesh, polygon, polytope or chain; - is standard input
     #[arg(required_unless_present = "implicit")]
     file: Option<PathBuf>,
+    /// The box to divide; one side serves every axis
+    #[arg(long = "box", value_name = "LO:HI[,LO:HI..]")]
+    #[arg(allow_hyphen_values = true, required_unless_present = "edges")]
+    #[arg(requires = "cells", help_heading = heading::GRID)]
+    sides: Option<String>,
+    /// The number of cells along each axis, or one for all
+    #[arg(long, value_name = "N[,N..]")]
+    #[arg(value_delimiter = ',', requires = "sides")]
+    #[arg(help_heading = heading::GRID)]
+    cells: Vec<usize>,
+    /// In place of --box and --cells, the edges along one axis; give it once for each
+    #[arg(long, value_name = "E0,E1,..", allow_hyphen_values = true)]
+    #[arg(conflicts_with = "sides", help_heading = heading::GRID)]
+    edges: Vec<String>,
+    #[command(flatten)]
+    quantities: flags::Quantities,
+    /// Give the true values, for the numbers as they are written
+    #[arg(long, help_heading = heading::ACCURACY)]
+    exact: bool,
+    /// Stay in floating point, even for a very thin body
+    #[arg(long, conflicts_with = "exact", help_heading = heading::ACCURACY)]
+    float: bool,
+    /// With --implicit, the error to aim at, as a share of a cell [default: 1e-9]
+    #[arg(long, value_name = "T", requires = "implicit", conflicts_with = "file")]
+    #[arg(help_heading = heading::ACCURACY)]
+    tolerance: Option<f64>,
+    /// Write the volumes (.npy), or all that is found for each cell (.csv or .vtk)
+    #[arg(short, long, value_name = "OUT", help_heading = heading::OUTPUT)]
+    output: Option<PathBuf>,
+    /// Replace the output if it exists
+    #[arg(long, help_heading = heading::OUTPUT)]
+    force: bool,
+    #[command(flatten)]
+    frame: flags::Frame,
     /// In place of FILE, the body where a condition holds, such as "x^2 + y^2 <= 1"
     #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["file", "Read", "Body", "exact", "float"])]
+    #[arg(help_heading = heading::BODY)]
     implicit: Option<String>,
-    /// With --implicit, the error to aim at, as a share of a cell [default: 1e-9]
-    #[arg(long, value_name = "T", requires = "implicit", conflicts_with = "file")]
-    tolerance: Option<f64>,
-    /// The box to divide; one side serves every axis
-    #[arg(
-        long = "box",
-        value_name = "LO:HI[,LO:HI..]",
-        allow_hyphen_values = true
-    )]
-    #[arg(required_unless_present = "edges", requires = "cells")]
-    sides: Option<String>,
-    /// The number of cells along each axis, or one for all
-    #[arg(
-        long,
-        value_name = "N[,N..]",
-        value_delimiter = ',',
-        requires = "sides"
-    )]
-    cells: Vec<usize>,
-    /// In place of --box and --cells, the edges along one axis; give it once for each
-    #[arg(
-        long,
-        value_name = "E0,E1,..",
-        allow_hyphen_values = true,
-        conflicts_with = "sides"
-    )]
-    edges: Vec<String>,
-    /// Write the volumes (.npy), or all that is found for each cell (.csv or .vtk)
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
-    /// Replace the output if it exists
-    #[arg(long)]
-    force: bool,
-    #[command(flatten)]
-    quantities: flags::Quantities,
-
-    #[command(flatten)]
-    frame: flags::Frame,
     #[command(flatten)]
     body: flags::Body,
     #[command(flatten)]
     read: flags::Read,
-    /// Give the true values, for the numbers as they are written
-    #[arg(long, help_heading = "Arithmetic")]
-    exact: bool,
-    /// Stay in floating point, even for a very thin body
-    #[arg(long, conflicts_with = "exact", help_heading = "Arithmetic")]
-    float: bool,
 }
 
 #[derive(serde::Serialize)]

@@ -8,9 +8,10 @@ use chainvol::io;
 use chainvol::{Error, ErrorCode, Format, Implicit, ImplicitOptions, ImplicitReport, Warning};
 
 use super::measure::text::{MOST_COLUMNS, shown_inertia};
+use crate::figures;
+use crate::flags::{self, heading};
 use crate::session::{Answer, Session};
 use crate::table::Table;
-use crate::{figures, flags};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -18,73 +19,65 @@ pub(crate) struct Args {
     #[arg(allow_hyphen_values = true)]
     condition: String,
     /// The box to look in: one side for every axis, or a side for each [default: one that the condition proves]
-    #[arg(
-        long = "box",
-        value_name = "LO:HI[,LO:HI..]",
-        allow_hyphen_values = true
-    )]
+    #[arg(long = "box", value_name = "LO:HI[,LO:HI..]")]
+    #[arg(allow_hyphen_values = true, help_heading = heading::BODY)]
     sides: Option<String>,
-    /// Give a parameter a value, or sweep it through COUNT values
-    #[arg(long, value_name = "NAME=VALUE|NAME=LO:HI:COUNT", value_parser = setting)]
-    set: Vec<(String, String)>,
-    /// Print comma-separated values, a row for each value of a sweep
-    #[arg(long, conflicts_with = "json")]
-    csv: bool,
     /// The dimension [default: told from the box or the variables]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", help_heading = heading::BODY)]
     dim: Option<usize>,
+    /// Give a parameter a value, or sweep it through COUNT values
+    #[arg(long, value_name = "NAME=VALUE|NAME=LO:HI:COUNT")]
+    #[arg(value_parser = setting, help_heading = heading::BODY)]
+    set: Vec<(String, String)>,
     /// Also integrate this expression over the body or manifold
     #[arg(long, value_name = "F", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::QUANTITIES)]
     integrate: Option<String>,
     #[command(flatten)]
     quantities: flags::Quantities,
-
     /// The relative error to reach [default: 1e-9 up to 3D, looser above and with --certify]
-    #[arg(
-        long,
-        value_name = "T",
-        allow_hyphen_values = true,
-        help_heading = "Accuracy"
-    )]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::ACCURACY)]
     tolerance: Option<f64>,
     /// Prove lower and upper limits on the measures; --tolerance is then their relative gap
-    #[arg(long, help_heading = "Accuracy")]
+    #[arg(long, help_heading = heading::ACCURACY)]
     certify: bool,
-    /// Give the true values, for a linear condition, as `polytope` does
-    #[arg(long, help_heading = "Accuracy")]
-    #[arg(conflicts_with_all = ["tolerance", "certify", "set", "csv", "cells", "order", "output"])]
-    exact: bool,
     /// Prove N significant digits of the volume, the surface and the integral
-    #[arg(long, value_name = "N", help_heading = "Accuracy")]
+    #[arg(long, value_name = "N", help_heading = heading::ACCURACY)]
     digits: Option<usize>,
-    /// Stop after about this many evaluations of the condition [default: 1e9; 1e10 with --digits]
-    #[arg(long, value_name = "N", value_parser = flags::count, help_heading = "Accuracy")]
-    max_work: Option<u64>,
-    /// Stop after about this long, with the best answer so far; it may vary from run to run
-    #[arg(
-        long,
-        value_name = "SECONDS",
-        allow_hyphen_values = true,
-        help_heading = "Accuracy"
-    )]
-    max_time: Option<f64>,
-
+    /// Give the true values, for a linear condition, as `polytope` does
+    #[arg(long)]
+    #[arg(conflicts_with_all = ["tolerance", "certify", "set", "csv", "cells", "order", "output"])]
+    #[arg(help_heading = heading::ACCURACY)]
+    exact: bool,
     /// Trace facets on a grid of N cells a side
-    #[arg(long, value_name = "N", help_heading = "Facets")]
+    #[arg(long, value_name = "N", help_heading = heading::METHOD)]
     cells: Option<usize>,
     /// Trace facets of degree P; 1 is flat
-    #[arg(long, value_name = "P", help_heading = "Facets")]
+    #[arg(long, value_name = "P", help_heading = heading::METHOD)]
     order: Option<usize>,
+    /// Print comma-separated values, a row for each value of a sweep
+    #[arg(long, conflicts_with = "json", help_heading = heading::OUTPUT)]
+    csv: bool,
     /// Write flat facets to this file: .off in any dimension; .stl, .obj or .ply in 3D. A sweep writes a plot, as .svg
-    #[arg(short, long, value_name = "CHAIN", help_heading = "Facets")]
+    #[arg(short, long, value_name = "CHAIN", help_heading = heading::OUTPUT)]
     output: Option<PathBuf>,
     /// The output's format [default: told from its name, or else off]
-    #[arg(long, value_name = "F", value_parser = flags::output_format(), ignore_case = true)]
-    #[arg(requires = "output", help_heading = "Facets")]
+    #[arg(long, value_name = "F", value_parser = flags::output_format())]
+    #[arg(ignore_case = true, requires = "output")]
+    #[arg(help_heading = heading::OUTPUT)]
     format: Option<Format>,
     /// Replace the file if it exists
-    #[arg(long, help_heading = "Facets")]
+    #[arg(long, help_heading = heading::OUTPUT)]
     force: bool,
+    /// Stop after about this many evaluations of the condition [default: 1e9; 1e10 with --digits]
+    #[arg(long, value_name = "N", value_parser = flags::count)]
+    #[arg(help_heading = heading::LIMITS)]
+    max_work: Option<u64>,
+    /// Stop after about this long, with the best answer so far; it may vary from run to run
+    #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::LIMITS)]
+    max_time: Option<f64>,
 }
 
 /// Takes a condition, or the name of a `.npy` file of samples, which may deserve a warning.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use chainvol::{Error, IntegralReport, Options, Warning};
 
-use crate::flags;
+use crate::flags::{self, heading};
 use crate::session::{Answer, Session};
 use crate::table::{ESTIMATED, Table};
 
@@ -16,25 +16,27 @@ pub(crate) struct Args {
     #[arg(value_name = "F", allow_hyphen_values = true)]
     polynomial: String,
     /// Integrate over the boundary instead, which need not close
-    #[arg(long)]
+    #[arg(long, help_heading = heading::QUANTITIES)]
     surface: bool,
+    #[command(flatten)]
+    arithmetic: flags::Arithmetic,
     /// The relative error to reach, for what is no polynomial [default: 1e-9 up to 3D]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::ACCURACY)]
     tolerance: Option<f64>,
-
     #[command(flatten)]
     frame: flags::Frame,
     #[command(flatten)]
     body: flags::Body,
     #[command(flatten)]
     read: flags::Read,
-    #[command(flatten)]
-    arithmetic: flags::Arithmetic,
     /// Let the polynomial multiply out to this many terms [default: 100000]
-    #[arg(long, value_name = "N", value_parser = flags::count, help_heading = "Limits")]
+    #[arg(long, value_name = "N", value_parser = flags::count)]
+    #[arg(help_heading = heading::LIMITS)]
     max_terms: Option<u64>,
     /// Let the integral take about this many operations [default: 1e11]
-    #[arg(long, value_name = "N", value_parser = flags::count, help_heading = "Limits")]
+    #[arg(long, value_name = "N", value_parser = flags::count)]
+    #[arg(help_heading = heading::LIMITS)]
     max_work: Option<u64>,
 }
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use chainvol::{Determinants, Error, ErrorCode, Method, Number, Options};
 
-use crate::flags::{self, one_of};
+use crate::flags::{self, heading, one_of};
 use crate::session::Session;
 
 #[derive(clap::Args)]
@@ -16,82 +16,64 @@ pub(crate) struct Args {
     /// Meshes, polygons or chains; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Take the files as the parts of one body
-    #[arg(long)]
-    join: bool,
     #[command(flatten)]
     flags: Flags,
+    /// Take the files as the parts of one body
+    #[arg(long, help_heading = heading::BODY)]
+    join: bool,
 }
 
 // What `polytope` takes too.
 #[derive(clap::Args)]
 pub(super) struct Flags {
+    #[command(flatten)]
+    quantities: flags::Quantities,
+    /// Take inertia about this point, in scaled units [default: the centroid]
+    #[arg(long, value_name = "X,Y,..", allow_hyphen_values = true)]
+    #[arg(value_delimiter = ',', action = clap::ArgAction::Set)]
+    #[arg(conflicts_with = "only", help_heading = heading::QUANTITIES)]
+    about: Option<Vec<Number>>,
+    /// Multiply lengths by S: 0.001 turns millimetres into metres
+    #[arg(long, value_name = "S", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::UNITS)]
+    scale: Option<Number>,
+    /// The mass of a unit of volume, after scaling [default: 1]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::UNITS)]
+    density: Option<Number>,
+    /// The mass of the whole body, which sets the density
+    #[arg(long, value_name = "M", allow_hyphen_values = true)]
+    #[arg(help_heading = heading::UNITS)]
+    mass: Option<Number>,
+    #[command(flatten)]
+    arithmetic: flags::Arithmetic,
     /// Print a row of comma-separated values for each file
-    #[arg(long)]
+    #[arg(long, help_heading = heading::OUTPUT)]
     csv: bool,
     /// Print the <inertial> block of a URDF link, in metres if the file names its unit
     #[arg(long, conflicts_with_all = ["csv", "about", "only"])]
+    #[arg(help_heading = heading::OUTPUT)]
     urdf: bool,
     #[command(flatten)]
-    quantities: flags::Quantities,
-    /// Let a convex body take about this many operations [default: 1e11]
-    #[arg(long, value_name = "N", value_parser = flags::count)]
-    max_work: Option<u64>,
-
-    /// Multiply lengths by S: 0.001 turns millimetres into metres
-    #[arg(
-        long,
-        value_name = "S",
-        allow_hyphen_values = true,
-        help_heading = "Units"
-    )]
-    scale: Option<Number>,
-    /// The mass of a unit of volume, after scaling [default: 1]
-    #[arg(
-        long,
-        value_name = "D",
-        allow_hyphen_values = true,
-        help_heading = "Units"
-    )]
-    density: Option<Number>,
-    /// The mass of the whole body, which sets the density
-    #[arg(
-        long,
-        value_name = "M",
-        allow_hyphen_values = true,
-        help_heading = "Units"
-    )]
-    mass: Option<Number>,
-    /// Take inertia about this point, in scaled units [default: the centroid]
-    #[arg(
-        long,
-        value_name = "X,Y,..",
-        allow_hyphen_values = true,
-        help_heading = "Units"
-    )]
-    #[arg(value_delimiter = ',', action = clap::ArgAction::Set, conflicts_with = "only")]
-    about: Option<Vec<Number>>,
-
-    #[command(flatten)]
     frame: flags::Frame,
+    /// The formula: cones from a point, or prisms down to a plane
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    #[arg(value_parser = one_of([("auto", Method::Auto), ("cone", Method::Cone), ("prism", Method::Prism)]))]
+    #[arg(help_heading = heading::METHOD)]
+    method: Method,
+    /// Factorise each facet afresh, or update the factors of its neighbour
+    #[arg(long, value_name = "HOW", default_value = "auto", ignore_case = true)]
+    #[arg(value_parser = one_of([("auto", Determinants::Auto), ("fresh", Determinants::Fresh), ("update", Determinants::Update)]))]
+    #[arg(help_heading = heading::METHOD)]
+    determinants: Determinants,
     #[command(flatten)]
     body: flags::Body,
     #[command(flatten)]
     read: flags::Read,
-    #[command(flatten)]
-    arithmetic: flags::Arithmetic,
-    /// The formula: cones from a point, or prisms down to a plane
-    #[arg(long, default_value = "auto", ignore_case = true)]
-    #[arg(value_parser = one_of([
-        ("auto", Method::Auto), ("cone", Method::Cone), ("prism", Method::Prism),
-    ]))]
-    method: Method,
-    /// Factorise each facet afresh, or update the factors of its neighbour
-    #[arg(long, value_name = "HOW", default_value = "auto", ignore_case = true)]
-    #[arg(value_parser = one_of([
-        ("auto", Determinants::Auto), ("fresh", Determinants::Fresh), ("update", Determinants::Update),
-    ]))]
-    determinants: Determinants,
+    /// Let a convex body take about this many operations [default: 1e11]
+    #[arg(long, value_name = "N", value_parser = flags::count)]
+    #[arg(help_heading = heading::LIMITS)]
+    max_work: Option<u64>,
 }
 
 impl Flags {

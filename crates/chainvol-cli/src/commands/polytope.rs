@@ -8,6 +8,7 @@ use chainvol::{Error, ImplicitOptions, Input, IntegralReport, Options, Report, W
 use serde_json::Value;
 
 use super::measure::Flags;
+use crate::flags::heading;
 use crate::session::{self, Answer, Session};
 use crate::text::counted;
 
@@ -17,13 +18,15 @@ pub(crate) struct Args {
     #[arg(allow_hyphen_values = true)]
     condition: String,
     /// Also integrate this over the body
-    #[arg(long, value_name = "F", allow_hyphen_values = true, conflicts_with_all = ["csv", "urdf", "scale"])]
+    #[arg(long, value_name = "F", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["csv", "urdf", "scale"])]
+    #[arg(help_heading = heading::QUANTITIES)]
     integrate: Option<String>,
     /// Write the boundary to this file: .off in any dimension; .stl, .obj or .ply in 3D
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", help_heading = heading::OUTPUT)]
     output: Option<PathBuf>,
     /// Replace the file if it exists
-    #[arg(long, requires = "output")]
+    #[arg(long, requires = "output", help_heading = heading::OUTPUT)]
     force: bool,
     #[command(flatten)]
     flags: Flags,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use chainvol::io::WriteOptions;
 use chainvol::{Boundary, Changes, Error, ErrorCode, Format, Options, Warning};
 
-use crate::flags;
+use crate::flags::{self, heading};
 use crate::session::{self, Answer, Session};
 use crate::table::Table;
 use crate::text::{counted, safe};
@@ -16,17 +16,18 @@ pub(crate) struct Args {
     #[arg(value_name = "FILE")]
     file: PathBuf,
     /// The file to write: .off in any dimension; .stl, .obj or .ply in 3D; - is OFF on standard output
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", help_heading = heading::OUTPUT)]
     output: PathBuf,
     /// Replace the output if it exists
-    #[arg(long)]
+    #[arg(long, help_heading = heading::OUTPUT)]
     force: bool,
+    /// Keep fractions and long decimals, rather than round them to floating point
+    #[arg(long, help_heading = heading::ACCURACY)]
+    exact: bool,
     /// Join the vertices round holes within this distance [default: 1e-6 of the body's size]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    #[arg(help_heading = heading::BODY)]
     weld: Option<f64>,
-    /// Keep fractions and long decimals, rather than round them to floating point
-    #[arg(long)]
-    exact: bool,
     #[command(flatten)]
     crossings: flags::Crossings,
     #[command(flatten)]

@@ -6,7 +6,7 @@ use chainvol::io::{self, Encoding, WriteOptions};
 use chainvol::shapes::{MAX_FACETS, Shape};
 use chainvol::{Error, ErrorCode, Faces, Format, Warning};
 
-use crate::flags;
+use crate::flags::{self, heading};
 use crate::session::{Answer, Session};
 use crate::table::Table;
 use crate::text::{counted, safe};
@@ -21,21 +21,25 @@ pub(crate) struct Args {
     shape: Kind,
     /// The dimension, from 2 to 64
     #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(help_heading = heading::BODY)]
     dim: usize,
     /// For a sphere, how many times to halve the edges [default: 3 up to 4D, then 1]
-    #[arg(long, value_name = "L")]
+    #[arg(long, value_name = "L", help_heading = heading::BODY)]
     level: Option<u32>,
     /// The file to write: .off in any dimension; .stl, .obj or .ply in 3D
     #[arg(short, long, value_name = "FILE", default_value = "-")]
+    #[arg(help_heading = heading::OUTPUT)]
     output: PathBuf,
     /// The output's format [default: told from its name; off on standard output]
-    #[arg(long, value_name = "F", value_parser = flags::output_format(), ignore_case = true)]
+    #[arg(long, value_name = "F", value_parser = flags::output_format())]
+    #[arg(ignore_case = true, help_heading = heading::OUTPUT)]
     format: Option<Format>,
     /// Replace the file if it exists
-    #[arg(long)]
+    #[arg(long, help_heading = heading::OUTPUT)]
     force: bool,
     /// Refuse a shape of more facets than this
-    #[arg(long, value_name = "N", value_parser = flags::count, default_value_t = MAX_FACETS)]
+    #[arg(long, value_name = "N", value_parser = flags::count)]
+    #[arg(default_value_t = MAX_FACETS, help_heading = heading::LIMITS)]
     max_facets: u64,
 }
 
