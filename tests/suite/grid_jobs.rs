@@ -1,6 +1,6 @@
 //! Remapping, cells cut by their own planes, and quadrature rules.
 
-use chainvol::{Cells, Coords, Faces, Options, QuadratureRule, Rational, shapes};
+use chainvol::{Cells, Coords, Faces, Options, Rational, shapes};
 
 use crate::grids::{fractions, hollow_star, numbers, uniform, with};
 
@@ -56,7 +56,7 @@ fn cells_cut_by_half_spaces_are_within_their_bounds_of_the_exact_ones() {
         let offsets: Vec<f64> = (0..count * each).map(|at| entry(at / each)).collect();
         let cells = Cells::alike(n, &corners, 1 << n, cube.indices()).unwrap();
         let cells = cells
-            .cut(each, &normals, &offsets)
+            .with_half_spaces(each, &normals, &offsets)
             .unwrap()
             .with_centroids();
         let [float, exact] = [false, true].map(|exact| {
@@ -81,7 +81,7 @@ fn cells_cut_by_half_spaces_are_within_their_bounds_of_the_exact_ones() {
     let corner = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
     let cells = Cells::simplices(3, &corner)
         .unwrap()
-        .cut(1, &[2.0, 0.0, 0.0], &[1.0])
+        .with_half_spaces(1, &[2.0, 0.0, 0.0], &[1.0])
         .unwrap();
     assert_eq!(
         chainvol::integrate_many(cells, "1", &with(|it| it.exact = true))
@@ -92,11 +92,11 @@ fn cells_cut_by_half_spaces_are_within_their_bounds_of_the_exact_ones() {
     );
 }
 
-fn sum(rule: &QuadratureRule, of: impl Fn(usize, &[f64]) -> f64) -> f64 {
-    let points = rule.points.chunks(rule.points.len() / rule.weights.len());
-    assert!(rule.weights.iter().all(|&weight| weight > 0.0));
+fn sum((points, weights): (&[f64], &[f64]), of: impl Fn(usize, &[f64]) -> f64) -> f64 {
+    let points = points.chunks(points.len() / weights.len());
+    assert!(weights.iter().all(|&weight| weight > 0.0));
     points
-        .zip(&rule.weights)
+        .zip(weights)
         .enumerate()
         .map(|(at, (point, weight))| weight * of(at, point))
         .sum()
@@ -138,18 +138,18 @@ fn rules_on_flat_faces_are_exact_to_their_order() {
         let (n, plain) = (Faces::chain(&faces).dimension(), Options::default());
         let grid = uniform("-0.25", "1.25", &vec![if n == 4 { 1 } else { 3 }; n]);
         let rule = chainvol::quadrature(faces.clone(), &grid, 3, &plain).unwrap();
+        let body = (&rule.points[..], &rule.weights[..]);
+        let surface = (&rule.surface.points[..], &rule.surface.weights[..]);
         let expected = chainvol::integrate(faces.clone(), "x^2*y", &plain)
             .unwrap()
             .integral;
         assert!(
-            (sum(&rule.body, |_, p| p[0] * p[0] * p[1]) / expected - 1.0).abs() < 1e-12,
+            (sum(body, |_, p| p[0] * p[0] * p[1]) / expected - 1.0).abs() < 1e-12,
             "{n}D"
         );
-        let flux = sum(&rule.surface, |at, p| {
-            p[0].powi(3) * rule.surface.normals[at * n]
-        });
+        let flux = sum(surface, |at, p| p[0].powi(3) * rule.surface.normals[at * n]);
         assert!(
-            (flux / sum(&rule.body, |_, p| 3.0 * p[0] * p[0]) - 1.0).abs() < 1e-12,
+            (flux / sum(body, |_, p| 3.0 * p[0] * p[0]) - 1.0).abs() < 1e-12,
             "{n}D"
         );
         let shares = chainvol::grid(faces.clone(), &grid, &plain).unwrap();
@@ -159,18 +159,13 @@ fn rules_on_flat_faces_are_exact_to_their_order() {
             .zip(shares.surface.unwrap())
             .enumerate()
         {
-            let own = |rule: &QuadratureRule| sum(rule, |at, _| f64::from(rule.cell[at] == cell));
+            let own = |rule, cells: &[usize]| sum(rule, |at, _| f64::from(cells[at] == cell));
             assert!(
-                (own(&rule.body) - volume).abs() < 1e-13
-                    && (own(&rule.surface) - area).abs() < 1e-13
+                (own(body, &rule.cell) - volume).abs() < 1e-13
+                    && (own(surface, &rule.surface.cell) - area).abs() < 1e-13
             );
         }
         let winding = chainvol::chains::spatial::Winding::new(faces.chain());
-        assert!(
-            rule.body
-                .points
-                .chunks(n)
-                .all(|point| winding.at(point) == 1)
-        );
+        assert!(rule.points.chunks(n).all(|point| winding.at(point) == 1));
     }
 }

@@ -152,7 +152,7 @@ pub(crate) fn integrate_many<'py>(
             Cells::from(&chains[..])
         };
         let cells = match cuts {
-            Some((normals, offsets, each)) => cells.cut(each, normals, offsets)?,
+            Some((normals, offsets, each)) => cells.with_half_spaces(each, normals, offsets)?,
             None => cells,
         };
         let cells = if centroids {

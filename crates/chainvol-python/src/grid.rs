@@ -1,9 +1,7 @@
 //! Bodies and densities on grids. Arrays go back flat, and `_grid.py` gives them their shapes.
 
 use chainvol::expr::{Condition, Variables};
-use chainvol::{
-    Error, Grid, GridReport, Implicit, ImplicitOptions, Number, Quadrature, QuadratureRule,
-};
+use chainvol::{Error, Grid, GridReport, Implicit, ImplicitOptions, Number, Quadrature};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
@@ -156,19 +154,26 @@ fn saved(
     Ok(report)
 }
 
-fn of_rule(py: Python<'_>, rule: QuadratureRule) -> PyResult<Bound<'_, PyDict>> {
+fn of_rule(
+    py: Python<'_>,
+    points: Vec<f64>,
+    weights: Vec<f64>,
+    cell: Vec<usize>,
+) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
-    let cell: Vec<i64> = rule.cell.into_iter().map(|cell| cell as i64).collect();
-    fields.set_item("points", rule.points.into_pyarray(py))?;
-    fields.set_item("weights", rule.weights.into_pyarray(py))?;
+    let cell: Vec<i64> = cell.into_iter().map(|cell| cell as i64).collect();
+    fields.set_item("points", points.into_pyarray(py))?;
+    fields.set_item("weights", weights.into_pyarray(py))?;
     fields.set_item("cell", cell.into_pyarray(py))?;
-    fields.set_item("normals", rule.normals.into_pyarray(py))?;
     Ok(fields)
 }
 
 fn of_quadrature(py: Python<'_>, found: Quadrature) -> Answer<'_> {
-    let fields = of_rule(py, found.body)?;
-    fields.set_item("surface", of_rule(py, found.surface)?)?;
+    let rule = found.surface;
+    let surface = of_rule(py, rule.points, rule.weights, rule.cell)?;
+    surface.set_item("normals", rule.normals.into_pyarray(py))?;
+    let fields = of_rule(py, found.points, found.weights, found.cell)?;
+    fields.set_item("surface", surface)?;
     fields.set_item("warnings", pythonize(py, &found.warnings)?)?;
     Ok(fields.into_any())
 }

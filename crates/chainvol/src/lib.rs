@@ -44,7 +44,7 @@ pub use jobs::explain::{Explanation, explain};
 pub use jobs::grid::grid;
 pub use jobs::grid::report::{GridReport, GridWritten};
 pub use jobs::implicit::{
-    Estimates, Implicit, ImplicitOptions, ImplicitReport, ProvenDigits, implicit,
+    Estimates, Implicit, ImplicitOptions, ImplicitReport, ImplicitWritten, implicit,
 };
 pub use jobs::integrate::cells::Cells;
 pub use jobs::integrate::many::{IntegralsReport, integrate_many};
@@ -52,7 +52,7 @@ pub use jobs::integrate::report::{IntegralReport, OfIntegral};
 pub use jobs::integrate::{integrate, integrate_function};
 pub use jobs::measure::measure;
 pub use jobs::measure::report::{Bounds, Principal, Report, Work, Written};
-pub use jobs::quadrature::{Quadrature, QuadratureRule, quadrature};
+pub use jobs::quadrature::{Quadrature, SurfaceRule, quadrature};
 pub use jobs::remap::{RemapReport, remap};
 pub use jobs::reshape::{Boundary, Changes, clip, repair};
 

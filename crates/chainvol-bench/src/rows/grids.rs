@@ -107,7 +107,7 @@ fn halves() -> Result<Times, String> {
         let cells = Cells::alike(3, &corners, 8, cube.indices())?;
         chainvol::integrate_many(
             cells
-                .cut(1, normals.as_flattened(), &offsets)?
+                .with_half_spaces(1, normals.as_flattened(), &offsets)?
                 .with_centroids(),
             "1",
             &options,

@@ -199,7 +199,6 @@ def quadrature(
     surface = fields["surface"]
     for rule, name in ((fields, "points"), (surface, "points"), (surface, "normals")):
         rule[name] = rule[name].reshape(-1, len(shape))
-    del fields["normals"]
     return answer(Quadrature, fields | {"shape": shape, "surface": SurfaceRule(surface)})
 
 

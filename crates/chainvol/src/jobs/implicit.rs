@@ -15,7 +15,7 @@ use chainvol_io::internal::write_simplices;
 use chainvol_io::{Format, WriteError};
 
 use crate::{Error, ErrorCode};
-pub use report::{Estimates, ImplicitReport, ProvenDigits};
+pub use report::{Estimates, ImplicitReport, ImplicitWritten};
 
 /// How many times the usual work limit is allowed for digits. Their work is known beforehand, and minutes
 /// are what people expect of it.

@@ -11,43 +11,48 @@ use crate::{Error, Grid, Implicit, Input, Options, Warning};
 /// The highest order. A cut cell in 3D then has some hundred thousand points.
 const MAX_ORDER: usize = 40;
 
-/// Weighted points, in the order of their cells.
+/// What [`quadrature`] finds: weighted points inside a body, in the order of their cells.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct QuadratureRule {
+pub struct Quadrature {
     /// The coordinates of one point after another.
     pub points: Vec<f64>,
     /// The weight of each, which is positive.
     pub weights: Vec<f64>,
     /// The number of each one's cell, counted with the grid's last axis running fastest.
     pub cell: Vec<usize>,
-    /// On a surface, each one's outward unit normal. Empty for a body.
-    pub normals: Vec<f64>,
-}
-
-/// What [`quadrature`] finds.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Quadrature {
-    /// The rule for the body, whose points lie inside it.
-    pub body: QuadratureRule,
-    /// The rule for its boundary. Where the grid ends, the body is cut off with no boundary.
-    pub surface: QuadratureRule,
+    /// The rule for the boundary. Where the grid ends, the body is cut off with no boundary.
+    pub surface: SurfaceRule,
     /// Caveats on the answer.
     pub warnings: Vec<Warning>,
 }
 
+/// Weighted points on a boundary, laid out as those of a [`Quadrature`] are.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceRule {
+    /// The points.
+    pub points: Vec<f64>,
+    /// The weight of each.
+    pub weights: Vec<f64>,
+    /// The number of each one's cell.
+    pub cell: Vec<usize>,
+    /// Each one's outward unit normal.
+    pub normals: Vec<f64>,
+}
+
 impl Quadrature {
-    fn new(rules: [chainvol_grid::Rule; 2], warnings: Vec<Warning>) -> Self {
-        let [body, surface] = rules.map(|rule| QuadratureRule {
-            points: rule.points,
-            weights: rule.weights,
-            cell: rule.cell,
-            normals: rule.normals,
-        });
+    fn new([body, surface]: [chainvol_grid::Rule; 2], warnings: Vec<Warning>) -> Self {
         Self {
-            body,
-            surface,
+            points: body.points,
+            weights: body.weights,
+            cell: body.cell,
+            surface: SurfaceRule {
+                points: surface.points,
+                weights: surface.weights,
+                cell: surface.cell,
+                normals: surface.normals,
+            },
             warnings,
         }
     }
@@ -64,7 +69,7 @@ impl Quadrature {
 /// use chainvol::{Grid, Input};
 /// let triangle = Input::bytes("plot.wkt", b"POLYGON ((0 0, 2 0, 0 2, 0 0))");
 /// let squares = Grid::new([[0.0, 1.0, 2.0]; 2])?;
-/// let rule = chainvol::quadrature(triangle, &squares, 2, &Default::default())?.body;
+/// let rule = chainvol::quadrature(triangle, &squares, 2, &Default::default())?;
 /// let terms = rule.points.chunks(2).zip(&rule.weights).map(|(p, w)| w * p[0] * p[1]);
 /// assert!((terms.sum::<f64>() - 2.0 / 3.0).abs() < 1e-15);
 /// # Ok::<(), chainvol::Error>(())

@@ -193,6 +193,7 @@ impl Grid {
     }
 
     /// Returns the first and last edge along each axis.
+    #[doc(hidden)]
     pub fn sides(&self) -> Vec<(f64, f64)> {
         let ends = |edges: &Vec<f64>| (edges[0], edges[edges.len() - 1]);
         self.edges.iter().map(ends).collect()

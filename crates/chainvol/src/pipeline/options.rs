@@ -73,6 +73,7 @@ pub struct Options {
     /// Multiply every length by this before measuring.
     pub scale: Option<Number>,
     /// Unless [`scale`](Self::scale) is set, turn the unit that a file declares into metres.
+    #[doc(hidden)]
     pub metres: bool,
     /// The mass of a unit of volume, after scaling; 1 by default.
     pub density: Option<Number>,

@@ -51,7 +51,7 @@ pub struct ImplicitReport {
     pub integral_enclosure: Option<[f64; 2]>,
     /// Proven decimals, with [`digits`](crate::ImplicitOptions::digits).
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub digits: Option<ProvenDigits>,
+    pub digits: Option<ImplicitWritten>,
     /// The relative tolerance that was aimed at, if any.
     pub tolerance: Option<f64>,
     /// The method in a word: `quadrature`, `facets`, `rays`, `grid-lines`, `points` or `walk`.
@@ -101,7 +101,7 @@ pub struct Estimates {
 /// the last may be one off. A quantity of which none is proven is absent.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
-pub struct ProvenDigits {
+pub struct ImplicitWritten {
     /// The volume.
     pub volume: Option<String>,
     /// The surface.
@@ -123,7 +123,7 @@ fn obstacle(found: &Measurement) -> Option<String> {
 
 fn too_few_digits(
     found: &Measurement,
-    digits: &ProvenDigits,
+    digits: &ImplicitWritten,
     wanted: usize,
     max_work: u64,
 ) -> String {
@@ -209,6 +209,7 @@ fn shortfall(found: &Measurement, tolerance: f64, options: &Options) -> String {
 
 impl ImplicitReport {
     /// Says whether these are the measures of the flat facets of `trace`, which is of the same body.
+    #[doc(hidden)]
     pub fn is_of(&self, trace: &Trace) -> bool {
         matches!(self.found_by, Method::Facets { cells, order: 1, facets, .. }
             if cells == trace.cells && facets == (trace.indices.len() / trace.width) as u64)
@@ -230,7 +231,7 @@ impl ImplicitReport {
         }
         let proven = found.proven.as_ref();
         let digits = proven.zip(options.digits).map(|(proven, wanted)| {
-            let digits = ProvenDigits {
+            let digits = ImplicitWritten {
                 volume: proven.volume_digits.clone(),
                 surface: proven.surface_digits.clone(),
                 integral: proven.integral_digits.clone(),

@@ -106,12 +106,17 @@ impl<'a> Cells<'a> {
     /// # Example
     /// ```
     /// let triangle = [0.0, 0.0, 2.0, 0.0, 0.0, 2.0];
-    /// let cells = chainvol::Cells::simplices(2, &triangle)?.cut(1, &[1.0, 0.0], &[1.0])?;
+    /// let cells = chainvol::Cells::simplices(2, &triangle)?.with_half_spaces(1, &[1.0, 0.0], &[1.0])?;
     /// let report = chainvol::integrate_many(cells, "1", &Default::default())?;
     /// assert!((report.integrals[0] - 1.5).abs() <= report.bounds[0]);
     /// # Ok::<(), chainvol::Error>(())
     /// ```
-    pub fn cut(self, each: usize, normals: &'a [f64], offsets: &'a [f64]) -> Result<Self, Error> {
+    pub fn with_half_spaces(
+        self,
+        each: usize,
+        normals: &'a [f64],
+        offsets: &'a [f64],
+    ) -> Result<Self, Error> {
         let (count, n) = (self.count(), self.dimension());
         if count.checked_mul(each) != Some(offsets.len()) || normals.len() != offsets.len() * n {
             let message = format!(

@@ -37,6 +37,7 @@ impl Input<'_> {
     ///
     /// # Errors
     /// If the condition is not linear, or the box is malformed or lacks an axis of the condition's.
+    #[doc(hidden)]
     pub fn polytope_within(condition: &str, sides: &str) -> Result<Self, Error> {
         let dimension = Convex::of_condition(condition)?.dimension;
         let ends = sides.split(',').map(|side| side.split_once(':'));
@@ -67,6 +68,15 @@ impl Input<'_> {
     ///
     /// # Errors
     /// If the dimension is out of range, a row is cut short, or a number is not finite.
+    ///
+    /// # Example
+    /// ```
+    /// // The segment x + y = 1 with x >= 0 and y >= 0.
+    /// let body = chainvol::Input::inequalities(2, &[-1.0, 0.0, 0.0, 0.0, -1.0, 0.0], &[1.0; 3])?;
+    /// let report = chainvol::measure(body, &Default::default())?;
+    /// assert_eq!((report.volume, report.manifold_dimension), (2_f64.sqrt(), Some(1)));
+    /// # Ok::<(), chainvol::Error>(())
+    /// ```
     pub fn inequalities<T: Exact>(
         dimension: usize,
         inequalities: &[T],
