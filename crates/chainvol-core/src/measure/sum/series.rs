@@ -1,4 +1,4 @@
-//! Integrals of monomials in `f64`, as sums over cones; `docs/moments.md` derives the bound.
+//! Integrals of monomials in `f64`, as sums over cones; `docs/accuracy.md` derives the bound.
 //!
 //! A cone's determinant comes from differences of vertices, so it keeps its digits far from the
 //! origin. The recurrence of [`Monomials`] runs on the coordinates themselves, and beside it the
