@@ -128,6 +128,7 @@ impl Lesson {
     }
 
     /// Adds a picture of the faces that cross, to the lesson of a body in 3D.
+    #[doc(hidden)]
     pub fn add_crossings(&mut self, faces: &Faces<'_>, crossings: &Crossings) {
         let chain = faces.chain();
         let sketch = Sketch::new(chain, &Frame::new(&extent(chain), chain, &[]));

@@ -3,7 +3,7 @@
 //! - [`hull`]: only the boundary of some points, which is far quicker where there are many.
 //! - [`Surd`]: an exact number that may hold a square root. [`Real`]: one with a bound.
 //!
-//! This crate serves the crate `chainvol`, which is the one to depend on. It links GMP.
+//! It serves the crate `chainvol`, and may change in any release. It links GMP.
 //!
 //! ```
 //! use chainvol_polytope::{Options, Polytope, Precision, Rows, Surd};
@@ -18,6 +18,8 @@
 //! assert_eq!(found.moments[0].to_string(), "1/4");
 //! # Ok::<(), chainvol_polytope::Error>(())
 //! ```
+
+#![doc(hidden)]
 
 // Each of these uses only those before it.
 

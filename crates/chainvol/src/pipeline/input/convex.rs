@@ -63,8 +63,8 @@ impl Input<'_> {
         Self::polytope(&format!("{condition}{walls}"))
     }
 
-    /// As [`Input::polytope`], from numbers. Each row holds the entries of `a` and then `b`, for
-    /// `a.x <= b` in `inequalities` and `a.x = b` in `equations`.
+    /// As [`Input::polytope`], from floats or fractions. Each row holds the entries of `a` and then
+    /// `b`, for `a.x <= b` in `inequalities` and `a.x = b` in `equations`.
     ///
     /// # Errors
     /// If the dimension is out of range, a row is cut short, or a number is not finite.
