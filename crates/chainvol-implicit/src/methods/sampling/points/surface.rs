@@ -13,7 +13,7 @@ use crate::methods::sampling::random::Random;
 use crate::methods::sampling::replicas::{MISSED_POINTS, REPLICAS, chance};
 use crate::methods::sampling::sobol::{BLOCK, Sobol};
 use crate::methods::tile::{Dispatcher, Tile, Worker};
-use crate::model::cell::Point;
+use crate::model::cell::{Cell, Point};
 use crate::model::error::{ImplicitError, Result};
 
 /// The samples on a line that are tried. Each comb is audited by the one before it.
@@ -60,14 +60,11 @@ impl Tile for Chords<'_> {
         let (mut random, mut found, mut shadows) =
             (Random::new(&[self.seed]), Boundary::default(), 0.0);
         let sequence = Sobol::new(&mut random);
-        let mut caster = Caster::new(
-            level,
-            worker.body.bounds,
-            &[],
-            cover.hull,
-            self.comb,
-            random,
-        );
+        // A difference quotient gives a wrong normal where the body is thinner than its step. The step
+        // shrinks with the comb's, so that the audit sees this loss too.
+        let finer = (COMBS[0] as f64 / self.comb as f64).powi(2);
+        let scale = Cell::new((0..n).map(|axis| (0.0, finer * cover.hull.width(axis))));
+        let mut caster = Caster::new(level, worker.body.bounds, &[], scale, self.comb, random);
         let visit: &mut Visitor = &mut |lines, crossings| {
             for (at, crossing) in crossings.iter().enumerate() {
                 let (line, normal) = (&lines[crossing.line], &crossing.normal[..n]);
