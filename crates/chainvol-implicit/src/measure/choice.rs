@@ -26,6 +26,9 @@ const BEYOND_SAMPLING: f64 = 1e-7;
 /// For such a tolerance either quadrature succeeds or the whole work limit is spent. So sampling
 /// waits until quadrature has had this share, which costs it 3% of its accuracy.
 const HEAD_START: f64 = 1.0 / 16.0;
+/// Where the lines know no digit, the points get this share of the limit whatever the lines have spent.
+/// Their error is then within three times what the whole limit would give.
+const RESCUE_SHARE: f64 = 1.0 / 3.0;
 
 /// The two methods' places.
 const FIRST: usize = 0;
@@ -38,8 +41,8 @@ struct Contest {
     seconds: f64,
     tolerance: f64,
     max_work: f64,
-    /// The work that the rival's first turn has even past the limit.
-    reserve: f64,
+    /// Whether the first method is that of lines.
+    by_lines: bool,
     /// The work that the first method does before the rival starts.
     head_start: f64,
 }
@@ -69,8 +72,7 @@ impl Contest {
         second.is_finished = is_manifold && n < EVEN_DIMENSION;
         Self {
             rival,
-            // Finding the components can use up a low limit, and leave the lines with no digit.
-            reserve: if by_lines { second.entry } else { 0.0 },
+            by_lines,
             head_start,
             courses: [first, second],
             seconds: 0.0,
@@ -83,6 +85,17 @@ impl Contest {
         self.courses[who].last().doubt
     }
 
+    /// Returns the work that the rival may still take even past the limit. The lines cannot be stopped
+    /// before their first round, which can use up a low limit and find no digit.
+    fn reserve(&self) -> f64 {
+        match (self.by_lines, self.rival.spent()) {
+            (false, _) => 0.0,
+            (true, 0.0) => self.courses[RIVAL].entry,
+            (true, _) if self.doubt(FIRST) < 1.0 => 0.0,
+            (true, spent) => (RESCUE_SHARE * self.max_work - spent).max(0.0),
+        }
+    }
+
     /// Gives the rival its turns, and then returns the most work that the first method may take.
     fn grant(&mut self, dispatcher: &mut Dispatcher) -> Result<u64> {
         let worker = dispatcher.worker;
@@ -92,18 +105,15 @@ impl Contest {
                 worker.seconds(),
                 self.max_work - spent[FIRST] - spent[RIVAL],
             );
-            let unspent = unspent.max(if spent[RIVAL] > 0.0 {
-                0.0
-            } else {
-                self.reserve
-            });
+            let unspent = [unspent.max(0.0), unspent.max(self.reserve())];
             // A unit of work takes each method a time of its own.
             let seconds = [start - self.seconds, self.seconds];
             let left = [FIRST, RIVAL]
-                .map(|who| unspent.min(worker.work_in_time(spent[who], seconds[who])));
+                .map(|who| unspent[who].min(worker.work_in_time(spent[who], seconds[who])));
+            // Before its first turn, the rival's pace is not known.
             let most = match spent[RIVAL] > 0.0 {
                 true => left[FIRST].max(left[RIVAL]),
-                false => left[FIRST],
+                false => unspent[RIVAL].min(worker.work_in_time(spent[FIRST], seconds[FIRST])),
             };
             if worker.body.dimension() == EVEN_DIMENSION {
                 // The tie is broken for as long as only the rival knows a digit.
