@@ -50,7 +50,7 @@ pub fn near_lobatto(points: usize) -> Rule {
 }
 
 fn ended(points: usize, gap: f64) -> Vec<Node> {
-    let end = polynomials(points, (1.0 - gap).into());
+    let end = polynomials(&recurrence(points), (1.0 - gap).into());
     let mix = end[points].0.high / end[points - 2].0.high;
     rule(points, mix, |i| match i {
         0 => 0.0,
@@ -60,7 +60,8 @@ fn ended(points: usize, gap: f64) -> Vec<Node> {
 
 /// Finds the roots of `P(points) - mix * P(points - 2)`, of which root `i` is near `-cos(π guess(i))`.
 fn rule(points: usize, mix: f64, guess: impl Fn(usize) -> f64) -> Vec<Node> {
-    let half = (0..points.div_ceil(2)).map(|i| node(points, mix, -(PI * guess(i)).cos()));
+    let recurrence = &recurrence(points);
+    let half = (0..points.div_ceil(2)).map(|i| node(recurrence, mix, -(PI * guess(i)).cos()));
     let mut nodes: Vec<Node> = half.collect();
     for i in (0..points / 2).rev() {
         let Node { at, rest, weight } = nodes[i];
@@ -72,20 +73,25 @@ fn rule(points: usize, mix: f64, guess: impl Fn(usize) -> f64) -> Vec<Node> {
 
 /// Newton's method, and then the weight by the Christoffel sum, whose last term carries the changed
 /// recurrence coefficient.
-fn node(points: usize, mix: f64, guess: f64) -> Node {
-    /// Far below a rounding of the nearest that a node comes to an end, and above the noise.
-    const CONVERGED: f64 = 1e-28;
-    let mut x = Compensated::from(rough_root(points, mix, guess));
-    let p = loop {
-        let p = polynomials(points, x);
+fn node(recurrence: &[[Compensated; 2]], mix: f64, guess: f64) -> Node {
+    /// After a step this short, its square is far below a rounding of the nearest that a node comes
+    /// to an end.
+    const LAST_STEP: f64 = 1e-15;
+    let points = recurrence.len();
+    let mut x = Compensated::from(rough_root(recurrence, mix, guess));
+    let (p, step) = loop {
+        let p = polynomials(recurrence, x);
         let (top, lower) = (p[points], p[points.saturating_sub(2)]);
         let step = plus(top.0, times(lower.0, -mix)).high / (top.1 - mix * lower.1);
-        if step.abs() < CONVERGED {
-            break p;
-        }
         x.add(-step);
+        if step.abs() < LAST_STEP {
+            break (p, step);
+        }
     };
-    let term = |k: usize| times(times(p[k].0, p[k].0), (2 * k + 1) as f64);
+    let term = |k: usize| {
+        let value = plus(p[k].0, -step * p[k].1);
+        times(times(value, value), (2 * k + 1) as f64)
+    };
     let stretch = 1.0 + mix * points as f64 / (points - 1).max(1) as f64;
     let last = over(term(points - 1), stretch);
     let sum = (0..points - 1).map(term).fold(last, plus);
@@ -96,29 +102,37 @@ fn node(points: usize, mix: f64, guess: f64) -> Node {
     }
 }
 
-/// Does the first steps of Newton's method in plain `f64`, where they cost a twentieth.
-fn rough_root(points: usize, mix: f64, mut x: f64) -> f64 {
-    for _ in 0..3 {
+/// Returns `a` and `b` in `P(k + 1) = a x P(k) + b P(k - 1)`, for each `k` below a degree.
+fn recurrence(degree: usize) -> Vec<[Compensated; 2]> {
+    let pair = |k: f64| [2.0 * k + 1.0, -k].map(|factor| over(factor.into(), k + 1.0));
+    (0..degree).map(|k| pair(k as f64)).collect()
+}
+
+/// Does the first steps of Newton's method in plain `f64`, where they cost a tenth.
+fn rough_root(recurrence: &[[Compensated; 2]], mix: f64, mut x: f64) -> f64 {
+    for _ in 0..4 {
         // The last three polynomials, each with its derivative.
         let mut p = [(0.0, 0.0), (0.0, 0.0), (1.0, 0.0)];
-        for k in 0..points {
-            let (odd, order) = ((2 * k + 1) as f64, k as f64);
-            let value = (odd * x * p[2].0 - order * p[1].0) * (1.0 / (order + 1.0));
-            p = [p[1], p[2], (value, p[1].1 + odd * p[2].0)];
+        for (k, [a, b]) in recurrence.iter().enumerate() {
+            let value = a.high * x * p[2].0 + b.high * p[1].0;
+            p = [p[1], p[2], (value, p[1].1 + (2 * k + 1) as f64 * p[2].0)];
         }
-        x -= (p[2].0 - mix * p[0].0) / (p[2].1 - mix * p[0].1);
+        let step = (p[2].0 - mix * p[0].0) / (p[2].1 - mix * p[0].1);
+        x -= step;
+        if step.abs() < 1e-9 {
+            break;
+        }
     }
     x
 }
 
-/// Returns the Legendre polynomials up to `degree` at `x`, each with its rounded derivative.
-fn polynomials(degree: usize, x: Compensated) -> Vec<(Compensated, f64)> {
-    let mut p = Vec::with_capacity(degree + 2);
+/// Returns the Legendre polynomials at `x` as far as the recurrence goes, each with its rounded derivative.
+fn polynomials(recurrence: &[[Compensated; 2]], x: Compensated) -> Vec<(Compensated, f64)> {
+    let mut p = Vec::with_capacity(recurrence.len() + 1);
     p.extend([(1.0.into(), 0.0), (x, 1.0)]);
-    for k in 1..degree {
-        let (odd, order) = ((2 * k + 1) as f64, k as f64);
-        let sum = plus(times(times(x, p[k].0), odd), times(p[k - 1].0, -order));
-        p.push((over(sum, order + 1.0), p[k - 1].1 + odd * p[k].0.high));
+    for (k, &[a, b]) in recurrence.iter().enumerate().skip(1) {
+        let value = plus(times(times(x, a), p[k].0), times(p[k - 1].0, b));
+        p.push((value, p[k - 1].1 + (2 * k + 1) as f64 * p[k].0.high));
     }
     p
 }
