@@ -12,37 +12,42 @@ use rug::float::Constant;
 use rug::ops::Pow;
 use rug::{Assign, Float};
 
+use crate::recycled::Recycled;
 use crate::round::to_digits;
 
 /// A number of any precision, each operation on which is correctly rounded.
 #[derive(Debug, PartialEq, PartialOrd)]
-pub struct Multiprecision(Float);
+pub struct Multiprecision(Recycled);
 
 impl Clone for Multiprecision {
     #[inline]
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self(Recycled::with_value(self.0.prec(), &*self.0))
     }
 
     #[inline]
     fn clone_from(&mut self, source: &Self) {
-        self.0.clone_from(&source.0);
+        match self.0.prec() == source.0.prec() {
+            true => self.0.assign(&*source.0),
+            false => *self = source.clone(),
+        }
     }
 }
 
 macro_rules! operators {
-    ($($operator:ident $method:ident),*) => {$(
+    ($($operator:ident $method:ident $assign:tt),*) => {$(
         impl $operator<&Self> for Multiprecision {
             type Output = Self;
 
             #[inline]
-            fn $method(self, other: &Self) -> Self {
-                Self(self.0.$method(&other.0))
+            fn $method(mut self, other: &Self) -> Self {
+                *self.0 $assign &*other.0;
+                self
             }
         }
     )*};
 }
-operators!(Add add, Sub sub, Mul mul, Div div);
+operators!(Add add +=, Sub sub -=, Mul mul *=, Div div /=);
 
 impl Multiprecision {
     /// Returns as many significant digits as hold for every number from `lower` to `upper`, but no more
@@ -69,17 +74,21 @@ impl Multiprecision {
 impl Real for Multiprecision {
     #[inline]
     fn scaled(value: f64, exponent: i32, bits: u32) -> Self {
-        Self(Float::with_val(bits, value) << exponent)
+        let mut own = Recycled::with_value(bits, value);
+        if exponent != 0 {
+            *own <<= exponent;
+        }
+        Self(own)
     }
 
     fn literal(literal: &Literal, bits: u32) -> Self {
         let text = format!("{}e{}", literal.digits(), literal.exponent());
         let parsed = Float::parse(text).expect("digits and an exponent make a number");
-        Self(Float::with_val(bits, parsed))
+        Self(Recycled::with_value(bits, parsed))
     }
 
     fn pi(bits: u32) -> Self {
-        Self(Float::with_val(bits, Constant::Pi))
+        Self(Recycled::with_value(bits, Constant::Pi))
     }
 
     fn legendre(points: usize, bits: u32) -> Arc<[Node<Self>]> {
@@ -97,7 +106,7 @@ impl Real for Multiprecision {
 
     #[inline]
     fn over_power(&self, exponent: i32) -> f64 {
-        let (fraction, own) = self.0.to_f64_exp();
+        let (fraction, own) = leading(&self.0).unwrap_or_else(|| self.0.to_f64_exp());
         shifted(fraction, own.saturating_sub(exponent).clamp(-2000, 2000))
     }
 
@@ -107,8 +116,8 @@ impl Real for Multiprecision {
     }
 
     #[inline]
-    fn set_unary(&mut self, operation: Unary, Self(a): &Self) {
-        let out = &mut self.0;
+    fn set_unary(&mut self, operation: Unary, a: &Self) {
+        let (out, a) = (&mut *self.0, &*a.0);
         match operation {
             Unary::Neg => out.assign(-a),
             Unary::Strict => out.assign(a),
@@ -125,8 +134,8 @@ impl Real for Multiprecision {
     }
 
     #[inline]
-    fn set_binary(&mut self, operation: Binary, Self(a): &Self, Self(b): &Self) {
-        let out = &mut self.0;
+    fn set_binary(&mut self, operation: Binary, a: &Self, b: &Self) {
+        let (out, a, b) = (&mut *self.0, &*a.0, &*b.0);
         match operation {
             Binary::Add => out.assign(a + b),
             Binary::Sub => out.assign(a - b),
@@ -140,8 +149,8 @@ impl Real for Multiprecision {
     }
 
     #[inline]
-    fn set_power(&mut self, Self(a): &Self, power: i32) {
-        let out = &mut self.0;
+    fn set_power(&mut self, a: &Self, power: i32) {
+        let (out, a) = (&mut *self.0, &*a.0);
         // Squaring and multiplying is several times as quick as MPFR's correctly rounded power.
         match power.unsigned_abs().checked_ilog2() {
             None | Some(0) => out.assign(a.pow(power.abs())),
@@ -161,6 +170,27 @@ impl Real for Multiprecision {
             out.recip_mut();
         }
     }
+}
+
+/// Returns a number's fraction, rounded to nearest, and its exponent, if it has them and its limbs are
+/// wider than an `f64`. This is several times as quick as MPFR's conversion.
+#[inline]
+fn leading(number: &Float) -> Option<(f64, i32)> {
+    let significand = number.get_significand()?;
+    let (top, rest) = significand.as_limbs().split_last()?;
+    // The last bit stands for all that follow it, so that what is not a tie does not round as one.
+    let top = if rest.iter().any(|&limb| limb != 0) {
+        top | 1
+    } else {
+        *top
+    };
+    let size = top as f64 / 2f64.powi(64);
+    let fraction = if number.is_sign_negative() {
+        -size
+    } else {
+        size
+    };
+    (size_of_val(&top) == 8).then_some((fraction, number.get_exp()?))
 }
 
 /// Returns the Legendre polynomial of a degree at `x`, and its derivative.
@@ -202,7 +232,7 @@ fn legendre(points: usize, bits: u32) -> Arc<[Node<Multiprecision>]> {
         }
     };
     let half = Vec::from_iter((0..points.div_ceil(2)).map(node));
-    let rounded = |x: &Float| Multiprecision(Float::with_val(bits, x));
+    let rounded = |x: &Float| Multiprecision(Recycled::with_value(bits, x));
     let whole = |index: usize| {
         let mirror = points - 1 - index;
         let [low, high, weight] = &half[index.min(mirror)];
@@ -231,7 +261,7 @@ mod tests {
             assert!(rule.is_sorted_by(|a, b| a.at < b.at));
             for power in [0, power] {
                 let term = |node: &Node<Multiprecision>| {
-                    Float::with_val(2 * bits, &node.at.0).pow(power) * &node.weight.0
+                    Float::with_val(2 * bits, &*node.at.0).pow(power) * &*node.weight.0
                 };
                 let sum = rule
                     .iter()
@@ -241,6 +271,21 @@ mod tests {
                     error <= 2 * (power + 1),
                     "{points} points, x^{power}: {error:.3}"
                 );
+            }
+        }
+    }
+
+    #[test]
+    fn numbers_round_to_the_float_that_mpfr_gives() {
+        let one = Float::with_val(192, 1);
+        let tie = one.clone() + (one.clone() >> 53);
+        let hair = one.clone() >> 150;
+        let third = one.clone() / 3u32;
+        let near = [tie.clone() + &hair, tie.clone() - &hair, one - &hair];
+        for number in near.into_iter().chain([tie, third, Float::new(192)]) {
+            for number in [-number.clone(), number << 700] {
+                let own = Multiprecision(Recycled::with_value(192, &number));
+                assert_eq!(own.over_power(0), number.to_f64(), "{number}");
             }
         }
     }
