@@ -25,6 +25,7 @@ mod literal;
 mod names;
 mod operation;
 mod parameters;
+mod parity;
 mod parser;
 mod polynomial;
 mod program;

@@ -252,10 +252,14 @@ fn fill<const N: usize>(orders: &[Order], r: &mut [Spans<N>]) -> bool {
                 r[a].map(|a| not_negative(outward(a.lo.sqrt(), a.hi.sqrt())))
             }
             Step::Unary(Unary::Exp, a) => r[a].map(exp),
-            step => by_lane(step, r),
+            step => by_lane(step, r).map(|own| own),
         };
-        (0..N).for_each(|lane| widths[lane] += found.hi[lane] - found.lo[lane]);
-        r[order.register] = found;
+        // A lane at a time: copied whole, the result goes through memory, and the load waits for two stores.
+        let register = &mut r[order.register];
+        for (lane, width) in widths.iter_mut().enumerate() {
+            (register.lo[lane], register.hi[lane]) = (found.lo[lane], found.hi[lane]);
+            *width += found.hi[lane] - found.lo[lane];
+        }
     }
     widths
         .iter()

@@ -81,13 +81,29 @@ fn lanes<const N: usize>(column: &[f64], first: usize) -> [f64; N] {
     match column[first.min(last)..].first_chunk() {
         Some(lanes) => *lanes,
         None if last == 0 => [column[0]; N],
-        None => std::array::from_fn(|lane| column[(first + lane).min(last)]),
+        None => {
+            let mut lanes = [0.0; N];
+            for (lane, x) in lanes.iter_mut().enumerate() {
+                *x = column[(first + lane).min(last)];
+            }
+            lanes
+        }
     }
+}
+
+/// Makes a column long enough for all the batches of `count` points.
+#[inline]
+fn make_room(column: &mut Vec<f64>, count: usize) {
+    column.resize(count + MANY, 0.0);
 }
 
 #[inline(always)]
 fn any<const N: usize>(test: impl Fn(usize) -> bool) -> bool {
-    (0..N).fold(false, |any, lane| any | test(lane))
+    let mut any = false;
+    for lane in 0..N {
+        any |= test(lane);
+    }
+    any
 }
 
 #[inline(always)]
@@ -121,10 +137,10 @@ struct Evaluation<'a> {
 
 impl Batch for Evaluation<'_> {
     #[inline(always)]
-    fn run<const N: usize>(&mut self, registers: &mut [Register<N>], _: usize) -> bool {
+    fn run<const N: usize>(&mut self, registers: &mut [Register<N>], first: usize) -> bool {
         run(self.orders, registers);
         for (column, &output) in self.found.iter_mut().zip(self.outputs) {
-            column.extend_from_slice(&registers[output].0);
+            column[first..][..N].copy_from_slice(&registers[output].0);
         }
         true
     }
@@ -209,9 +225,17 @@ impl Batch for Search<'_> {
             lanes::<N>(self.ends[0], first),
             lanes::<N>(self.ends[1], first),
         );
-        let tolerances: [f64; N] =
-            std::array::from_fn(|i| 0.5 * f64::EPSILON * pick(hi[i] > -lo[i], hi[i], -lo[i]));
-        let [mut low, mut high, mut x, mut slopes, mut last] = [[0.0; N]; 5];
+        let [
+            mut low,
+            mut high,
+            mut x,
+            mut slopes,
+            mut last,
+            mut tolerances,
+        ] = [[0.0; N]; 6];
+        for i in 0..N {
+            tolerances[i] = 0.5 * f64::EPSILON * pick(hi[i] > -lo[i], hi[i], -lo[i]);
+        }
         // One loop does every run of steps, so that their code is inlined once.
         for round in 0.. {
             registers[self.axis].0 = match round {
@@ -280,7 +304,7 @@ impl Batch for Search<'_> {
             .into_iter()
             .zip([&low, &high, &x, &slopes])
         {
-            column.extend_from_slice(lanes);
+            column[first..][..N].copy_from_slice(lanes);
         }
         true
     }
@@ -332,7 +356,7 @@ impl Program {
     }
 
     fn evaluate(&self, columns: &[&[f64]], count: usize, mut evaluation: Evaluation) {
-        evaluation.found.iter_mut().for_each(Vec::clear);
+        (evaluation.found.iter_mut()).for_each(|column| make_room(column, count));
         self.over(columns, count, &mut evaluation);
         (evaluation.found.iter_mut()).for_each(|column| column.truncate(count));
     }
@@ -381,7 +405,7 @@ impl Program {
         count: usize,
         found: &mut Zeros,
     ) -> bool {
-        found.columns().into_iter().for_each(Vec::clear);
+        (found.columns().into_iter()).for_each(|column| make_room(column, count));
         let mut search = Search {
             line: &self.lines[axis],
             axis,

@@ -131,6 +131,8 @@ pub(crate) fn operate<const N: usize>(
     match step {
         Step::Variable(_) | Step::Constant(_) => unreachable!("inputs are loaded, not computed"),
         Step::Power(a, 2) => *out = map(registers[a].borrow(), |a| a * a),
+        Step::Power(a, 3) => *out = map(registers[a].borrow(), |a| a * a * a),
+        Step::Power(a, 4) => *out = map(registers[a].borrow(), |a| (a * a) * (a * a)),
         Step::Power(a, power) => *out = powi(registers[a].borrow(), power),
         Step::Unary(operation, a) => {
             let a = registers[a].borrow();

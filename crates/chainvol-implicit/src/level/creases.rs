@@ -15,7 +15,7 @@ const MAX_FORKS: usize = 64;
 /// Returns pieces with smooth sheets that together make up `whole`, unless they are too many. If
 /// they are to be `proven`, nothing that is within rounding counts as zero.
 pub(crate) fn smooth_pieces<'a>(whole: &Piece<'a>, proven: bool) -> Result<Option<Vec<Piece<'a>>>> {
-    let (mut pending, mut smooth, mut forks) = (vec![whole.clone()], Vec::new(), 0);
+    let (mut pending, mut smooth, mut forks) = (vec![whole.clone()], Vec::with_capacity(1), 0);
     while let Some(piece) = pending.pop() {
         let creased = |(index, sheet): (usize, &Sheet<'a>)| Some((index, sheet.branch?.fork()?));
         let Some((index, fork)) = piece.sheets.iter().enumerate().find_map(creased) else {

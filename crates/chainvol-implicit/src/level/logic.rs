@@ -2,6 +2,7 @@
 
 use chainvol_expr::{Expression, Extremum};
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use crate::model::cell::Set;
 use crate::model::error::Result;
@@ -74,7 +75,7 @@ impl Logic {
             Self::All(parts) => (parts, false),
             Self::Any(parts) => (parts, true),
         };
-        let mut open = Vec::new();
+        let mut open = SmallVec::<[_; 2]>::new();
         for part in parts {
             match part.substitute(with)? {
                 Self::Always(truth) if truth == decisive => return Ok(Self::Always(decisive)),
@@ -85,8 +86,8 @@ impl Logic {
         Ok(match open.len() {
             0 => Self::Always(!decisive),
             1 => open.remove(0),
-            _ if decisive => Self::Any(open),
-            _ => Self::All(open),
+            _ if decisive => Self::Any(open.into_vec()),
+            _ => Self::All(open.into_vec()),
         })
     }
 

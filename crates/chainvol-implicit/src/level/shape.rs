@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use chainvol_expr::{Expression, Extremum};
+use smallvec::SmallVec;
 
 use super::domain::Domain;
 use super::formula::Formula;
@@ -179,7 +180,7 @@ impl<'a> Shape<'a> {
     /// `logic` is the shape's own, or what this function left of it in a larger cell: it drops the
     /// sides that are decided, so that the parts of the cell pay only for the others.
     pub(crate) fn piece(&self, cell: &Cell, logic: &mut Logic) -> Result<Option<Piece<'_>>> {
-        let mut open = Vec::new();
+        let mut open = SmallVec::<[_; 2]>::new();
         *logic = logic.substitute(&mut |index| {
             let side = self.sides.get(index).ok_or(ImplicitError::Tile)?;
             // With many sides, most are far from the cell.
@@ -195,8 +196,11 @@ impl<'a> Shape<'a> {
         if *logic == Logic::Always(false) {
             return Ok(None);
         }
-        let equations = self.equations.iter().map(|equation| equation.sheet(cell));
-        let mut sheets = equations.collect::<Result<Vec<_>>>()?;
+        // Sheets are large, and a vector's usual room for four is past the allocator's quick sizes.
+        let mut sheets = Vec::with_capacity(self.equations.len() + open.len());
+        for equation in &self.equations {
+            sheets.push(equation.sheet(cell)?);
+        }
         if sheets
             .iter()
             .any(|sheet| sheet.enclosure.range.least() > 0.0)
@@ -204,9 +208,9 @@ impl<'a> Shape<'a> {
             return Ok(None);
         }
         // The tests that are left come in the order in which they were met.
-        let mut open = open.into_iter();
+        let mut open = open.iter();
         let logic = logic.substitute(&mut |index| {
-            let (_, sheet) = open
+            let &(_, sheet) = open
                 .find(|side| side.0 == index)
                 .ok_or(ImplicitError::Tile)?;
             sheets.push(sheet);

@@ -9,7 +9,8 @@ use serde::de::DeserializeOwned;
 
 use super::codec::{seal, unseal};
 use crate::level::Shape;
-use crate::model::body::Body;
+use crate::model::body::{Body, Source};
+use crate::model::cell::Set;
 use crate::model::error::{FunctionError, ImplicitError, Result};
 use crate::model::options::Options;
 
@@ -49,6 +50,26 @@ impl<'a> Worker<'a> {
             start: options.max_time.map(|_| Instant::now()),
             shape: Shape::new(body, options)?,
         })
+    }
+
+    /// Returns the axes along which the body, its box and the integrand are their own mirror images
+    /// about zero. A manifold has none, since it might lie in the mirror.
+    pub(crate) fn mirrors(&self) -> Set {
+        let Body { source, bounds, .. } = self.body;
+        let Source::Condition(condition) = source else {
+            return 0;
+        };
+        let is_mirror = |&axis: &usize| {
+            let mut parts = (condition.inequalities().iter()).chain(&self.options.integrate);
+            bounds.lo[axis] == -bounds.hi[axis] && parts.all(|part| part.is_even_in(axis))
+        };
+        match self.body.equations() == 0 && self.body.integrand.is_none() {
+            true => (0..bounds.dimension)
+                .filter(is_mirror)
+                .map(|axis| 1 << axis)
+                .sum(),
+            false => 0,
+        }
     }
 
     /// Returns the time taken so far. Without a time limit it is zero, so that results repeat.

@@ -134,6 +134,17 @@ impl Cell {
         Self::new((0..self.dimension).map(side))
     }
 
+    /// Returns the part that is not negative along some axes.
+    pub(crate) fn folded(&self, mirrors: Set) -> Self {
+        members(mirrors).fold(*self, |cell, axis| cell.cut(axis, 0.0)[1])
+    }
+
+    /// Returns the box round a folded cell and its mirror images.
+    pub(crate) fn unfolded(mut self, mirrors: Set) -> Self {
+        members(mirrors).for_each(|axis| self.lo[axis] = -self.hi[axis]);
+        self
+    }
+
     /// Returns the parts below and above `at`.
     pub(crate) fn cut(&self, axis: usize, at: f64) -> [Self; 2] {
         let mut parts = [*self; 2];

@@ -5,6 +5,12 @@ use std::iter::repeat_n;
 use chainvol_numeric::Compensated;
 use chainvol_numeric::dense::long_dot;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::cell::Point;
+
+/// Up to this dimension, in which the quadrature makes several sums for every cell, they need no allocation.
+const INLINE_DIMENSION: usize = 4;
 
 /// The integrals of `1`, `x - origin` and `(x - origin)(x - origin)^T`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -12,10 +18,10 @@ pub(crate) struct Moments {
     dimension: usize,
     mass: Compensated,
     /// The origin, the first moments, then the lower triangle of the second, row after row.
-    words: Vec<f64>,
+    words: SmallVec<[f64; length(INLINE_DIMENSION)]>,
 }
 
-fn length(dimension: usize) -> usize {
+const fn length(dimension: usize) -> usize {
     2 * dimension + dimension * (dimension + 1) / 2
 }
 
@@ -25,7 +31,7 @@ fn triangle(row: usize, column: usize) -> usize {
 
 impl Moments {
     pub(crate) fn about(origin: &[f64]) -> Self {
-        let mut words = origin.to_vec();
+        let mut words = SmallVec::from_slice(origin);
         words.resize(length(origin.len()), 0.0);
         Self {
             dimension: origin.len(),
@@ -133,6 +139,17 @@ impl Moments {
             .for_each(|word| *word *= factor);
     }
 
+    /// Replaces the masses by the mean of themselves and their mirror images along an axis.
+    pub(crate) fn mirror(&mut self, axis: usize) {
+        let (n, mut origin) = (self.dimension, self.origin().to_vec());
+        origin[axis] = 0.0;
+        self.move_origin(&origin);
+        self.words[n + axis] = 0.0;
+        for other in (0..n).filter(|&other| other != axis) {
+            self.words[2 * n + triangle(axis, other)] = 0.0;
+        }
+    }
+
     fn move_origin(&mut self, to: &[f64]) {
         let mass = self.mass();
         let (origin, rest) = self.words.split_at_mut(self.dimension);
@@ -150,19 +167,21 @@ impl Moments {
         origin.copy_from_slice(to);
     }
 
-    pub(crate) fn centroid(&self) -> Vec<f64> {
+    fn coordinates(&self) -> impl Iterator<Item = f64> {
         let mass = self.mass();
-        self.origin()
-            .iter()
-            .zip(self.first())
-            .map(|(o, first)| o + first / mass)
-            .collect()
+        (self.origin().iter().zip(self.first())).map(move |(origin, first)| origin + first / mass)
+    }
+
+    pub(crate) fn centroid(&self) -> Vec<f64> {
+        self.coordinates().collect()
     }
 
     /// Moves the origin to the centroid, where the second moments keep most digits.
     pub(crate) fn centre(&mut self) {
         if self.mass() > 0.0 {
-            self.move_origin(&self.centroid());
+            let mut centroid = Point::default();
+            (centroid.iter_mut().zip(self.coordinates())).for_each(|(own, x)| *own = x);
+            self.move_origin(&centroid[..self.dimension]);
         }
     }
 

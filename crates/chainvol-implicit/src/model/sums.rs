@@ -4,7 +4,7 @@ use chainvol_numeric::Compensated;
 use serde::{Deserialize, Serialize};
 
 use super::body::Body;
-use super::cell::Cell;
+use super::cell::{Cell, Set, members};
 use super::measurement::{Estimated, Measurement, Method};
 use super::moments::Moments;
 
@@ -81,6 +81,14 @@ impl Sums {
             *sum = (sum.value() * factor).into();
         }
         self.magnitude *= factor;
+    }
+
+    /// Adds the mirror images along some axes.
+    pub(crate) fn unfold(&mut self, mirrors: Set) {
+        for axis in members(mirrors) {
+            self.moments.mirror(axis);
+            self.merge(self.clone());
+        }
     }
 
     /// Returns the sizes that the tolerances of the volume, surface and integral are relative to.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use chainvol_expr::{Condition, Tape, Variables};
 use chainvol_implicit::{Body, ImplicitError, Options, measure};
 
-use crate::seeded::{Case, KINDS, case};
-use crate::support::{body, covers, on_grid, to_tolerance};
+use crate::seeded::{Case, FAMILIES, KINDS, case};
+use crate::support::{body, covers, integrating, on_grid, to_tolerance};
 
 /// The same body, known only by its values. Parts too small for the first samples are left out.
 fn as_closure(case: &Case) -> Option<Body<'static>> {
@@ -83,6 +83,63 @@ fn estimates_hold_on_each_kind_of_body() {
     );
     assert_honest(2 * KINDS..3 * KINDS, 10_000_000, &[to_tolerance(1e-5)], &[]);
     assert_honest(KINDS..KINDS + 12, 10_000_000, &[], &[to_tolerance(1e-4)]);
+}
+
+/// Near a cusp the body is thinner than the step of a difference quotient.
+#[test]
+fn the_sampled_surface_of_a_cusp_holds() {
+    assert_honest(
+        142..143,
+        15_000_000,
+        &[to_tolerance(1e-3)],
+        &[to_tolerance(1e-3)],
+    );
+}
+
+/// Only one side of each mirror is measured. A box that is a hair off centre has no mirrors.
+#[test]
+fn centred_bodies_are_unfolded_rightly() {
+    for (family, n, template, measures) in FAMILIES {
+        let names = [
+            ("R", "0.625"),
+            ("U", "x"),
+            ("V", "y"),
+            ("W", "z"),
+            ("T", "w"),
+        ];
+        let text = (names.iter()).fold(template.to_owned(), |text, (old, new)| {
+            text.replace(old, new)
+        });
+        if text.contains(" = ") || n > 3 {
+            continue;
+        }
+        let mut options = integrating("1 + y^2", to_tolerance(1e-5));
+        options.max_work = 3_000_000;
+        let [folded, whole] = [2.5, 2.5001]
+            .map(|end| measure(&body(&text, &vec![(-2.5, end); n]), &options).unwrap());
+        let (volume, surface) = measures(0.625);
+        assert!(covers(&folded.volume, volume), "{family}: {folded:?}");
+        assert!(
+            surface.is_nan() || covers(&folded.surface.unwrap(), surface),
+            "{family}: {folded:?}"
+        );
+        let [a, b] = [&folded, &whole].map(|found| found.integral.unwrap());
+        assert!(
+            (a.value - b.value).abs() <= a.estimate + b.estimate,
+            "{family}"
+        );
+        for (a, b) in [
+            (folded.centroid, whole.centroid),
+            (folded.inertia, whole.inertia),
+        ] {
+            let (a, b) = (a.unwrap(), b.unwrap());
+            let agree = |(x, y): (&f64, &f64)| (x - y).abs() <= a.estimate + b.estimate;
+            assert!(
+                a.value.iter().zip(&b.value).all(agree),
+                "{family}: {a:?}, {b:?}"
+            );
+        }
+    }
 }
 
 #[test]

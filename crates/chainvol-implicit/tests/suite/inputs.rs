@@ -114,7 +114,8 @@ fn a_grid_past_the_max_work_is_refused_before_it_is_started() {
 
 #[test]
 fn the_max_work_leaves_an_honest_answer() {
-    let ball = body("x^2 + y^2 + z^2 <= 1", &[(-2.0, 2.0); 3]);
+    // In a centred box only an eighth is measured, and the last limit suffices for that.
+    let ball = body("x^2 + y^2 + z^2 <= 1", &[(-2.0, 2.25); 3]);
     let mut options = to_tolerance(1e-13);
     for limit in [0, 10_000, 100_000, 1_000_000] {
         options.max_work = limit;

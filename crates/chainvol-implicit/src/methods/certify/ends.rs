@@ -7,7 +7,7 @@ use chainvol_expr::{Evaluator, Interval, Program, Real};
 use chainvol_numeric::rounding::{UNIT, shifted};
 
 use crate::methods::tile::Worker;
-use crate::model::cell::Cell;
+use crate::model::cell::{Cell, Set, members};
 
 struct End {
     range: Interval,
@@ -53,6 +53,12 @@ impl Ends {
         let ends = Vec::from_iter((0..n).map(|axis| [end(axis, 0), end(axis, 1)]));
         let outer = Cell::new(ends.iter().map(|[lo, hi]| (lo.range.lo, hi.range.hi)));
         Self { ends, outer }
+    }
+
+    /// Returns those of some axes along which the true ends are floats.
+    pub(super) fn exact_among(&self, axes: Set) -> Set {
+        let is_exact = |&axis: &usize| self.ranges(axis).iter().all(|end| end.lo == end.hi);
+        members(axes).filter(is_exact).map(|axis| 1 << axis).sum()
     }
 
     pub(super) fn ranges(&self, axis: usize) -> [Interval; 2] {

@@ -32,8 +32,10 @@ pub(crate) use {slabs::Slabs, survey::Plots, total::Sweeps};
 
 use crate::methods::quadrature::singular::plainest_point;
 use crate::methods::tile::{Dispatcher, Worker};
+use crate::model::cell::{Set, size};
 use crate::model::error::Result;
 use crate::model::sums::{CANCELLATION, INTEGRAL, SURFACE, VOLUME};
+use ends::Ends;
 use survey::{Part, Plot, Survey, survey};
 use total::{Total, totals};
 
@@ -58,6 +60,8 @@ struct Goal {
     sweeps: bool,
     /// Into how many boxes to cut a sheet in a cell, to bound it.
     patches: usize,
+    /// Only the part on one side of these is enclosed, and the limits are doubled for each.
+    mirrors: Set,
 }
 
 /// Returns the precision for a relative error of `e^-nats`, in whole words.
@@ -82,7 +86,13 @@ impl Goal {
             ],
             sweeps,
             patches: (nodes / 16.0).clamp(8.0, 400.0) as usize,
+            mirrors: Ends::new(worker).exact_among(worker.mirrors()),
         }
+    }
+
+    /// Returns how many copies of the enclosed part make up the body.
+    fn copies(&self) -> f64 {
+        f64::from(1 << size(self.mirrors))
     }
 }
 
@@ -152,6 +162,7 @@ pub(crate) fn enclose(
     const DOUBLE: u32 = f64::MANTISSA_DIGITS;
     let worker = dispatcher.worker;
     let goal = Goal::new(worker, -tolerance.ln(), DOUBLE);
+    let scales = scales.map(|scale| scale / goal.copies());
     let targets = scales.map(|scale| tolerance * scale);
     let Survey { plots, mut work } = survey(dispatcher, &goal, targets, max_work / 2)?;
     let cost: f64 = plots.iter().map(|plot| plot.cost).sum();
@@ -223,7 +234,9 @@ pub(crate) fn enclose(
     let mut targets = targets;
     targets[SURFACE] = f64::INFINITY;
     Ok(Proof {
-        limits: std::array::from_fn(|at| finite(limits[at]).filter(|_| goal.wanted[at])),
+        limits: std::array::from_fn(|at| {
+            finite(limits[at] * goal.copies()).filter(|_| goal.wanted[at])
+        }),
         digits: Default::default(),
         is_within,
         obstacle: obstacle(&plots, targets).filter(|_| !is_within && goal.sweeps),
@@ -251,6 +264,7 @@ pub(crate) fn digits(
     let worker = dispatcher.worker;
     let nats = (count as f64 + SPARE_DIGITS) * std::f64::consts::LN_10;
     let goal = Goal::new(worker, nats, bits_for(nats));
+    let scales = scales.map(|scale| scale / goal.copies());
     let afford = |work: f64| match work <= max_work as f64 {
         true => Ok(work as u64),
         false => Err(crate::ImplicitError::Limit(format!(
@@ -292,6 +306,7 @@ pub(crate) fn digits(
     };
     for at in (0..3).filter(|&at| goal.wanted[at]) {
         let limits = found[at].sum.limits(found[at].lost + rough(&plots, at));
+        let limits = limits.map(|limit| limit * &Multiprecision::scaled(goal.copies(), 0, bits));
         let digits = Multiprecision::common_digits(&limits[0], &limits[1], count);
         proof.is_within &= digits.as_ref().is_some_and(|digits| digits.1 == count);
         proof.limits[at] = finite(signed(sum::outward(&limits, bits), at));

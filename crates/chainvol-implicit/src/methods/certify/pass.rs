@@ -55,9 +55,9 @@ pub(super) fn contractions(job: &Job, ends: &Ends) -> Option<Vec<Vec<Inverse>>> 
         .plan
         .stages
         .iter()
-        .map(|stage| &stage.vertices)
-        .chain([&graph]);
-    let each = |vertices: &Vec<_>| {
+        .map(|stage| &stage.vertices[..])
+        .chain([&graph[..]]);
+    let each = |vertices: &[_]| {
         vertices
             .iter()
             .map(|vertex| contraction(job, ends, vertex))

@@ -276,7 +276,8 @@ pub(super) fn survey(
     max_work: u64,
 ) -> Result<Survey> {
     let worker = dispatcher.worker;
-    let mut cells = vec![(Ends::new(worker).outer, worker.shape.logic().clone())];
+    let first = Ends::new(worker).outer.folded(goal.mirrors);
+    let mut cells = vec![(first, worker.shape.logic().clone())];
     let (mut done, mut failed, mut work) = (Vec::new(), Vec::new(), 0);
     let (mut thresholds, mut for_surface) = ([f64::INFINITY; 3], 0);
     while !cells.is_empty() {

@@ -26,7 +26,7 @@ impl Task {
         self.cell.halves(axis).map(|cell| Self {
             cell,
             logic: self.logic.clone(),
-            points: aim.fewest(),
+            points: aim.fewest,
             is_tame: self.is_tame,
         })
     }
@@ -35,7 +35,8 @@ impl Task {
 /// What a round asks of its cells. Errors come as those of the volume, the surface and the integral.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Aim {
-    /// The most Gauss points on a side.
+    /// The Gauss points on a side to try first, and the most.
+    pub fewest: usize,
     pub most: usize,
     /// A cell whose errors are over these is improved.
     pub thresholds: [f64; 3],
@@ -43,8 +44,8 @@ pub(super) struct Aim {
     pub goals: [f64; 3],
     /// The largest cell that is worth a loose plan, by its measure.
     pub largest_loose: f64,
-    /// Whether work is plentiful, so that a cell which is far from good enough needs no fair value.
-    pub is_eager: bool,
+    /// A piece with more than this at stake is sure to be halved, so it needs no fair value.
+    pub largest_rough: f64,
     /// Whether the box is known to cut the body.
     pub is_cut: bool,
 }
@@ -54,12 +55,6 @@ impl Aim {
     /// else the most.
     pub(super) fn points_for_kinks(&self, kinks: f64) -> usize {
         ((3.0 * kinks / self.thresholds[VOLUME]).sqrt().ceil() as usize).min(self.most)
-    }
-
-    /// Returns the number of points to try first. A cell that is small because it had no plan while
-    /// larger often needs no more, and in any other they tell how many it does need.
-    pub(super) fn fewest(&self) -> usize {
-        self.most.min(5 + usize::from(self.is_eager))
     }
 }
 

@@ -1,13 +1,15 @@
 //! The innermost integral of a body: exact, along the line through each node.
 
+use std::hint::select_unpredictable as pick;
 use std::ops::Range;
 
 use chainvol_expr::{Interval, Zeros};
 use chainvol_numeric::dense::long_dot;
 use chainvol_numeric::gauss;
+use fearless_simd::{Level, dispatch};
 
 use super::kept::{Kept, lend};
-use super::passage::{Met, Passage};
+use super::passage::{Join, Met, Passage};
 use super::solve::{crossings, gradients};
 use super::sweep::{Columns, Nodes, part};
 use super::tally::{HIGH, Summing, rule_inside};
@@ -36,7 +38,7 @@ thread_local! {
     static LINES: Kept<Lines> = const { Kept::new(None) };
 }
 
-#[inline]
+#[inline(always)]
 fn span_moments(from: f64, to: f64, weight: f64) -> [f64; 3] {
     let (length, middle) = (to - from, 0.5 * (from + to));
     let mass = weight * length;
@@ -79,12 +81,13 @@ impl Summing<'_> {
                 {
                     column.resize(count, 0.0);
                 }
-                match &zeros[..sheets] {
-                    [only] if self.integral.integrand.is_none() => {
-                        self.below_one(only, nodes, spans)
+                match Join::of(piece, axis).filter(|_| self.integral.integrand.is_none()) {
+                    Some(join) => {
+                        dispatch!(Level::new(), _ => self.joined(join, &zeros[..sheets], nodes, spans))
                     }
-                    all => (nodes.runs.iter())
-                        .try_for_each(|run| self.between_many(all, nodes, run, spans))?,
+                    None => (nodes.runs.iter()).try_for_each(|run| {
+                        self.between_many(&zeros[..sheets], nodes, run, spans)
+                    })?,
                 }
                 for (job, run) in &nodes.runs {
                     let mut columns = part(&columns, run);
@@ -107,35 +110,53 @@ impl Summing<'_> {
         )
     }
 
-    /// The commonest case, without a branch, so that it is vectorised: the body is where its one
-    /// sheet is at most zero.
-    fn below_one(&self, zeros: &Zeros, nodes: &Nodes, spans: &mut Spans) {
+    /// The commonest cases, without a branch, so that they are vectorised. Each line has one stretch
+    /// on which all the sheets agree: inside the body for an intersection, and outside for a union.
+    #[inline(always)]
+    fn joined(&self, join: Join, found: &[Zeros], nodes: &Nodes, spans: &mut Spans) {
         let (axis, count) = (self.integral.plan.height(), nodes.len());
         let centre = self.cell.along(axis, 0.5);
         let (lo, hi) = (self.cell.lo[axis] - centre, self.cell.hi[axis] - centre);
-        let counted = f64::from(self.integral.piece.seams == 0);
-        let [masses, firsts, seconds] = &mut spans.moments;
-        let (masses, firsts, seconds, boundary) = (
-            &mut masses[..count],
-            &mut firsts[..count],
-            &mut seconds[..count],
-            &mut spans.boundary[0][..count],
-        );
-        let (at, low, weights) = (
-            &zeros.at[..count],
-            &zeros.ends[0][..count],
-            &nodes.weights[..count],
-        );
+        let [masses, firsts, seconds] = spans.moments.each_mut().map(|column| &mut column[..count]);
+        let (weights, is_union) = (&nodes.weights[..count], join == Join::Union);
+        // The stretch's ends wait where the moments will go.
+        let (froms, tos) = (firsts, seconds);
+        froms.fill(lo);
+        tos.fill(hi);
+        for zeros in found {
+            let (at, low) = (&zeros.at[..count], &zeros.ends[0][..count]);
+            for line in 0..count {
+                let cut = pick(at[line].is_nan(), f64::INFINITY, at[line] - centre);
+                let ends_it = (low[line] <= 0.0) != is_union;
+                tos[line] = pick(ends_it & (cut < tos[line]), cut, tos[line]);
+                froms[line] = pick(!ends_it & (cut > froms[line]), cut, froms[line]);
+            }
+        }
+        let sides = found.len() - self.integral.piece.seams;
+        for (sheet, (zeros, boundary)) in found.iter().zip(&mut spans.boundary).enumerate() {
+            let (at, boundary) = (&zeros.at[..count], &mut boundary[..count]);
+            for line in 0..count {
+                let (cut, from, to) = (at[line] - centre, froms[line], tos[line]);
+                let bounds = (sheet < sides) & (from <= to) & ((cut == from) | (cut == to));
+                boundary[line] = pick(bounds, weights[line], 0.0);
+            }
+        }
         for line in 0..count {
-            let missed = at[line].is_nan();
-            let cut = if missed { hi } else { at[line] - centre };
-            let (from, to) = if low[line] <= 0.0 {
-                (lo, cut)
+            let (is_empty, weight) = (froms[line] > tos[line], weights[line]);
+            let (from, to) = (
+                pick(is_empty, hi, froms[line]),
+                pick(is_empty, hi, tos[line]),
+            );
+            [masses[line], froms[line], tos[line]] = if is_union {
+                let (below, above) = (span_moments(lo, from, weight), span_moments(to, hi, weight));
+                [
+                    below[0] + above[0],
+                    below[1] + above[1],
+                    below[2] + above[2],
+                ]
             } else {
-                (cut, hi)
+                span_moments(from, to, weight)
             };
-            [masses[line], firsts[line], seconds[line]] = span_moments(from, to, weights[line]);
-            boundary[line] = if missed { 0.0 } else { counted * weights[line] };
         }
     }
 

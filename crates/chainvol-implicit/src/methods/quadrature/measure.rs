@@ -42,15 +42,15 @@ pub(super) struct Surveyor<'a> {
     pub worker: &'a Worker<'a>,
     pub work: u64,
     /// A piece with more than this at stake is sure to be halved, so any value will do for it.
-    pub hopeless: f64,
+    largest_rough: f64,
 }
 
 impl<'a> Surveyor<'a> {
-    pub(super) fn new(worker: &'a Worker<'a>) -> Self {
+    pub(super) fn new(worker: &'a Worker<'a>, largest_rough: f64) -> Self {
         Self {
             worker,
             work: 0,
-            hopeless: f64::INFINITY,
+            largest_rough,
         }
     }
 
@@ -282,7 +282,7 @@ impl<'a> Surveyor<'a> {
             let polynomial = integrand.filter(|integrand| integrand.degree.is_some());
             let mut is_integrated = polynomial.is_some();
             if piece.equations == 0 {
-                let flat = (doubt <= self.hopeless).then(|| self.by_planes(&open, polynomial));
+                let flat = (doubt <= self.largest_rough).then(|| self.by_planes(&open, polynomial));
                 match flat.transpose()?.flatten() {
                     Some(flat) => sums = flat,
                     None => {

@@ -4,6 +4,7 @@
 //! the sheet meets an edge of the inner axes. So the cells that share an order are the jobs of one sweep.
 
 use std::collections::BTreeMap;
+use std::hint::select_unpredictable as pick;
 use std::iter::once;
 
 use chainvol_expr::{Program, Zeros};
@@ -222,12 +223,8 @@ impl Pass for Batch<'_> {
             // Once an area has been added, its place keeps the line's mass.
             let masses = &mut areas[run.clone()];
             for (((at, low), weight), place) in lines.zip(&mut *masses) {
-                let cut = if at.is_nan() { width } else { at - floor };
-                let (from, to) = if *low <= 0.0 {
-                    (0.0, cut)
-                } else {
-                    (cut, width)
-                };
+                let cut = pick(at.is_nan(), width, at - floor);
+                let (from, to) = (pick(*low <= 0.0, 0.0, cut), pick(*low <= 0.0, cut, width));
                 let mass = weight * (to - from);
                 (tally.volume, tally.surface, *place) =
                     (tally.volume + mass, tally.surface + *place, mass);

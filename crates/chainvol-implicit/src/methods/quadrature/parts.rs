@@ -134,7 +134,7 @@ fn guess(piece: &Piece) -> Plan {
     let stage = |axis| Stage {
         kinks: 0.0,
         axis,
-        vertices: Vec::new(),
+        vertices: Default::default(),
     };
     Plan {
         solved: 0,

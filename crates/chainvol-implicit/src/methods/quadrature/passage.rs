@@ -1,6 +1,6 @@
 //! Following a line through the sheets of a piece.
 
-use crate::level::{Piece, Sheet};
+use crate::level::{Logic, Piece, Sheet};
 use crate::model::cell::{Set, members};
 
 /// With up to this many sheets, the logic is looked up in a table.
@@ -12,6 +12,31 @@ pub(super) enum Met {
     Span(f64, f64),
     /// The body's boundary on a sheet, and whether the line leaves the body there.
     Boundary(usize, bool),
+}
+
+/// A logic that needs no following.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Join {
+    Intersection,
+    Union,
+}
+
+impl Join {
+    /// Returns how all the sheets of a piece are joined, if it is in one way and no two may coincide.
+    pub(super) fn of(piece: &Piece, axis: usize) -> Option<Self> {
+        let sides = piece.sheets.len() - piece.seams;
+        let are_all = |parts: &[Logic]| parts.iter().cloned().eq((0..sides).map(Logic::Test));
+        let join = match &piece.logic {
+            Logic::Always(true) if sides == 0 => Self::Intersection,
+            Logic::Test(_) if sides == 1 => Self::Intersection,
+            Logic::All(parts) if are_all(parts) => Self::Intersection,
+            Logic::Any(parts) if are_all(parts) && piece.seams == 0 => Self::Union,
+            _ => return None,
+        };
+        crease_shifts(piece, axis)
+            .all(|shift| shift.is_some())
+            .then_some(join)
+    }
 }
 
 /// Follows lines along one axis.

@@ -5,6 +5,8 @@
 //! the pattern changes only at a vertex: a point where `j` sheets meet on a `j`-dimensional face.
 //! A plan is an order for which the enclosures rule tangency out, and the vertices to look for.
 
+use smallvec::SmallVec;
+
 use crate::model::cell::Set;
 
 /// More sheets than this in one cell are not planned for, since every subset of them is tried.
@@ -22,7 +24,7 @@ pub(crate) struct Vertex {
 /// One integral of the nest: its axis, and the vertices at which to break it.
 pub(crate) struct Stage {
     pub axis: usize,
-    pub vertices: Vec<Vertex>,
+    pub vertices: SmallVec<[Vertex; 4]>,
     /// What the vertices that it leaves out add to [`Plan::kinks`].
     pub kinks: f64,
 }

@@ -1,5 +1,7 @@
 //! The search for a plan.
 
+use smallvec::SmallVec;
+
 use super::faces::{Faces, Known, Thicken, Verdict};
 use super::kept::{Kept, lend};
 use super::plan::{Obstacle, Plan, Planned, Stage, Vertex};
@@ -147,10 +149,10 @@ impl Planner<'_> {
 
     /// Lists the ways in which the pattern in a slice along `done` may change. Each has one sheet
     /// more than it has axes, and becomes a vertex with the next axis.
-    fn events(&mut self, done: Set) -> Result<Vec<Vertex>> {
+    fn events(&mut self, done: Set) -> Result<SmallVec<[Vertex; 8]>> {
         let equations = self.equations;
         let optional = ((1 << self.piece.sheets.len()) - 1) & !equations;
-        let mut events = Vec::new();
+        let mut events = SmallVec::new();
         for sheets in subsets(optional).map(|sheets| sheets | equations) {
             if sheets == 0
                 || size(sheets) > size(done) + 1
@@ -183,7 +185,7 @@ impl Planner<'_> {
         open: Set,
         height: Option<usize>,
     ) -> Result<Option<(f64, Stage)>> {
-        let (mut worst, mut vertices, mut kinks) = (1.0f64, Vec::new(), 0.0);
+        let (mut worst, mut vertices, mut kinks) = (1.0f64, SmallVec::new(), 0.0);
         for event in events {
             let vertex = Vertex {
                 solved: event.solved | 1 << axis,

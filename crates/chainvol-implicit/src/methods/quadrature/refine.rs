@@ -12,7 +12,7 @@ use super::singular::singular_point;
 use super::survey::Outcome;
 use crate::methods::pace::{Referee, Standing};
 use crate::methods::tile::{Dispatcher, MAX_TILES, Tile, Worker};
-use crate::model::cell::Cell;
+use crate::model::cell::{Cell, Set};
 use crate::model::error::{ImplicitError, Result};
 use crate::model::measurement::{Measurement, Method};
 use crate::model::sums::{INTEGRAL, SURFACE, Sums, VOLUME};
@@ -34,6 +34,9 @@ const ROUND_RANGE: f64 = 1e-3;
 /// While work is plentiful, balance does not matter: a cell that errs by this share of the tolerance is
 /// improved at once, which saves planning it again.
 const EAGER_SHARE: f64 = 0.1;
+
+/// Two rules with fewer points on a side than this agree by chance too often.
+const FEWEST_POINTS: usize = 5;
 
 /// How many times a cell is split in one round, at most.
 const MAX_DEPTH: usize = 6;
@@ -59,6 +62,17 @@ fn most_points(tolerance: f64, dimension: usize, typed: bool) -> usize {
     (4.0 + for_a_digit * digits).round() as usize
 }
 
+/// Returns the number of points to try first. A cell that is small because it had no plan while larger
+/// often needs no more, and in any other they tell how many it does need. In the plane a try costs
+/// hardly more with half of the most, and that often suffices.
+fn first_points(most: usize, dimension: usize, is_eager: bool) -> usize {
+    let ample = if dimension == 2 { most / 2 } else { 0 };
+    match is_eager {
+        true => ample.max(FEWEST_POINTS + 1).min(most),
+        false => FEWEST_POINTS.min(most),
+    }
+}
+
 /// A tile of cells to measure.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Cells {
@@ -82,7 +96,8 @@ impl Tile for Cells {
     type Output = Leaves;
 
     fn run(&self, worker: &Worker) -> Result<Leaves> {
-        let (mut surveyor, mut leaves) = (Surveyor::new(worker), Vec::new());
+        let mut surveyor = Surveyor::new(worker, self.aim.largest_rough);
+        let mut leaves = Vec::new();
         let first = self.tasks.iter().rev();
         let mut pending = Vec::from_iter(first.map(|task| (task.clone(), self.depth)));
         while let Some((task, depth)) = pending.pop() {
@@ -111,8 +126,8 @@ impl Tile for Cells {
 }
 
 /// Returns the cells to start from. A closure is known by its samples, so it gets more.
-fn first_cells(worker: &Worker) -> Vec<Cell> {
-    let (bounds, n) = (&worker.body.bounds, worker.body.dimension());
+fn first_cells(worker: &Worker, mirrors: Set) -> Vec<Cell> {
+    let (bounds, n) = (worker.body.bounds.folded(mirrors), worker.body.dimension());
     let splits = match n {
         _ if worker.body.has_intervals() => 0,
         2 => 10,
@@ -125,11 +140,13 @@ fn first_cells(worker: &Worker) -> Vec<Cell> {
             .flat_map(|cell| cell.halves(turn % n))
             .collect()
     };
-    (0..splits).fold(vec![*bounds], halve)
+    (0..splits).fold(vec![bounds], halve)
 }
 
 struct Refinement<'a> {
     worker: &'a Worker<'a>,
+    /// Only the part on one side of these is measured.
+    mirrors: Set,
     tolerance: f64,
     max_work: u64,
     /// The most work that the next round may take.
@@ -160,6 +177,7 @@ pub(crate) fn measure(
     let (body, n) = (worker.body, worker.body.dimension());
     let mut state = Refinement {
         worker,
+        mirrors: worker.mirrors(),
         tolerance,
         max_work,
         allowance: max_work,
@@ -181,16 +199,20 @@ pub(crate) fn measure(
         thresholds: [f64::INFINITY; 3],
         goals: [f64::INFINITY; 3],
         largest_loose: 0.0,
-        is_eager: false,
+        largest_rough: f64::INFINITY,
         is_cut: false,
+        fewest: first_points(state.most, n, false),
     };
     let task = |cell| Task {
         cell,
         logic: worker.shape.logic().clone(),
-        points: aim.fewest(),
+        points: aim.fewest,
         is_tame: false,
     };
-    let tasks = first_cells(worker).into_iter().map(task).collect();
+    let tasks = first_cells(worker, state.mirrors)
+        .into_iter()
+        .map(task)
+        .collect();
     let mut round: Option<(Vec<Task>, _, _)> = Some((tasks, aim, 0));
     while let Some((tasks, aim, depth)) = round {
         let before = state.work;
@@ -325,12 +347,18 @@ impl Refinement<'_> {
         }
 
         let shadows: f64 = self.leaves.iter().map(|leaf| leaf.shadows).sum();
+        let largest_loose = LOOSE_CELL * targets[VOLUME];
         let aim = Aim {
             most: self.most,
             thresholds: targets.map(|target| target * threshold),
             goals: targets.map(|target| GOAL_SHARE * target / shadows),
-            largest_loose: LOOSE_CELL * targets[VOLUME],
-            is_eager,
+            largest_loose,
+            largest_rough: if is_eager {
+                largest_loose
+            } else {
+                f64::INFINITY
+            },
+            fewest: first_points(self.most, self.worker.body.dimension(), is_eager),
             is_cut: self.is_cut,
         };
         let mut tasks = Vec::new();
@@ -365,7 +393,8 @@ impl Refinement<'_> {
             cells: self.settled_cells,
             points: self.points,
         };
-        let extent = self.extent.unwrap_or(body.bounds);
+        let extent = self.extent.unwrap_or(body.bounds).unfolded(self.mirrors);
+        self.settled.unfold(self.mirrors);
         let measurement = Measurement {
             tolerance: Some(self.tolerance),
             tolerance_met: self.settled.within(self.tolerance),

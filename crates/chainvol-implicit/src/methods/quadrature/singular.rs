@@ -27,7 +27,7 @@ pub(super) fn singular_point(
     work: u64,
 ) -> Result<Option<Vec<f64>>> {
     suspects.sort_by(|a, b| b.diagonal().total_cmp(&a.diagonal()));
-    let mut surveyor = Surveyor::new(worker);
+    let mut surveyor = Surveyor::new(worker, f64::INFINITY);
     for _ in 0..MAX_CELLS {
         let Some(cell) = suspects
             .pop()

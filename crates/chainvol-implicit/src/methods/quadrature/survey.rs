@@ -122,11 +122,6 @@ impl<'a> Surveyor<'a> {
         }
 
         self.work += CELL_COST;
-        self.hopeless = if aim.is_eager {
-            aim.largest_loose
-        } else {
-            f64::INFINITY
-        };
         let (n, equations) = (cell.dimension, worker.body.equations());
         let crossed = pieces.iter().any(|(piece, _)| !piece.sheets.is_empty());
         let mut last: Option<Leaf> = None;

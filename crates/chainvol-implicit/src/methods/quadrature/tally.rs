@@ -3,6 +3,7 @@
 use chainvol_expr::Interval;
 use chainvol_numeric::Compensated;
 use chainvol_numeric::gauss::{self, Rule};
+use smallvec::{SmallVec, smallvec};
 
 use super::kept::{Kept, lend};
 use super::plan::Plan;
@@ -56,7 +57,7 @@ pub(super) struct Graph {
     /// The range of the size of its sheet's slope along the height.
     pub slope: Option<Interval>,
     /// The range of each derivative of its height.
-    pub tilts: Vec<Interval>,
+    pub tilts: SmallVec<[Interval; 4]>,
     /// How much rounding changes its sheet's value at the zeros, once one has been seen.
     blur: Option<f64>,
 }
@@ -120,7 +121,7 @@ pub(super) struct Compared {
     /// The volume that the boundary sweeps when rounding moves it.
     pub noise: f64,
     /// For a body, an entry for each sheet; for a manifold, just one.
-    pub graphs: Vec<Graph>,
+    pub graphs: SmallVec<[Graph; 2]>,
     /// How even the slopes are at the vertex where they are least so.
     pub evenness: f64,
 }
@@ -161,7 +162,7 @@ impl Integral<'_> {
                 tallies: [Tally::about(centre), Tally::about(centre)],
                 noise: 0.0,
                 evenness: 1.0,
-                graphs: vec![Graph::default(); self.piece.sheets.len()],
+                graphs: smallvec![Graph::default(); self.piece.sheets.len()],
             },
             work: 0,
         };
