@@ -278,12 +278,12 @@ mod tests {
     #[test]
     fn numbers_round_to_the_float_that_mpfr_gives() {
         let one = Float::with_val(192, 1);
-        let tie = one.clone() + (one.clone() >> 53);
-        let hair = one.clone() >> 150;
+        let tie = one.clone() + (one.clone() >> 53u32);
+        let hair = one.clone() >> 150u32;
         let third = one.clone() / 3u32;
         let near = [tie.clone() + &hair, tie.clone() - &hair, one - &hair];
         for number in near.into_iter().chain([tie, third, Float::new(192)]) {
-            for number in [-number.clone(), number << 700] {
+            for number in [-number.clone(), number << 700u32] {
                 let own = Multiprecision(Recycled::with_value(192, &number));
                 assert_eq!(own.over_power(0), number.to_f64(), "{number}");
             }
