@@ -223,74 +223,78 @@ fn plan_all<R: Send>(
         .collect()
 }
 
-/// Caps every hole of a rim. Returns each cap after its first facet, and how far rounding may
-/// have put a new vertex from its place.
+/// Caps every hole of a rim, the widest first. Returns each cap after its first facet, in the order
+/// of the rim, and how far rounding may have put a new vertex from its place.
 ///
 /// A flat cap that lies within another joins that one's face. Where a ring-shaped face is
 /// missing, the two will point opposite ways, and their face then has the ring's area.
 pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>, f64) {
-    let mut planned = plan_all(mesh, rim, |cap, hole| (cap, hole));
+    // The caps are never moved: freeing many in a new order takes too long to wait for on Ctrl-C.
+    let planned = plan_all(mesh, rim, |cap, hole| ((0, cap), hole));
+    let (mut caps, holes): (Vec<(u32, Cap)>, Vec<_>) = planned.into_iter().unzip();
+    let mut widest_first: Vec<usize> = (0..caps.len()).collect();
     // Widths are not negative, so their bits are in their order.
-    planned.sort_by_cached_key(|(cap, _)| Reverse(cap.hole.width.to_bits()));
-    let cap = |number: u32| &planned[number as usize].0;
-    let flat = (0..planned.len() as u32).filter(|&number| cap(number).flat);
+    widest_first.sort_by_cached_key(|&at| Reverse(caps[at].1.hole.width.to_bits()));
+    let ranked: Vec<&Cap> = widest_first.iter().map(|&at| &caps[at].1).collect();
+    let mut order: Vec<(u32, u32)> = hosts(mesh, &ranked).into_iter().zip(0..).collect();
+    order.sort_unstable();
+    let mut rounding = 0.0f64;
+    mesh.progress.begin(order.len() as u64);
+    for (host, rank) in order {
+        if !mesh.goes_on() {
+            break;
+        }
+        let at = widest_first[rank as usize];
+        caps[at].0 = mesh.facet_count() as u32;
+        rounding = rounding.max(caps[at].1.add_to(mesh, &holes[at]));
+        if host != rank {
+            mesh.join_last_faces();
+        }
+    }
+    (caps, rounding)
+}
+
+/// Takes caps with the widest first, and returns for each the outermost that holds it, or itself.
+fn hosts(mesh: &Mesh<'_>, caps: &[&Cap]) -> Vec<u32> {
+    let n = mesh.dimension;
+    let size = caps.first().map_or(0.0, |widest| widest.bounds.diagonal());
     // A cap is filed by its box and its normal, taken without signs and scaled to match.
-    let (n, size) = (
-        mesh.dimension,
-        planned
-            .first()
-            .map_or(0.0, |widest| widest.0.bounds.diagonal()),
-    );
-    let keyed = |cap: &Cap, point: &[f64]| -> Vec<f64> {
-        point
-            .iter()
-            .copied()
-            .chain(cap.normal.iter().map(|x| WEIGHT * size * x.abs()))
-            .collect()
+    let add_key = |keys: &mut Vec<f64>, cap: &Cap, point: &[f64]| {
+        keys.extend(point);
+        keys.extend(cap.normal.iter().map(|x| WEIGHT * size * x.abs()));
     };
-    let corners =
-        |(cap, _): &(Cap, _)| [cap.bounds.low(), cap.bounds.high()].map(|point| keyed(cap, point));
-    let keys: Vec<f64> = planned.iter().flat_map(corners).flatten().collect();
-    let tree = mesh.tree(2 * n, flat.clone(), |number| {
+    let (mut keys, mut flat) = (Vec::with_capacity(4 * n * caps.len()), Vec::new());
+    mesh.progress.begin(2 * caps.len() as u64);
+    for (number, cap) in (0..).zip(caps).take_while(|_| mesh.goes_on()) {
+        add_key(&mut keys, cap, cap.bounds.low());
+        add_key(&mut keys, cap, cap.bounds.high());
+        flat.extend(cap.flat.then_some(number));
+    }
+    let tree = mesh.tree(2 * n, flat.iter().copied(), |number| {
         keys[4 * n * number as usize..][..4 * n].chunks_exact(2 * n)
     });
-    let mut hosts: Vec<u32> = (0..planned.len() as u32).collect();
-    mesh.progress.begin(planned.len() as u64);
-    for inner in flat.take_while(|_| mesh.goes_on()) {
-        let (key, width) = (
-            keyed(cap(inner), &cap(inner).centre),
-            cap(inner).bounds.diagonal(),
-        );
+    let (mut hosts, mut key) = (Vec::from_iter(0..caps.len() as u32), Vec::new());
+    for inner in flat.into_iter().take_while(|_| mesh.goes_on()) {
+        let cap = caps[inner as usize];
+        key.clear();
+        add_key(&mut key, cap, &cap.centre);
+        let width = cap.bounds.diagonal();
         // Within the plane of another, it tilts by at most that one's margin over its own least width.
-        let tilt = 8.0 * FLAT * size * width.powi(n as i32 - 2) / cap(inner).area;
+        let tilt = 8.0 * FLAT * size * width.powi(n as i32 - 2) / cap.area;
         let margins = [FLAT * width, WEIGHT * size * (tilt + FLAT).min(1.0)];
         let near = |low: &[f64], high: &[f64]| {
             (0..2 * n)
                 .all(|k| low[k] - margins[k / n] <= key[k] && key[k] <= high[k] + margins[k / n])
         };
         tree.any(near, |outer| {
-            let holds = outer < inner && cap(outer).holds(mesh, cap(inner));
+            let holds = outer < inner && caps[outer as usize].holds(mesh, cap);
             if holds {
                 hosts[inner as usize] = hosts[outer as usize];
             }
             holds
         });
     }
-    let mut ordered: Vec<_> = hosts.into_iter().zip(0..).zip(planned).collect();
-    ordered.sort_by_cached_key(|&(place, _)| place);
-    let (mut caps, mut rounding) = (Vec::new(), 0.0f64);
-    for ((host, number), (cap, hole)) in ordered {
-        if !mesh.goes_on() {
-            break;
-        }
-        let first = mesh.facet_count() as u32;
-        rounding = rounding.max(cap.add_to(mesh, &hole));
-        if host != number {
-            mesh.join_last_faces();
-        }
-        caps.push((first, cap));
-    }
-    (caps, rounding)
+    hosts
 }
 
 /// Describes the holes of a rim, the widest first.
@@ -301,5 +305,5 @@ pub(super) fn describe(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Hole> {
 }
 
 pub(super) fn widest_first(holes: &mut [Hole]) {
-    holes.sort_by(|a, b| b.width.total_cmp(&a.width).then(a.face.cmp(&b.face)));
+    holes.sort_by_cached_key(|hole| (Reverse(hole.width.to_bits()), hole.face));
 }

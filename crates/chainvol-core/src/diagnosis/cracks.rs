@@ -134,7 +134,11 @@ fn keep_parallel(mesh: &Mesh<'_>, rim: &[RimRidge], edges: &mut Vec<[u32; 2]>, r
     let (n, all) = (mesh.dimension, rim_edges(rim, |_| true));
     // Each edge has a box round its direction, taken without signs.
     let mut boxes = Vec::with_capacity(2 * n * all.len());
+    mesh.progress.begin(all.len() as u64);
     for &[a, b] in &all {
+        if !mesh.goes_on() {
+            return edges.clear();
+        }
         let (from, to) = (mesh.point(a), mesh.point(b));
         let length = distance(from, to).max(f64::MIN_POSITIVE);
         for doubt in [-4.0, 4.0].map(|by| by * ((reach / length).min(1.0) + f64::EPSILON)) {

@@ -71,7 +71,9 @@ pub(super) fn group(mesh: &Mesh<'_>, rim: &[RimRidge]) -> Vec<Vec<RimRidge>> {
         }
     };
     let ridges = |set: Vec<u32>| set.iter().map(|&i| rim[i as usize].clone()).collect();
-    sets.into_iter().map(ridges).collect()
+    mesh.progress.begin(sets.len() as u64);
+    let sets = sets.into_iter().take_while(|_| mesh.goes_on());
+    sets.map(ridges).collect()
 }
 
 /// Pairs the loose ends of 2D paths, the nearest first. A straight path is closed on itself last.

@@ -79,9 +79,12 @@ pub(super) fn cap_and_orient(
         .iter_mut()
         .zip(voted.unwrap_or_default())
         .for_each(|(now, before)| *now ^= before);
+    let mut by_facet: Vec<(u32, &Cap)> = caps.iter().map(|(first, cap)| (*first, cap)).collect();
+    by_facet.sort_unstable_by_key(|cap| cap.0);
+    mesh.progress.begin(shells.len() as u64);
     let shells = shells.into_iter().take_while(|_| mesh.goes_on());
     let (sheets, mut parts): (Vec<_>, Vec<_>) =
-        shells.partition(|part| is_sheet(mesh, part, &caps));
+        shells.partition(|part| is_sheet(mesh, part, &by_facet));
     nesting::vote(mesh, &mut parts);
     options.progress.advance(0)?;
     let mut copies = Vec::new();
@@ -141,13 +144,13 @@ fn vote(mesh: &mut Mesh<'_>, rim: &[RimRidge], reading: Reading) -> Option<Vec<b
 
 /// Returns whether a shell owes its volume to its caps: it is flat, or does not bulge beyond a
 /// rim, or has less than half the volume that they leave in doubt.
-fn is_sheet(mesh: &Mesh<'_>, part: &Part, caps: &[(u32, Cap)]) -> bool {
+fn is_sheet(mesh: &Mesh<'_>, part: &Part, caps: &[(u32, &Cap)]) -> bool {
     let cap_at = |facet: &u32| caps.binary_search_by_key(facet, |cap| cap.0).ok();
     let own: Vec<&Cap> = part
         .facets
         .iter()
         .filter_map(cap_at)
-        .map(|i| &caps[i].1)
+        .map(|i| caps[i].1)
         .collect();
     let doubt: f64 = own.iter().map(|cap| cap.doubt()).sum();
     let widest = own

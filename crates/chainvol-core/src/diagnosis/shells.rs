@@ -36,11 +36,11 @@ fn sets_of(mesh: &Mesh<'_>, forest: &Forest) -> Vec<Vec<u32>> {
 fn measure(mesh: &Mesh<'_>, sets: Vec<Vec<u32>>) -> Vec<Part> {
     let mut numbers = vec![u32::MAX; mesh.vertex_count()];
     let part = |facets| Part::new(mesh, facets, &mut numbers);
-    mesh.progress.begin(sets.len() as u64);
+    mesh.progress.begin(2 * sets.len() as u64);
     let sets = sets.into_iter().take_while(|_| mesh.goes_on());
     let mut parts: Vec<Part> = sets.map(part).collect();
     let largest = parts.iter().map(|p| p.log_volume).fold(f64::MIN, f64::max);
-    for part in &mut parts {
+    for part in parts.iter_mut().take_while(|_| mesh.goes_on()) {
         if part.log_volume < largest + NEGLIGIBLE.ln() && part.is_thin(mesh) {
             part.sign = 0;
         }

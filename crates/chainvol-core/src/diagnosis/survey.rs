@@ -17,6 +17,9 @@ use crate::{Cancelled, Coordinate, Faces};
 /// A facet is degenerate if one of its heights is below this share of another.
 const DEGENERATE: f64 = 8.0 * f64::EPSILON;
 
+/// Faces in one task.
+const TASK: usize = 1 << 12;
+
 /// The outcome of [`Faces::diagnose`]. Faces are numbered from 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -94,7 +97,10 @@ fn degenerate_faces(mesh: &Mesh<'_>) -> Vec<usize> {
         };
         mesh.facets_of(face).all(is_thin).then_some(face)
     };
-    let faces = (0..mesh.face_count()).into_par_iter().with_min_len(1 << 12);
+    mesh.progress.begin(mesh.face_count().div_ceil(TASK) as u64);
+    let tasks = (0..mesh.face_count()).into_par_iter().step_by(TASK);
+    let tasks = tasks.filter(|_| mesh.goes_on());
+    let faces = tasks.flat_map_iter(|first| first..mesh.face_count().min(first + TASK));
     faces.map_init(Span::default, test).flatten_iter().collect()
 }
 
@@ -110,6 +116,7 @@ fn survey(
     (found.cracks, rim) = cracks::seal(mesh, options.weld);
     options.progress.advance(0)?;
     found.holes = caps::describe(mesh, &rim);
+    options.progress.advance(0)?;
     match rim.is_empty().then(|| check(found)) {
         None => found.fault = Some(Fault::Open(found.holes.clone())),
         Some(Ok(())) => {}
@@ -132,7 +139,9 @@ fn survey(
     let is_cavity = |part: &Part| sign.map_or(part.is_cavity(), |sign| part.sign == -sign);
     let parts = oriented.parts.iter().chain(&oriented.sheets);
     let describe = |part: &Part| part.describe(mesh, is_cavity(part), oriented.first_cap);
-    found.shells = parts.map(describe).collect();
+    mesh.progress.begin(parts.clone().count() as u64);
+    found.shells = parts.take_while(|_| mesh.goes_on()).map(describe).collect();
+    options.progress.advance(0)?;
     let describe = |speck: &Part| speck.describe(mesh, false, oriented.first_cap);
     found.shells.extend(specks.iter().map(describe));
     found.shells.sort_by_key(|shell| shell.face);
