@@ -51,6 +51,24 @@ fn voxels(mask: u32, has_walls: bool) -> Vec<Triangle> {
     all
 }
 
+fn octahedron(centre: [f64; 3], radius: f64) -> Vec<Triangle> {
+    let unit = shapes::cross_polytope(3).unwrap();
+    let corner = |vertex: u32| [0, 1, 2].map(|k| centre[k] + radius * unit.vertex(vertex)[k]);
+    unit.facets()
+        .map(|facet| [facet[0], facet[1], facet[2]].map(corner))
+        .collect()
+}
+
+/// Cuts each triangle into four.
+fn quartered(triangles: Vec<Triangle>) -> Vec<Triangle> {
+    let middle = |p: [f64; 3], q: [f64; 3]| [0, 1, 2].map(|k| p[k].midpoint(q[k]));
+    let quarters = |[a, b, c]: Triangle| {
+        let (x, y, z) = (middle(a, b), middle(b, c), middle(c, a));
+        [[a, x, z], [x, b, y], [z, y, c], [x, y, z]]
+    };
+    triangles.into_iter().flat_map(quarters).collect()
+}
+
 fn torus(round: usize, tube: usize) -> Vec<Triangle> {
     let point = |i: usize, j: usize| {
         let (u, v) = (
@@ -121,6 +139,21 @@ proptest! {
     #[test]
     fn damaged_voxels(mask in 1..1_u32 << 18, has_walls: bool, damage in damage()) {
         assert_survives(voxels(mask, has_walls), &damage)?;
+    }
+
+    /// The bits of a code give a solid's place and size, on a lattice so small that most share edges.
+    #[test]
+    fn damaged_solids_that_overlap(
+        codes in prop::collection::btree_set(0..16_u8, 2..5),
+        are_cubes: bool,
+        damage in damage(),
+    ) {
+        let solid = |code: u8| {
+            let [x, y, z, is_large] = [0, 1, 2, 3].map(|bit| f64::from(code >> bit & 1));
+            let shape = if are_cubes { cube } else { octahedron };
+            quartered(shape([x, y, z], 1.0 + is_large))
+        };
+        assert_survives(codes.into_iter().flat_map(solid).collect(), &damage)?;
     }
 
     #[test]
@@ -195,6 +228,28 @@ fn one_flipped_face_does_not_hollow_out_shells_that_overlap() {
         damaged[flipped].swap(0, 1);
         let (volume, doubt) = repaired(chain_of(&damaged));
         assert!((volume - 4.0).abs() <= doubt + 1e-12, "{volume} ± {doubt}");
+    }
+}
+
+/// The small one lies in a corner of the large, and each could be taken for the wall of a notch.
+#[test]
+fn a_shell_that_shares_walls_with_its_host_is_not_lost_in_silence() {
+    for shape in [octahedron, cube] {
+        let (small, large) = (shape([1.0, 0.0, 0.0], 1.0), shape([0.0; 3], 2.0));
+        let both = [small.clone(), large].concat();
+        for own in 0..small.len() {
+            for hosts in small.len()..both.len() {
+                let mut damaged = both.clone();
+                damaged.remove(hosts);
+                damaged.remove(own);
+                let (volume, doubt) = repaired(chain_of(&damaged));
+                let error = (volume - volume_of(&both)).abs();
+                assert!(
+                    error <= doubt + 1e-9,
+                    "{own} and {hosts}: {volume} ± {doubt}"
+                );
+            }
+        }
     }
 }
 

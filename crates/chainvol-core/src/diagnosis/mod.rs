@@ -11,10 +11,12 @@
 //!    simplices that overlap.
 //! 5. A list and a repair also drop `duplicates`, and go on to `mending`: there the `majority` of the
 //!    facets decides what their shape leaves open, and `cavities` proves each one that a repair makes.
+//!    A repair's doubt also covers the faces `as_written`.
 //!
 //! The steps see the coordinates as `f64`, through `mesh`, and change only indices. So they are
 //! compiled once, and an exact body stays exact.
 
+mod as_written;
 mod caps;
 mod cavities;
 mod check;

@@ -1,5 +1,6 @@
 //! Mends a boundary: welds, drops duplicates, caps holes and orients by nesting.
 
+use super::as_written::{ALIKE, AsWritten};
 use super::check::Checked;
 use super::duplicates::{drop_backs, drop_duplicates};
 use super::findings::{Cracks, Fault, Hole};
@@ -11,9 +12,6 @@ use super::part::Part;
 use super::{caps, cracks, folds};
 use crate::topology::fingerprint::is_closed;
 use crate::{Chain, Coordinate, Faces};
-
-/// Volumes that differ by less than this share are the same, but for the rounding of a file's numbers.
-const ALIKE: f64 = 1e-6;
 
 /// What a repair changed. Faces have the numbers that they had before it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -182,6 +180,9 @@ fn mend(
     let mut rim;
     (changes.cracks, rim) = cracks::seal(mesh, options.weld);
     options.progress.advance(0)?;
+    let as_written = (!options.unoriented)
+        .then(|| AsWritten::of(mesh, &rim))
+        .flatten();
     changes.duplicates += drop_duplicates(mesh, &mut rim, reading).len();
     options.progress.advance(0)?;
     let oriented = cap_and_orient(mesh, &rim, reading, true, options)?;
@@ -218,12 +219,14 @@ fn mend(
     if options.unoriented || (mesh.dimension == 2 && oriented.parts.iter().all(is_reversed)) {
         changes.turned = 0;
     }
+    let mut cap_volume = 0.0;
     for (facet, cap) in oriented.caps {
         if !is_dropped[facet as usize] {
-            changes.cap_volume += mesh.true_measure(cap.doubt(), mesh.dimension);
+            cap_volume += cap.doubt();
             changes.capped.push(cap.hole);
         }
     }
+    changes.cap_volume = mesh.true_measure(cap_volume, mesh.dimension);
     caps::widest_first(&mut changes.capped);
     let mut unwanted = is_dropped;
     for facets in (0..mesh.face_count()).map(|face| mesh.facets_of(face)) {
@@ -233,6 +236,11 @@ fn mend(
     }
     if unwanted.contains(&true) {
         mesh.remove(&unwanted);
+    }
+    if let Some(as_written) = as_written {
+        let loss = as_written.loss(mesh, cap_volume, changes.turned > 0);
+        let loss = mesh.true_measure(loss, mesh.dimension);
+        changes.shell_volume = changes.shell_volume.max(loss);
     }
     if options.unoriented {
         folds::join(mesh);
