@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Indexed;
+use super::{Index, Indexed};
 
 /// Vertices are asked for this many facets before they are needed.
 pub(super) const AHEAD: usize = 192;
@@ -46,6 +46,7 @@ impl Indexed<'_> {
         assert_eq!(self.dimension, N);
         let (all, own) = (self.indices, &self.indices[range.start * N..range.end * N]);
         let ahead = ((range.start + AHEAD) * N).min(all.len() - own.len());
+        let is_scattered = is_scattered(own.as_chunks::<N>().0);
         for (indices, coming) in own.chunks(PART * N).zip(all[ahead..].chunks(PART * N)) {
             let highest = indices.iter().fold(0, |most, &index| index.max(most));
             let is_in_range =
@@ -63,6 +64,9 @@ impl Indexed<'_> {
                     prefetch(coming, (PART + AHEAD) * N + 16 * k);
                     prefetch(coordinates, coming[4 * k * N + N - 1] as usize * N);
                     prefetch(coordinates, coming[(4 * k + 2) * N + 1] as usize * N);
+                }
+                if is_scattered {
+                    prefetch_all(coordinates.as_chunks::<N>().0, coming);
                 }
                 take(Group {
                     indices,
@@ -90,6 +94,24 @@ impl Indexed<'_> {
 pub(super) fn pad(last: &[u32], length: usize) -> Vec<u32> {
     let filling = last.first().into_iter().cycle();
     last.iter().chain(filling).take(length).copied().collect()
+}
+
+/// Returns whether facets seem to come in no order: none of the first few touches the next. In
+/// any other mesh, a sixth of the corners lead to nearly all of the cache lines.
+#[inline(never)]
+pub(super) fn is_scattered<const N: usize>(facets: &[[impl Index; N]]) -> bool {
+    let mut pairs = facets.windows(2).take(8);
+    pairs.all(|pair| !pair[0].iter().any(|index| pair[1].contains(index)))
+}
+
+/// Asks for both ends of each of some vertices, which need not exist.
+#[inline(always)]
+pub(super) fn prefetch_all<const N: usize>(vertices: &[[f64; N]], indices: &[impl Index]) {
+    for index in indices {
+        let start = (index.number() as usize).wrapping_mul(N);
+        prefetch(vertices.as_flattened(), start);
+        prefetch(vertices.as_flattened(), start.wrapping_add(N));
+    }
 }
 
 /// Asks for a cache line that will soon be read. `at` may be past the end.

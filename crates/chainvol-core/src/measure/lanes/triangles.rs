@@ -6,11 +6,11 @@ use std::ops::Range;
 use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 
-use super::groups::{AHEAD, prefetch};
+use super::groups::{AHEAD, is_scattered, prefetch, prefetch_all};
 use super::{Lanes, MOST_LANES};
 
 /// A type that vertices are numbered in.
-pub(crate) trait Index: Copy + Sync {
+pub(crate) trait Index: Copy + PartialEq + Sync {
     /// Returns the number. A negative one is past every vertex.
     fn number(self) -> u64;
 }
@@ -83,6 +83,7 @@ impl<'a, I: Index> Triangles<'a, I> {
     ) {
         let (this, own) = (*self, &self.facets[range.clone()]);
         let ahead = &self.facets[(range.start + AHEAD).min(self.facets.len() - own.len())..];
+        let is_scattered = is_scattered(own);
         // A block is loaded two turns before it is used, so that no arithmetic waits for it.
         let (mut waiting, mut turn) = ([[zero; 9]; 2], 0);
         while turn < own.len().div_ceil(L::LEN) + waiting.len() {
@@ -98,6 +99,9 @@ impl<'a, I: Index> Triangles<'a, I> {
                 for k in (0..L::LEN).step_by(2) {
                     prefetch(coming, 2 * AHEAD + k);
                     prefetch(this.vertices, coming[k][2 - k % 4 / 2].number() as usize);
+                }
+                if is_scattered {
+                    prefetch_all(this.vertices, coming.as_flattened());
                 }
                 let vertex = |lane: usize, corner: usize| this.wide_vertex(facets[lane][corner]);
                 if load(scale, origin, vertex, slot).is_none() {

@@ -121,12 +121,12 @@ impl Frame {
         self.scale.len()
     }
 
-    /// Returns the frame with the same apex that scales nothing.
-    pub(crate) fn unscaled(&self) -> Self {
+    /// Returns the frame with the same apex whose unit is `2^exponent` on every axis.
+    pub(crate) fn evenly_scaled(&self, exponent: i32) -> Self {
         let apex: Vec<f64> = (self.origin.iter().zip(&self.scale))
             .map(|(origin, scale)| origin / scale)
             .collect();
-        Self::with_exponents(&apex, vec![0; apex.len()])
+        Self::with_exponents(&apex, vec![exponent; apex.len()])
     }
 
     /// Returns the scale and the origin, in `N` dimensions.

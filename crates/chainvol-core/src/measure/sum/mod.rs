@@ -113,17 +113,20 @@ impl Plan {
     }
 
     /// Has the cones sum the surface too, if they can. They have each triangle's cross product at
-    /// hand, which a frame skews unless its axes agree.
+    /// hand, which a frame skews unless its axes agree. Cofactors lose nothing if they are made to.
     fn take_surface_along(&mut self, options: &SumOptions) {
-        if let [x, y, z] = self.frame.exponents[..]
-            && (x, x, self.prism, self.moments) == (y, z, false, Moments::Inertia)
-        {
-            self.surface = if self.is_exact && ORDINARY_EXPONENTS.contains(&x) {
-                self.frame = self.frame.unscaled();
-                Surface::Plain
-            } else {
-                Surface::Uncertain(surface::Units::new(x, options).edge_uncertainty)
-            };
+        let (exponents, widest) = (&self.frame.exponents, self.frame.widest());
+        if (exponents.len(), self.prism, self.moments) != (3, false, Moments::Inertia) {
+            return;
+        }
+        let are_ordinary =
+            |unit| (exponents.iter()).all(|e| ORDINARY_EXPONENTS.contains(&(e - unit)));
+        if self.is_exact && are_ordinary(0) {
+            (self.frame, self.surface) = (self.frame.evenly_scaled(0), Surface::Plain);
+        } else if are_ordinary(widest) {
+            self.frame = self.frame.evenly_scaled(widest);
+            self.surface =
+                Surface::Uncertain(surface::Units::new(widest, options).edge_uncertainty);
         }
     }
 

@@ -439,3 +439,36 @@ fn a_body_of_any_size_has_the_same_digits_scaled_or_not() {
         assert_eq!(surface, body.surface(&options).unwrap());
     }
 }
+
+#[test]
+fn a_thin_plate_has_its_surface_and_its_digits_from_one_pass() {
+    let (sizes, thicknesses) = ([-40, 0, 40], [-5, -29, -33]);
+    for (backend, size, thin, uncertainty) in
+        itertools::iproduct!(Backend::available(), sizes, thicknesses, [0.0, 1e-40])
+    {
+        let (side, height) = (2.0_f64.powi(size), 2.0_f64.powi(size + thin));
+        let plate = mapped(&shapes::cube(3).unwrap(), |vertex| {
+            (vertex[0], vertex[1], vertex[2]) =
+                (vertex[0] * side, vertex[1] * height, vertex[2] * side);
+        });
+        let options = SumOptions {
+            backend,
+            uncertainty,
+            ..SumOptions::default()
+        };
+        let faces = Faces::from(plate.borrowed());
+        let (measures, surface) = faces.measure_with_surface(&options).unwrap();
+        let (volume, inertia) = (side * side * height, measures.inertia.unwrap());
+        let about_its_normal = crate::Bounded::new(inertia.value[4], inertia.bound);
+        for (found, expected) in [
+            (measures.volume, volume),
+            (surface, 2.0 * side * (side + 2.0 * height)),
+            (about_its_normal, volume * side * side / 6.0),
+        ] {
+            assert!(
+                (found.value - expected).abs() <= found.bound && found.bound < 1e-11 * expected
+            );
+        }
+        assert_eq!(measures.work.factorizations, 12);
+    }
+}
