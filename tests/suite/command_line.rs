@@ -299,6 +299,16 @@ fn a_shape_that_would_explode_is_refused() {
     }
 }
 
+/// Its 64 facets are sorted, and only the two vertices on one axis can come first.
+#[test]
+fn exact_sums_count_the_eliminations_that_they_share() {
+    let chain = run(&["shape", "cross", "--dim", "6"]).stdout;
+    let report = run_on(chain, &["-", "--json", "--exact"]).json();
+    let count = |way: &str| report["work"][way].as_u64().unwrap();
+    let (afresh, shared) = (count("factorizations"), count("updates"));
+    assert!(afresh > 0 && afresh * 62 == shared * 2, "{report}");
+}
+
 #[test]
 fn most_determinants_of_a_cross_polytope_are_updates() {
     let chain = run(&["shape", "cross", "--dim", "14"]).stdout;

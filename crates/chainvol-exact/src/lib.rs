@@ -25,7 +25,7 @@ mod sheet;
 pub use {form::Form, sheet::sheet_integrals};
 
 mod measure;
-pub use measure::{ExactMeasures, measure, volume};
+pub use measure::{ExactMeasures, measure, measure_with_work, volume};
 
 mod polygon;
 pub use polygon::{polygon_area, polygon_vector_area};

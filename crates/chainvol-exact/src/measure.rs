@@ -1,6 +1,6 @@
 //! Exact volume, centroid and inertia.
 
-use chainvol_core::{Cancelled, ClosedChain, Method, Moments, SumOptions};
+use chainvol_core::{Cancelled, ClosedChain, Method, Moments, SumOptions, Work};
 
 use crate::sum::{self, Plan};
 use crate::vertices::Vertices;
@@ -50,6 +50,15 @@ pub fn measure<T: ExactCoordinate>(
     body: &ClosedChain<'_, T>,
     options: &SumOptions,
 ) -> Result<ExactMeasures, Cancelled> {
+    Ok(measure_with_work(body, options)?.0)
+}
+
+/// As [`measure`], and counts the determinants. One that is found modulo many primes counts for each.
+#[doc(hidden)]
+pub fn measure_with_work<T: ExactCoordinate>(
+    body: &ClosedChain<'_, T>,
+    options: &SumOptions,
+) -> Result<(ExactMeasures, Work), Cancelled> {
     measure_facets(Vertices::of(body), body.indices(), options)
 }
 
@@ -57,7 +66,7 @@ fn measure_facets(
     vertices: Vertices<'_>,
     indices: &[u32],
     options: &SumOptions,
-) -> Result<ExactMeasures, Cancelled> {
+) -> Result<(ExactMeasures, Work), Cancelled> {
     let n = vertices.dimension;
     let monomial = |axes: &[usize]| {
         let mut exponents = vec![0; n];
@@ -74,9 +83,8 @@ fn measure_facets(
     }
     let plan = Plan::new(n, wanted, options.method == Method::Prism, u64::MAX)
         .expect("second moments are few");
-    let mut moments = sum::moments(vertices, indices, &plan, &options.progress)?
-        .into_iter()
-        .map(Rational);
+    let (moments, work) = sum::moments(vertices, indices, &plan, &options.progress)?;
+    let mut moments = moments.into_iter().map(Rational);
 
     let volume = moments.next().unwrap_or_default();
     let first: Vec<Rational> = moments.by_ref().take(n).collect();
@@ -98,9 +106,10 @@ fn measure_facets(
                 .for_each(|entry| *entry -= &trace);
             tensor
         });
-    Ok(ExactMeasures {
+    let measures = ExactMeasures {
         volume,
         centroid,
         inertia,
-    })
+    };
+    Ok((measures, work))
 }

@@ -89,6 +89,6 @@ fn sum_within(
 ) -> Result<Vec<Rational>, IntegralError> {
     let prism = options.sum.method == Method::Prism;
     let plan = workload.within_limit(|most| Plan::new(vertices.dimension, wanted, prism, most))?;
-    let moments = sum::moments(vertices, indices, &plan, &options.sum.progress)?;
+    let (moments, _) = sum::moments(vertices, indices, &plan, &options.sum.progress)?;
     Ok(moments.into_iter().map(Rational).collect())
 }

@@ -21,7 +21,7 @@ mod words;
 
 use std::borrow::Cow;
 
-use chainvol_core::{Cancelled, Monomials, Progress};
+use chainvol_core::{Cancelled, Monomials, Progress, Work};
 use rug::{Integer, Rational};
 
 use crate::vertices::Vertices;
@@ -83,17 +83,26 @@ struct Outcome {
     sums: Vec<Rational>,
     /// The indices of the facets that it did not take.
     rest: Vec<u32>,
+    work: Work,
+}
+
+/// The work of finding so many determinants, each by itself.
+fn afresh(determinants: usize) -> Work {
+    let mut work = Work::default();
+    work.factorizations = determinants as u64;
+    work
 }
 
 type Stage = fn(Job<'_>, &[u32]) -> Result<Outcome, Cancelled>;
 
-/// Returns the moments that `plan` wants, of the body that the facets in `indices` bound.
+/// Returns the moments that `plan` wants, of the body that the facets in `indices` bound, and
+/// the determinants that it found.
 pub(crate) fn moments(
     vertices: Vertices<'_>,
     indices: &[u32],
     plan: &Plan,
     progress: &Progress,
-) -> Result<Vec<Rational>, Cancelled> {
+) -> Result<(Vec<Rational>, Work), Cancelled> {
     let stages: &[Stage] = match (vertices.dimension, plan.degree()) {
         (2, ..=2) => &[
             words::single::<2>,
@@ -120,11 +129,15 @@ pub(crate) fn moments(
     )
 }
 
-fn run(stages: &[Stage], job: Job<'_>, indices: &[u32]) -> Result<Vec<Rational>, Cancelled> {
+fn run(
+    stages: &[Stage],
+    job: Job<'_>,
+    indices: &[u32],
+) -> Result<(Vec<Rational>, Work), Cancelled> {
     let dimension = job.vertices.dimension;
     job.progress.begin((indices.len() / dimension) as u64);
     let mut totals = vec![Rational::new(); job.plan.wanted.len()];
-    let mut rest = Cow::Borrowed(indices);
+    let (mut rest, mut work) = (Cow::Borrowed(indices), Work::default());
     for stage in stages {
         if rest.is_empty() {
             break;
@@ -134,12 +147,13 @@ fn run(stages: &[Stage], job: Job<'_>, indices: &[u32]) -> Result<Vec<Rational>,
             *total += sum;
         }
         rest = outcome.rest.into();
+        work += outcome.work;
     }
     for (total, exponents) in totals.iter_mut().zip(&job.plan.wanted) {
         let order = exponents.iter().sum::<u32>() + dimension as u32;
         *total /= Integer::from(Integer::factorial(order)).div_exact(&factorials(exponents));
     }
-    Ok(totals)
+    Ok((totals, work))
 }
 
 /// Returns `a!`, the product of the exponents' factorials.

@@ -4,7 +4,7 @@
 //! The facets are sorted, so that neighbours share their leading vertices. Elimination goes row
 //! by row and keeps the rows that are shared.
 
-use chainvol_core::Cancelled;
+use chainvol_core::{Cancelled, Work};
 use rayon::prelude::*;
 use rug::Integer;
 
@@ -47,6 +47,7 @@ pub(super) fn sum(job: Job<'_>, indices: &[u32]) -> Result<Outcome, Cancelled> {
         return Ok(Outcome {
             sums: Vec::new(),
             rest,
+            work: Work::default(),
         });
     }
     let facets = sorted(n, &mut taken);
@@ -63,14 +64,17 @@ pub(super) fn sum(job: Job<'_>, indices: &[u32]) -> Result<Outcome, Cancelled> {
         job.progress.advance(share(index + 1) - share(index))?;
         Ok(sums)
     };
-    let residues: Vec<Vec<u64>> = fields
+    let (residues, works): (Vec<Vec<u64>>, Vec<Work>) = fields
         .par_iter()
         .enumerate()
         .map(residues)
         .collect::<Result<_, Cancelled>>()?;
+    let mut work = Work::default();
+    works.into_iter().for_each(|part| work += part);
     Ok(Outcome {
         sums: grid.restore(job.plan, reconstruct(&fields, &residues)),
         rest,
+        work,
     })
 }
 
@@ -150,7 +154,7 @@ fn sum_in_field(
     field: Field,
     table: &[u64],
     facets: &[Facet<'_>],
-) -> Result<Vec<u64>, Cancelled> {
+) -> Result<(Vec<u64>, Work), Cancelled> {
     let (n, plan) = (job.vertices.dimension, job.plan);
     let mut elimination = Elimination::new(field, n, table, plan.prism);
     let mut sums = vec![0; plan.positions.len()];
@@ -179,7 +183,7 @@ fn sum_in_field(
             }
         }
     }
-    Ok(sums)
+    Ok((sums, elimination.work))
 }
 
 /// Divides out many fractions with one inversion, that of the product of their denominators.
@@ -210,6 +214,7 @@ struct Elimination<'a> {
     axes: Vec<usize>,
     /// Whether `axes` is an odd permutation.
     odd: bool,
+    work: Work,
 }
 
 impl<'a> Elimination<'a> {
@@ -222,6 +227,7 @@ impl<'a> Elimination<'a> {
             rows: vec![0; n * n],
             axes: (0..n).collect(),
             odd: false,
+            work: Work::default(),
         }
     }
 
@@ -235,6 +241,10 @@ impl<'a> Elimination<'a> {
             .take_while(|(done, corner)| done.0 == **corner)
             .count();
         self.done.truncate(shared);
+        match shared {
+            0 => self.work.factorizations += 1,
+            _ => self.work.updates += 1,
+        }
         let (mut numerator, mut denominator) = self
             .done
             .last()

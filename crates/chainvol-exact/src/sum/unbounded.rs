@@ -6,7 +6,7 @@
 use chainvol_core::Cancelled;
 use rug::Integer;
 
-use super::{Job, Outcome, Plan};
+use super::{Job, Outcome, Plan, afresh};
 use crate::integers::{Fractions, Integers, common_multiple, determinant};
 use crate::vertices::Point;
 
@@ -25,6 +25,7 @@ pub(super) fn sum(job: Job<'_>, indices: &[u32]) -> Result<Outcome, Cancelled> {
     Ok(Outcome {
         sums: total.reduced(&degrees),
         rest: Vec::new(),
+        work: afresh(indices.len() / n),
     })
 }
 

@@ -16,7 +16,7 @@ use rug::Integer;
 
 use super::grid::{Grid, Spacing};
 use super::wide::Wide;
-use super::{Job, Outcome, factorials};
+use super::{Job, Outcome, afresh, factorials};
 use crate::vertices::{Numbers, THREAD_SHARE};
 
 /// The facets that are summed in words before the sum moves to an unbounded integer.
@@ -148,9 +148,12 @@ fn sum<const D: usize, const W: usize>(
         total.div_exact(&factorials(job.plan.monomials.exponents(position)))
     };
     let sums = job.plan.wanted.iter().zip(&job.plan.positions).map(total);
+    let sums = grid.restore(job.plan, sums.collect());
+    let rest: Vec<u32> = parts.into_iter().flat_map(|(_, rest)| rest).collect();
     Ok(Outcome {
-        sums: grid.restore(job.plan, sums.collect()),
-        rest: parts.into_iter().flat_map(|(_, rest)| rest).collect(),
+        sums,
+        work: afresh((indices.len() - rest.len()) / D),
+        rest,
     })
 }
 

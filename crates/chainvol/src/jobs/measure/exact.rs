@@ -102,7 +102,7 @@ fn measure_faces<T: ExactCoordinate>(
     } else {
         Moments::Inertia
     };
-    let mut sums = chainvol_exact::measure(&faces.body(), &how)?;
+    let (mut sums, work) = chainvol_exact::measure_with_work(&faces.body(), &how)?;
     if sums.volume.is_negative() {
         record.warn_inside_out();
         sums.inertia = sums
@@ -160,12 +160,10 @@ fn measure_faces<T: ExactCoordinate>(
             text.surface = Some(sum.to_digits(count, progress)?);
         }
     }
-    let summed = faces.chain().facet_count();
     let mut report = rounded.into_report(record, options);
-    match poor {
-        Some(poor) => report.work = poor.work,
-        None => report.work.factorizations = summed as u64,
-    }
+    report.work = poor.map(|poor| poor.work).unwrap_or_default();
+    report.work.factorizations += work.factorizations;
+    report.work.updates += work.updates;
     if !options.asks_exact() && !properties.volume.is_zero() {
         report.notes.push(RECOMPUTED.to_owned());
     }
