@@ -1,5 +1,6 @@
-"""Meshes for timing the search for crossings, as vertices and triangles."""
+"""The meshes that are timed, as vertices and triangles."""
 
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -59,6 +60,31 @@ def machined(triangles: int, sides: int = 256) -> Mesh:
 def tilted(mesh: Mesh) -> Mesh:
     """Turns a mesh away from every axis."""
     return mesh[0] @ trimesh.transformations.euler_matrix(0.5, 0.7, 0.3)[:3, :3].T, mesh[1]
+
+
+def plate(mesh: Mesh) -> Mesh:
+    """Presses a sphere onto a square plate, a hundredth as thick as it is wide."""
+    return mesh[0] / np.abs(mesh[0]).max(axis=1, keepdims=True) * (1, 1, 0.01), mesh[1]
+
+
+def far(mesh: Mesh) -> Mesh:
+    """Moves a mesh a thousand units along each axis."""
+    return mesh[0] + 1000, mesh[1]
+
+
+def shuffled(mesh: Mesh) -> Mesh:
+    """Puts the triangles in random order."""
+    return mesh[0], np.random.default_rng(1986).permutation(mesh[1])
+
+
+TRIANGLES = 1_310_720
+FIVE: dict[str, Callable[[], Mesh]] = {
+    "sphere": lambda: sphere(8),
+    "bumpy torus": lambda: bumpy_torus(TRIANGLES),
+    "plate": lambda: plate(sphere(8)),
+    "far": lambda: far(sphere(8)),
+    "shuffled": lambda: shuffled(sphere(8)),
+}
 
 
 def two_spheres() -> list[Mesh]:

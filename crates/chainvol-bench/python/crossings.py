@@ -1,4 +1,4 @@
-"""Times the search for crossings beside CGAL, the command beside trimesh, unions beside manifold3d.
+"""Times the search for crossings beside CGAL, the command beside others, unions beside manifold3d.
 
 The search's time is that of `measure` less that with `skip_crossings`, on one thread. The sphere
 is star-shaped, and proving that is part of both, so there it is less that with `check=False`.
@@ -25,13 +25,11 @@ from whole_command import RIVAL_PROGRAM, RIVALS, run
 
 import chainvol
 
-TRIANGLES = 1_310_720
-CLEAN: dict[str, Callable[[], meshes.Mesh]] = {
-    "sphere": lambda: meshes.sphere(8),
-    "bumpy torus": lambda: meshes.bumpy_torus(TRIANGLES),
-    "machined": lambda: meshes.machined(TRIANGLES),
-    "tilted": lambda: meshes.tilted(meshes.machined(TRIANGLES)),
+MACHINED: dict[str, Callable[[], meshes.Mesh]] = {
+    "machined": lambda: meshes.machined(meshes.TRIANGLES),
+    "tilted": lambda: meshes.tilted(meshes.machined(meshes.TRIANGLES)),
 }
+CLEAN = meshes.FIVE | MACHINED
 
 
 def best(rounds: int, *works: Callable[[], object]) -> list[float]:
@@ -80,10 +78,14 @@ def command(name: str, folder: Path, rounds: int) -> None:
     writer.start()
     writer.join()
     ours = [os.environ["CHAINVOL"], path, "--json", "--threads", "2"]
-    theirs = [sys.executable, "-c", RIVAL_PROGRAM.format(*RIVALS["trimesh"]), path]
-    turns = [(run(ours), run(theirs)) for _ in range(rounds)]
-    first, second = (min(runs) for runs in zip(*turns, strict=True))
-    row(f"command, {name}", first.seconds, second.seconds, f"s; {first.mebibytes:.0f} MiB")
+    commands = {"chainvol": ours}
+    for rival, parts in RIVALS.items():
+        commands[rival] = [sys.executable, "-c", RIVAL_PROGRAM.format(*parts), path]
+    turns = [{tool: run(commands[tool]) for tool in commands} for _ in range(rounds)]
+    own, *others = (min(turn[tool] for turn in turns) for tool in commands)
+    for rival, other in zip(RIVALS, others, strict=True):
+        unit = f"s; {own.mebibytes:.0f} MiB; {rival}, {other.mebibytes:.0f} MiB"
+        row(f"command, {name}", own.seconds, other.seconds, unit)
 
 
 def union(name: str, parts: list[meshes.Mesh], rounds: int) -> None:
@@ -111,9 +113,10 @@ def main() -> None:
     rounds = parser.parse_args().rounds
     print(f"{'':<24}{'ours':>9}{'rival':>9}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:
-        for race in (command, search):
-            for name in CLEAN:
-                race(name, Path(folder), rounds)
+        for name in CLEAN:
+            command(name, Path(folder), rounds)
+        for name in ("sphere", "bumpy torus", *MACHINED):
+            search(name, Path(folder), rounds)
     union("2 spheres", meshes.two_spheres(), rounds)
     union("200 spheres", meshes.many_spheres(), rounds)
 

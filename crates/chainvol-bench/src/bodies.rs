@@ -1,4 +1,7 @@
-//! The bodies that are timed. All are turned and moved, so that no matrix has zeros to skip.
+//! The bodies that are timed.
+
+use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
 use chainvol_core::{Chain, ClosedChain, Lu, shapes};
 use nalgebra::DMatrix;
@@ -14,7 +17,7 @@ fn uniform() -> impl FnMut() -> f64 {
     }
 }
 
-/// Turns a body at random, and moves it a little off the origin.
+/// Turns a body at random, and moves it a little off the origin, so that no matrix has zeros to skip.
 pub(crate) fn turned(body: &Chain<'_>) -> ClosedChain<'static> {
     let (n, mut random) = (body.dimension(), uniform());
     let mut turn = DMatrix::from_fn(n, n, |_, _| random() - 0.5).qr().q();
@@ -36,9 +39,49 @@ fn closed(n: usize, coordinates: Vec<f64>, indices: Vec<u32>) -> ClosedChain<'st
         .expect("a closed body")
 }
 
-/// The sphere of 1,310,720 triangles.
-pub(crate) fn sphere() -> ClosedChain<'static> {
-    turned(&shapes::sphere(3, 8).expect("within the limit"))
+type Named = (&'static str, ClosedChain<'static>);
+
+/// Five meshes of about 1.3 million triangles each.
+pub(crate) fn meshes() -> &'static [Named] {
+    static MESHES: LazyLock<[Named; 5]> = LazyLock::new(|| {
+        let round = shapes::sphere(3, 8).expect("within the limit");
+        let sphere = turned(&round);
+        let flatten = |[x, y, z]: [f64; 3]| {
+            let most = x.abs().max(y.abs()).max(z.abs());
+            [x / most, y / most, 0.01 * z / most]
+        };
+        [
+            ("torus", turned(&bumpy_torus())),
+            ("plate", mapped(&round, flatten)),
+            ("far", mapped(&sphere, |point| point.map(|x| x + 1000.0))),
+            ("shuffled", shuffled(&sphere)),
+            ("sphere", sphere),
+        ]
+    });
+    &*MESHES
+}
+
+/// Moves each vertex of a body in 3D.
+pub(crate) fn mapped(body: &Chain<'_>, map: impl Fn([f64; 3]) -> [f64; 3]) -> ClosedChain<'static> {
+    let points = body.coordinates().as_chunks().0.iter().copied();
+    closed(3, points.flat_map(map).collect(), body.indices().to_vec())
+}
+
+/// A torus with a thousand steep bumps.
+fn bumpy_torus() -> ClosedChain<'static> {
+    const ROUND: u32 = 1144;
+    const TUBE: u32 = ROUND / 2;
+    let (mut coordinates, mut indices) = (Vec::new(), Vec::new());
+    let vertex = |i: u32, j: u32| i % ROUND * TUBE + j % TUBE;
+    for (i, j) in (0..ROUND * TUBE).map(|k| (k / TUBE, k % TUBE)) {
+        let [u, v] = [(i, ROUND), (j, TUBE)].map(|(k, n)| TAU * f64::from(k) / f64::from(n));
+        let radius = 1.0 + 0.12 * (40.0 * u).sin() * (13.0 * v).sin();
+        let out = 3.0 + radius * v.cos();
+        coordinates.extend([out * u.cos(), out * u.sin(), radius * v.sin()]);
+        let (near, far) = (vertex(i, j), vertex(i + 1, j + 1));
+        indices.extend([near, vertex(i + 1, j), far, near, far, vertex(i, j + 1)]);
+    }
+    closed(3, coordinates, indices)
 }
 
 /// A body in walk order: the cube up to 8 dimensions, and above that the hull of regular simplices
@@ -116,7 +159,7 @@ pub(crate) fn shuffled(body: &Chain<'_>) -> ClosedChain<'static> {
 /// A wavy outline of a million points.
 pub(crate) fn ring() -> Vec<[f64; 2]> {
     let point = |k: u32| {
-        let angle = std::f64::consts::TAU * f64::from(k) / 1e6;
+        let angle = TAU * f64::from(k) / 1e6;
         let radius = 1.0 + 0.2 * (7.0 * angle).sin();
         [3.0 + radius * angle.cos(), 2.0 + radius * angle.sin()]
     };

@@ -21,14 +21,27 @@ pub(crate) fn print() -> Result<(), String> {
             })
         };
         let some = count.min(RIVAL_FACETS);
-        let times = medians([
+        let [fixed, any_size, faer] = rivals::VOLUMES.map(|rival| {
+            let walk = &walk;
+            Side::new(some, move || rival(walk, some))
+        });
+        let [fresh, update, auto, auto_shuffled, fixed, any_size, faer] = medians([
             ours(&walk, Determinants::Fresh),
             ours(&walk, Determinants::Update),
             ours(&walk, Determinants::Auto),
             ours(&shuffled, Determinants::Auto),
-            Side::new(some, || rivals::nalgebra_volume(&walk, some)),
-            Side::new(some, || rivals::faer_volume(&walk, some)),
+            fixed,
+            any_size,
+            faer,
         ]);
+        let times = [
+            fresh,
+            update,
+            auto,
+            auto_shuffled,
+            fixed.min(any_size),
+            faer,
+        ];
         say(format!(
             "{n},{count},{}",
             times.map(|ns| format!("{ns:.0}")).join(",")

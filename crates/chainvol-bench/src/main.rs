@@ -4,6 +4,7 @@
 //! - [`dimensions`]: the cost of updated and fresh determinants as the dimension grows.
 
 mod bodies;
+mod by_gmp;
 mod cell_by_cell;
 mod dimensions;
 mod race;
@@ -20,7 +21,7 @@ use clap::Parser;
 struct Args {
     /// Run only the rows whose names start with one of these.
     names: Vec<String>,
-    /// Print a JSON object a row: name, ours_ns, rival_ns, ratio.
+    /// Print a JSON object a row: name, ours_ns, rival_ns, ratio, worst_ratio, worst_body.
     #[arg(long)]
     json: bool,
     /// Also run the further rows.
@@ -67,27 +68,29 @@ fn print_rows(args: &Args) -> Result<(), String> {
     }
     if !args.json {
         say(format!(
-            "{:<20}{:>14}{:>14}{:>8}{:>8}  rival",
-            "row", "ours ns", "rival ns", "ratio", "target"
+            "{:<22}{:>12}{:>14}{:>10}  {:<16}rival",
+            "row", "ours ns", "rival ns", "ratio", "worst"
         ))?;
     }
     for row in rows {
         let times = (row.run)().map_err(|cause| format!("{}: {cause}", row.name))?;
-        let (ours, rival, ratio) = (
-            times.ours_ns,
-            times.rival_ns,
-            times.rival_ns / times.ours_ns,
-        );
+        let (ours, rival, ratio) = (times.ours_ns, times.rival_ns, times.ratio());
         say(if args.json {
-            serde_json::json!({"name": row.name, "ours_ns": ours, "rival_ns": rival, "ratio": ratio})
-                .to_string()
+            let (worst_ratio, worst_body) = times.worst.unzip();
+            serde_json::json!({
+                "name": row.name, "ours_ns": ours, "rival_ns": rival, "ratio": ratio,
+                "worst_ratio": worst_ratio, "worst_body": worst_body,
+            })
+            .to_string()
         } else {
-            let target = row
-                .target
-                .map_or("-".to_owned(), |target| target.to_string());
+            let worst = times
+                .worst
+                .map(|(ratio, body)| format!("{ratio:.2} {body}"));
             format!(
-                "{:<20}{ours:>14.2}{rival:>14.2}{ratio:>8.1}{target:>8}  {}",
-                row.name, row.rival
+                "{:<22}{ours:>12.2}{rival:>14.2}{ratio:>10.2}  {:<16}{}",
+                row.name,
+                worst.unwrap_or_default(),
+                row.rival
             )
         })?;
     }

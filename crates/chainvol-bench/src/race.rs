@@ -3,6 +3,10 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use chainvol_core::ClosedChain;
+
+use crate::bodies;
+
 /// Rounds go on until both of these are reached.
 const LEAST_ROUNDS: usize = 5;
 const LEAST_TIME: Duration = Duration::from_millis(600);
@@ -11,6 +15,23 @@ const LEAST_TIME: Duration = Duration::from_millis(600);
 pub(crate) struct Times {
     pub(crate) ours_ns: f64,
     pub(crate) rival_ns: f64,
+    /// Where several bodies ran, the lowest ratio and its body.
+    pub(crate) worst: Option<(f64, &'static str)>,
+}
+
+impl Times {
+    pub(crate) fn new(ours_ns: f64, rival_ns: f64) -> Self {
+        Self {
+            ours_ns,
+            rival_ns,
+            worst: None,
+        }
+    }
+
+    /// Returns how many times as fast we are.
+    pub(crate) fn ratio(&self) -> f64 {
+        self.rival_ns / self.ours_ns
+    }
 }
 
 /// One contender: the units of work in a call, and the call.
@@ -46,7 +67,26 @@ pub(crate) fn medians<const N: usize>(mut sides: [Side<'_>; N]) -> [f64; N] {
 
 pub(crate) fn race(ours: Side<'_>, rival: Side<'_>) -> Times {
     let [ours_ns, rival_ns] = medians([ours, rival]);
-    Times { ours_ns, rival_ns }
+    Times::new(ours_ns, rival_ns)
+}
+
+/// Runs a race on each mesh, and returns the times of the one with the median ratio.
+pub(crate) fn on_each_mesh(
+    race: impl Fn(&ClosedChain<'_>) -> Result<Times, String>,
+) -> Result<Times, String> {
+    let mut all = Vec::new();
+    for (name, body) in bodies::meshes() {
+        all.push((
+            race(body).map_err(|cause| format!("{name}: {cause}"))?,
+            *name,
+        ));
+    }
+    all.sort_by(|a, b| a.0.ratio().total_cmp(&b.0.ratio()));
+    let worst = Some((all[0].0.ratio(), all[0].1));
+    Ok(Times {
+        worst,
+        ..all[all.len() / 2].0
+    })
 }
 
 /// Fails unless two answers agree, entry by entry, to `tolerance` of the largest entry.

@@ -4,7 +4,7 @@ use chainvol_core::Chain;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
 use faer::{Mat, Par};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, SMatrix};
 use parry3d_f64::math::Vector;
 
 /// A 3D chain in parry's types.
@@ -22,7 +22,30 @@ fn cones(body: &Chain<'_>, count: usize, determinant: impl FnMut(&[u32]) -> f64)
     body.facets().take(count).map(determinant).sum::<f64>() / factorial
 }
 
-pub(crate) fn nalgebra_volume(body: &Chain<'_>, count: usize) -> f64 {
+/// The sum of the first so many cones.
+pub(crate) type Volume = fn(&Chain<'_>, usize) -> f64;
+
+pub(crate) const VOLUMES: [Volume; 3] = [nalgebra_fixed_volume, nalgebra_volume, faer_volume];
+
+/// With the size compiled in and no allocation, for each size up to 32 that is timed.
+fn nalgebra_fixed_volume(body: &Chain<'_>, count: usize) -> f64 {
+    macro_rules! sizes {
+        ($($n:literal)*) => {
+            match body.dimension() {
+                $($n => cones(body, count, |facet| {
+                    let columns = std::array::from_fn(|k| {
+                        body.vertex(facet[k]).try_into().expect("a vertex has that length")
+                    });
+                    SMatrix::<f64, $n, $n>::from_data(nalgebra::ArrayStorage(columns)).determinant()
+                }),)*
+                _ => nalgebra_volume(body, count),
+            }
+        };
+    }
+    sizes!(6 8 10 11 12 14 16 20 24 32)
+}
+
+fn nalgebra_volume(body: &Chain<'_>, count: usize) -> f64 {
     let n = body.dimension();
     cones(body, count, |facet| {
         let mut entries = Vec::with_capacity(n * n);
@@ -34,7 +57,7 @@ pub(crate) fn nalgebra_volume(body: &Chain<'_>, count: usize) -> f64 {
 }
 
 /// In place, with its scratch memory reused.
-pub(crate) fn faer_volume(body: &Chain<'_>, count: usize) -> f64 {
+fn faer_volume(body: &Chain<'_>, count: usize) -> f64 {
     let n = body.dimension();
     let (mut matrix, mut rows, mut inverse) =
         (Mat::<f64>::zeros(n, n), vec![0_usize; n], vec![0; n]);

@@ -3,25 +3,28 @@
 //! In the `growth` rows the rival is the same check on a tenth of the facets, so a ratio of 1 is
 //! linear growth.
 
-use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::f64::consts::TAU;
 
-use chainvol_core::{Chain, CheckOptions, Faces};
+use chainvol_core::{Chain, CheckOptions, ClosedChain, Faces};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Row;
-use crate::race::{Side, Times, race};
+use crate::race::{Side, Times, medians, on_each_mesh, race};
 
 const SMALLER: &str = "the same, on a tenth of the facets";
 
 pub(super) const ROWS: &[Row] = &[
-    Row::further("closedness", "a hash map of edges", None, closedness),
-    Row::further("growth-one-shell", SMALLER, None, || {
+    Row::further("closedness", "rustc-hash, a map of edges", || {
+        on_each_mesh(closedness)
+    }),
+    Row::further("growth-one-shell", SMALLER, || {
         growth(tori(1, 2550, 0.0), tori(1, 806, 0.0))
     }),
-    Row::further("growth-shells", SMALLER, None, || {
+    Row::further("growth-shells", SMALLER, || {
         growth(tori(10_000, 25, 0.0), tori(1000, 25, 0.0))
     }),
-    Row::further("growth-nested", SMALLER, None, || {
+    Row::further("growth-nested", SMALLER, || {
         growth(tori(10_000, 25, 1.0), tori(1000, 25, 1.0))
     }),
 ];
@@ -50,27 +53,42 @@ fn tori(count: u32, steps: u32, nesting: f64) -> Chain<'static> {
     Chain::new(3, coordinates, indices).expect("tori are chains")
 }
 
-fn closes_by_hash_map(chain: &Chain<'_>) -> bool {
-    let mut edges = HashMap::<_, i32>::new();
-    for triangle in chain.facets() {
-        for (a, b) in (0..3).map(|k| (triangle[k], triangle[(k + 1) % 3])) {
-            *edges.entry((a.min(b), a.max(b))).or_default() += if a < b { 1 } else { -1 };
+/// The map has room for every edge from the start. If it `forgets` those that cancel, it starts
+/// empty, and stays small on a mesh that is in order.
+fn closes_by_hash_map(chain: &Chain<'_>, forgets: bool) -> bool {
+    let room = if forgets {
+        0
+    } else {
+        chain.indices().len() / 2
+    };
+    let mut edges = FxHashMap::<u64, i32>::with_capacity_and_hasher(room, FxBuildHasher);
+    for &[a, b, c] in chain.indices().as_chunks().0 {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            let key = u64::from(from.min(to)) << 32 | u64::from(from.max(to));
+            let step = if from < to { 1 } else { -1 };
+            match edges.entry(key) {
+                Entry::Occupied(edge) if forgets && *edge.get() == -step => _ = edge.remove(),
+                edge => *edge.or_default() += step,
+            }
         }
     }
     edges.values().all(|&excess| excess == 0)
 }
 
-fn closedness() -> Result<Times, String> {
-    let torus = tori(1, 806, 0.0);
-    let ours = || torus.borrowed().close().is_ok();
-    if !(ours() && closes_by_hash_map(&torus)) {
-        return Err("a torus is not closed".to_owned());
+fn closedness(body: &ClosedChain<'_>) -> Result<Times, String> {
+    let chain: &Chain<'_> = body;
+    let ours = || chain.borrowed().close().is_ok();
+    let [sized, small] = [false, true].map(|forgets| move || closes_by_hash_map(chain, forgets));
+    if !(ours() && sized() && small()) {
+        return Err("it is not closed".to_owned());
     }
-    let facets = torus.facet_count();
-    Ok(race(
+    let facets = chain.facet_count();
+    let [ours, sized, small] = medians([
         Side::new(facets, ours),
-        Side::new(facets, || closes_by_hash_map(&torus)),
-    ))
+        Side::new(facets, sized),
+        Side::new(facets, small),
+    ]);
+    Ok(Times::new(ours, sized.min(small)))
 }
 
 fn growth(large: Chain<'_>, small: Chain<'_>) -> Result<Times, String> {

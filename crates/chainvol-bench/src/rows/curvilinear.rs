@@ -5,27 +5,22 @@ use std::hint::black_box;
 
 use chainvol_core::{Angle, Chain, Coords, IntegralOptions};
 use chainvol_exact::curvilinear::{Frame, Integrand};
+use chainvol_numeric::gauss::legendre;
 
 use super::Row;
 use crate::race::{Side, Times, agree, race};
 
 pub(super) const ROWS: &[Row] = &[Row::main(
     "spherical-cell",
-    "8x8x8 Gauss rule",
-    10.0,
+    "the least Gauss rule that gives ten digits",
     volume,
 )];
 
 const CELLS: usize = 1024;
 const FACETS: [u32; 12] = [1, 2, 3, 0, 3, 2, 0, 1, 3, 0, 2, 1];
 
-/// The positive Gauss-Legendre points of order 8 on `[-1, 1]`, and their weights.
-const GAUSS: [(f64, f64); 4] = [
-    (0.183_434_642_495_649_8, 0.362_683_783_378_362),
-    (0.525_532_409_916_329, 0.313_706_645_877_887_3),
-    (0.796_666_477_413_626_7, 0.222_381_034_453_374_5),
-    (0.960_289_856_497_536_3, 0.101_228_536_290_376_26),
-];
+/// A rule of this many points along each axis is enough for every cell.
+const MOST_POINTS: usize = 10;
 
 /// Tetrahedra all over the sphere, from a thousandth of a radian wide to a whole one.
 fn tetrahedra() -> Vec<[f64; 12]> {
@@ -45,10 +40,12 @@ fn tetrahedra() -> Vec<[f64; 12]> {
     (0..CELLS).map(tetrahedron).collect()
 }
 
-/// The 512 points on the unit tetrahedron, and their weights. The rival computes them only once.
-fn rule() -> Vec<([f64; 3], f64)> {
-    let halves = GAUSS.iter().flat_map(|&(x, w)| [(-x, w), (x, w)]);
-    let line: Vec<_> = halves.map(|(x, w)| ((1.0 + x) / 2.0, w / 2.0)).collect();
+/// The `order^3` points on the unit tetrahedron, and their weights.
+fn rule(order: usize) -> Vec<([f64; 3], f64)> {
+    let line: Vec<_> = legendre(order)
+        .iter()
+        .map(|node| (node.at, node.weight))
+        .collect();
     let mut points = Vec::new();
     for &(a, u) in &line {
         for &(b, v) in &line {
@@ -75,9 +72,11 @@ fn gauss(corners: &[f64; 12], rule: &[([f64; 3], f64)]) -> f64 {
     determinant * rule.iter().map(sample).sum::<f64>()
 }
 
-/// Our side starts from the same arrays, and includes its checks and its bound.
+/// Our side starts from the same arrays, and includes its checks and its bound. The rival is
+/// told beforehand which rule each cell needs.
 fn volume() -> Result<Times, String> {
-    let (cells, rule, options) = (tetrahedra(), rule(), IntegralOptions::default());
+    let (cells, options) = (tetrahedra(), IntegralOptions::default());
+    let rules: Vec<_> = (1..=MOST_POINTS).map(rule).collect();
     let frame = Frame::new(Coords::Spherical, Angle::Rad);
     let one = Integrand::parse("1", &frame).map_err(|error| error.to_string())?;
     let ours = |corners: &[f64; 12]| {
@@ -85,16 +84,27 @@ fn volume() -> Result<Times, String> {
         one.integral(&cell.assume_closed(), &options)
             .expect("within range")
     };
-    for cell in &cells {
-        agree("volume", &[ours(cell).value], &[gauss(cell, &rule)], 1e-10)?;
-    }
+    let least_rule = |cell: &[f64; 12]| {
+        let volume = [ours(cell).value];
+        let suffices =
+            |rule: &&Vec<_>| agree("volume", &volume, &[gauss(cell, rule)], 1e-10).is_ok();
+        rules
+            .iter()
+            .find(suffices)
+            .ok_or("no Gauss rule gives our volume")
+    };
+    let chosen = cells
+        .iter()
+        .map(least_rule)
+        .collect::<Result<Vec<_>, _>>()?;
     let bounded = |cell| black_box(ours(cell)).value;
     Ok(race(
         Side::new(CELLS, || black_box(&cells).iter().map(bounded).sum::<f64>()),
         Side::new(CELLS, || {
             black_box(&cells)
                 .iter()
-                .map(|cell| gauss(cell, &rule))
+                .zip(&chosen)
+                .map(|(cell, rule)| gauss(cell, rule))
                 .sum::<f64>()
         }),
     ))

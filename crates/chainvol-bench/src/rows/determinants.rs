@@ -7,21 +7,19 @@ use chainvol_core::ClosedChain;
 use super::Row;
 use crate::bodies::{in_walk_order, shuffled};
 use crate::race::{Side, Times, agree, medians};
-use crate::rivals::{faer_volume, nalgebra_volume};
+use crate::rivals::VOLUMES;
 
-const RIVAL: &str = "the faster of nalgebra and faer";
+const RIVAL: &str = "the fastest of nalgebra, of a fixed size or any, and faer";
 
 pub(super) const ROWS: &[Row] = &[
-    Row::main("walk-8", RIVAL, 5.0, || volume(&in_walk_order(8))),
-    Row::main("walk-16", RIVAL, 6.0, || volume(&in_walk_order(16))),
-    Row::main("walk-32", RIVAL, 10.0, || volume(&in_walk_order(32))),
-    Row::main("shuffled-8", RIVAL, 4.0, || {
-        volume(&shuffled(&in_walk_order(8)))
-    }),
-    Row::main("shuffled-16", RIVAL, 2.0, || {
+    Row::main("walk-8", RIVAL, || volume(&in_walk_order(8))),
+    Row::main("walk-16", RIVAL, || volume(&in_walk_order(16))),
+    Row::main("walk-32", RIVAL, || volume(&in_walk_order(32))),
+    Row::main("shuffled-8", RIVAL, || volume(&shuffled(&in_walk_order(8)))),
+    Row::main("shuffled-16", RIVAL, || {
         volume(&shuffled(&in_walk_order(16)))
     }),
-    Row::main("shuffled-32", RIVAL, 2.0, || {
+    Row::main("shuffled-32", RIVAL, || {
         volume(&shuffled(&in_walk_order(32)))
     }),
 ];
@@ -29,14 +27,11 @@ pub(super) const ROWS: &[Row] = &[
 fn volume(body: &ClosedChain<'_>) -> Result<Times, String> {
     let count = body.facet_count();
     let ours = || black_box(body).volume();
-    let rivals = [nalgebra_volume, faer_volume].map(|rival| move || rival(black_box(body), count));
+    let rivals = VOLUMES.map(|rival| move || rival(black_box(body), count));
     for rival in rivals {
         agree("volume", &[ours().value], &[rival()], 1e-9)?;
     }
-    let [nalgebra, faer] = rivals.map(|rival| Side::new(count, rival));
-    let [ours_ns, nalgebra, faer] = medians([Side::new(count, ours), nalgebra, faer]);
-    Ok(Times {
-        ours_ns,
-        rival_ns: nalgebra.min(faer),
-    })
+    let [fixed, any_size, faer] = rivals.map(|rival| Side::new(count, rival));
+    let [ours, fixed, any_size, faer] = medians([Side::new(count, ours), fixed, any_size, faer]);
+    Ok(Times::new(ours, fixed.min(any_size).min(faer)))
 }

@@ -1,77 +1,72 @@
-//! Exact sums against plain rational arithmetic, and against parry's inexact ones.
+//! Exact sums against GMP's integers and fractions, and against parry's inexact ones.
 //!
-//! [`Rational`]'s operators are those of `rug::Rational`, one for one. The rational rivals are
-//! checked on, and timed over, a part of the facets, with the coordinates converted beforehand.
+//! The exact rivals are checked on, and timed over, a part of the facets, with the coordinates
+//! converted beforehand.
 
 use std::hint::black_box;
 use std::process::Command;
 
-use chainvol_core::{Chain, ClosedChain, Coordinate, IntegralOptions, SumOptions, shapes};
+use chainvol_core::{Chain, ClosedChain, IntegralOptions, SumOptions, shapes};
 use chainvol_exact::Rational;
 use parry3d_f64::mass_properties::MassProperties;
 
 use super::Row;
-use crate::race::{Side, Times, agree, medians, race};
-use crate::{bodies, rivals};
+use crate::race::{Side, Times, agree, medians, on_each_mesh, race};
+use crate::{bodies, by_gmp, rivals};
+
+const INTEGERS: &str = "GMP, integers on one scale";
+const FRACTIONS: &str = "GMP, reduced fractions";
 
 pub(super) const ROWS: &[Row] = &[
-    Row::main("exact-3d", "rug::Rational", 40.0, triangles),
-    Row::main(
-        "exact-3d-f32",
-        "parry, from_trimesh, inexact",
-        1.5,
-        single_precision,
-    ),
-    Row::main("exact-16", "rug::Rational, elimination", 20.0, || {
-        elimination(16, 16)
+    Row::main("exact-3d", INTEGERS, || triangles(by_gmp::integers)),
+    Row::main("exact-3d-f32", "parry, from_trimesh, inexact", || {
+        on_each_mesh(single_precision)
     }),
-    Row::further("exact-8", "rug::Rational, elimination", Some(10.0), || {
-        elimination(8, 256)
+    Row::main("exact-16", INTEGERS, || {
+        against(by_gmp::integers, &bodies::in_walk_order(16), 64)
     }),
-    Row::further("exact-inertia-3d", "our sums in f64", None, inertia),
-    Row::further("exact-moments-24", "our sums in f64", None, high_moments),
-    Row::further(
-        "sympy",
-        "sympy, polytope_integrate",
-        Some(1000.0),
-        against_sympy,
-    ),
+    Row::further("exact-8", INTEGERS, || {
+        against(by_gmp::integers, &bodies::in_walk_order(8), 1024)
+    }),
+    Row::further("fractions-3d", FRACTIONS, || triangles(by_gmp::fractions)),
+    Row::further("fractions-8", FRACTIONS, || {
+        against(by_gmp::fractions, &bodies::in_walk_order(8), 256)
+    }),
+    Row::further("fractions-16", FRACTIONS, || {
+        against(by_gmp::fractions, &bodies::in_walk_order(16), 16)
+    }),
+    Row::further("exact-inertia-3d", "our sums in f64", || {
+        on_each_mesh(inertia)
+    }),
+    Row::further("exact-moments-24", "our sums in f64", high_moments),
+    Row::further("sympy", "sympy, polytope_integrate", against_sympy),
 ];
 
-/// Runs of facets from all over a body, as a chain of floats and as rows of fractions.
-fn part(body: &Chain<'_>, count: usize) -> (ClosedChain<'static>, Vec<Vec<Rational>>) {
+/// Runs of facets from all over a body, with vertices of their own.
+fn part(body: &Chain<'_>, count: usize) -> ClosedChain<'static> {
     const RUNS: usize = 16;
     let (n, stride) = (body.dimension(), body.facet_count() / RUNS);
     let run = |k: usize| &body.indices()[k * stride * n..][..count / RUNS * n];
-    let indices = (0..RUNS).flat_map(run).copied().collect::<Vec<_>>();
-    let fractions = |vertex: &[f64]| vertex.iter().map(|&x| Rational::from_f64(x)).collect();
-    let vertices = body.coordinates().chunks(n).map(fractions).collect();
+    let indices: Vec<u32> = (0..RUNS).flat_map(run).copied().collect();
+    let mut used = indices.clone();
+    used.sort_unstable();
+    used.dedup();
+    let coordinates = used.iter().flat_map(|&vertex| body.vertex(vertex)).copied();
+    let place = |vertex: &u32| used.partition_point(|other| other < vertex) as u32;
+    let chain = Chain::new(
+        n,
+        Vec::from_iter(coordinates),
+        Vec::from_iter(indices.iter().map(place)),
+    );
     // Both sides sum the cones from the origin, so they agree on facets that do not close too.
-    let chain = Chain::new(n, body.coordinates().to_vec(), indices).expect("valid arrays");
-    (chain.assume_closed(), vertices)
+    chain.expect("valid arrays").assume_closed()
 }
 
-/// Races our volume of the whole body against `determinant` on `count` of its facets.
-fn against_fractions(
-    body: &ClosedChain<'_>,
-    count: usize,
-    determinant: fn(&[&[Rational]]) -> Rational,
-) -> Result<Times, String> {
-    let (part, vertices) = part(body, count);
-    let factorial =
-        (1..=body.dimension()).fold(Rational::from(1), |product, k| product * Rational::from(k));
-    let rival = || {
-        let cone = |facet: &[u32]| {
-            determinant(
-                &facet
-                    .iter()
-                    .map(|&v| &vertices[v as usize][..])
-                    .collect::<Vec<_>>(),
-            )
-        };
-        black_box(&part).facets().map(cone).sum::<Rational>() / &factorial
-    };
-    if chainvol_exact::volume(&part) != rival() {
+/// Races our volume of the whole body against a rival's of `count` of its facets.
+fn against(rival: by_gmp::Rival, body: &ClosedChain<'_>, count: usize) -> Result<Times, String> {
+    let part = part(body, count);
+    let mut rival = rival(&part);
+    if chainvol_exact::volume(&part).to_string() != rival().to_string() {
         return Err("the exact volumes differ".to_owned());
     }
     let ours = || chainvol_exact::volume(black_box(body));
@@ -82,43 +77,12 @@ fn against_fractions(
     ))
 }
 
-fn triangles() -> Result<Times, String> {
-    against_fractions(&bodies::sphere(), 1 << 15, |rows| {
-        let (a, b, c) = (rows[0], rows[1], rows[2]);
-        let minor = |i: usize, j: usize| &b[i] * &c[j] - &b[j] * &c[i];
-        minor(1, 2) * &a[0] + minor(2, 0) * &a[1] + minor(0, 1) * &a[2]
-    })
+fn triangles(rival: by_gmp::Rival) -> Result<Times, String> {
+    on_each_mesh(|body| against(rival, body, 1 << 15))
 }
 
-fn elimination(n: usize, count: usize) -> Result<Times, String> {
-    against_fractions(&bodies::in_walk_order(n), count, |rows| {
-        let mut rows: Vec<Vec<Rational>> = rows.iter().map(|row| row.to_vec()).collect();
-        let mut product = Rational::from(1);
-        for k in 0..rows.len() {
-            let Some(pivot) = (k..rows.len()).find(|&i| !rows[i][k].is_zero()) else {
-                return 0.into();
-            };
-            rows.swap(k, pivot);
-            let (above, below) = rows.split_at_mut(k + 1);
-            for row in below {
-                let factor = &row[k] / &above[k][k];
-                row.iter_mut()
-                    .zip(&above[k])
-                    .skip(k + 1)
-                    .for_each(|(x, y)| *x -= &factor * y);
-            }
-            product = if pivot == k { product } else { -product } * &above[k][k];
-        }
-        product
-    })
-}
-
-fn single_precision() -> Result<Times, String> {
-    let (coordinates, indices) = bodies::sphere().into_chain().into_arrays();
-    let coordinates: Vec<f64> = coordinates.iter().map(|&x| f64::from(x as f32)).collect();
-    let body = Chain::new(3, coordinates, indices)
-        .expect("valid arrays")
-        .assume_closed();
+fn single_precision(body: &ClosedChain<'_>) -> Result<Times, String> {
+    let body = bodies::mapped(body, |point| point.map(|x| f64::from(x as f32)));
     let (vertices, triangles) = rivals::parry_mesh(&body);
     let ours = || chainvol_exact::volume(black_box(&body));
     let rival = || MassProperties::from_trimesh(1.0, black_box(&vertices), &triangles);
@@ -130,10 +94,10 @@ fn single_precision() -> Result<Times, String> {
 }
 
 /// What the pipeline pays when it falls back on exact arithmetic.
-fn inertia() -> Result<Times, String> {
-    let (body, options) = (bodies::sphere(), SumOptions::default());
-    let exact = || chainvol_exact::measure(black_box(&body), &options).expect("not cancelled");
-    let float = || black_box(&body).measure(&options).expect("not cancelled");
+fn inertia(body: &ClosedChain<'_>) -> Result<Times, String> {
+    let options = SumOptions::default();
+    let exact = || chainvol_exact::measure(black_box(body), &options).expect("not cancelled");
+    let float = || black_box(body).measure(&options).expect("not cancelled");
     let tensor: Vec<f64> = exact()
         .inertia
         .iter()
@@ -216,5 +180,5 @@ fn against_sympy() -> Result<Times, String> {
     }
     let [ours_ns] = medians([Side::new(body.facet_count(), ours)]);
     let rival_ns = answer["ns"].as_f64().ok_or("sympy gave no time")? / body.facet_count() as f64;
-    Ok(Times { ours_ns, rival_ns })
+    Ok(Times::new(ours_ns, rival_ns))
 }

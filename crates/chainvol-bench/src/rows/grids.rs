@@ -12,12 +12,11 @@ pub(super) const ROWS: &[Row] = &[
     Row::further(
         "grid-sphere",
         "height functions of a compiled sphere",
-        None,
         sphere,
     ),
-    Row::further("grid-tetrahedra", CLIPPER, None, tetrahedra),
-    Row::further("grid-halves", CLIPPER, None, halves),
-    Row::further("grid-mesh", "writing arrays of the same size", None, mesh),
+    Row::further("grid-tetrahedra", CLIPPER, tetrahedra),
+    Row::further("grid-halves", CLIPPER, halves),
+    Row::further("grid-mesh", "writing arrays of the same size", mesh),
 ];
 
 fn unit_cube(cells: usize) -> Grid {

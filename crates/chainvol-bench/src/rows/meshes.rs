@@ -2,24 +2,32 @@
 
 use std::hint::black_box;
 
-use chainvol_core::{Measures, Moments, Polygon, SumOptions};
+use chainvol_core::{ClosedChain, Measures, Moments, Polygon, SumOptions};
 use geo::{Area, Centroid};
 use parry3d_f64::mass_properties::MassProperties;
 use parry3d_f64::mass_properties::details::trimesh_signed_volume_and_center_of_mass;
 
 use super::Row;
-use crate::race::{Side, Times, agree, race};
+use crate::race::{Side, Times, agree, on_each_mesh, race};
 use crate::{bodies, rivals};
 
 const PARRY: &str = "parry, signed volume and centre";
 
 pub(super) const ROWS: &[Row] = &[
-    Row::main("volume-3d", PARRY, 3.0, || volume(Moments::Volume)),
-    Row::main("inertia-3d", "parry, from_trimesh", 8.0, inertia),
-    Row::main("area-2d", "geo, signed_area", 1.0, area),
-    Row::main("centroid-2d", "geo, centroid", 2.0, centroid),
-    Row::further("centroid-3d", PARRY, None, || volume(Moments::Centroid)),
-    Row::further("reading-3d", "only reading the same arrays", None, reading),
+    Row::main("volume-3d", PARRY, || {
+        on_each_mesh(|body| volume(body, Moments::Volume))
+    }),
+    Row::main("inertia-3d", "parry, from_trimesh", || {
+        on_each_mesh(inertia)
+    }),
+    Row::main("area-2d", "geo, signed_area", area),
+    Row::main("centroid-2d", "geo, centroid", centroid),
+    Row::further("centroid-3d", PARRY, || {
+        on_each_mesh(|body| volume(body, Moments::Centroid))
+    }),
+    Row::further("reading-3d", "only reading the same arrays", || {
+        on_each_mesh(reading)
+    }),
 ];
 
 /// The rivals' plain sums of a million terms keep about this much.
@@ -39,10 +47,10 @@ fn centre(measures: &Measures) -> &[f64] {
 }
 
 /// Parry has no call for the volume alone: it always finds the centre too.
-fn volume(moments: Moments) -> Result<Times, String> {
-    let (body, options) = (bodies::sphere(), up_to(moments));
-    let (vertices, triangles) = rivals::parry_mesh(&body);
-    let ours = || black_box(&body).measure(&options).expect("not cancelled");
+fn volume(body: &ClosedChain<'_>, moments: Moments) -> Result<Times, String> {
+    let options = up_to(moments);
+    let (vertices, triangles) = rivals::parry_mesh(body);
+    let ours = || black_box(body).measure(&options).expect("not cancelled");
     let rival = || trimesh_signed_volume_and_center_of_mass(black_box(&vertices), &triangles);
     agree("volume", &[ours().volume.value], &[rival().0], TOLERANCE)?;
     if moments >= Moments::Centroid {
@@ -59,10 +67,10 @@ fn volume(moments: Moments) -> Result<Times, String> {
     ))
 }
 
-fn inertia() -> Result<Times, String> {
-    let (body, options) = (bodies::sphere(), up_to(Moments::Inertia));
-    let (vertices, triangles) = rivals::parry_mesh(&body);
-    let ours = || black_box(&body).measure(&options).expect("not cancelled");
+fn inertia(body: &ClosedChain<'_>) -> Result<Times, String> {
+    let options = up_to(Moments::Inertia);
+    let (vertices, triangles) = rivals::parry_mesh(body);
+    let ours = || black_box(body).measure(&options).expect("not cancelled");
     let rival = || MassProperties::from_trimesh(1.0, black_box(&vertices), &triangles);
     let (found, theirs) = (ours(), rival());
     agree("volume", &[found.volume.value], &[theirs.mass()], TOLERANCE)?;
@@ -86,8 +94,8 @@ fn inertia() -> Result<Times, String> {
 }
 
 /// How far the full sum is from the limit that memory sets.
-fn reading() -> Result<Times, String> {
-    let (body, options) = (bodies::sphere(), up_to(Moments::Inertia));
+fn reading(body: &ClosedChain<'_>) -> Result<Times, String> {
+    let options = up_to(Moments::Inertia);
     let read = || {
         let coordinates = black_box(body.coordinates())
             .iter()

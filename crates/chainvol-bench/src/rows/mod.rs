@@ -14,8 +14,6 @@ use crate::race::Times;
 pub(crate) struct Row {
     pub(crate) name: &'static str,
     pub(crate) rival: &'static str,
-    /// How many times as fast we mean to be.
-    pub(crate) target: Option<f64>,
     /// Whether it is in the main table, which runs by default.
     pub(crate) main: bool,
     /// Checks that both sides agree, then times them.
@@ -26,13 +24,11 @@ impl Row {
     const fn main(
         name: &'static str,
         rival: &'static str,
-        target: f64,
         run: fn() -> Result<Times, String>,
     ) -> Self {
         Self {
             name,
             rival,
-            target: Some(target),
             main: true,
             run,
         }
@@ -42,13 +38,11 @@ impl Row {
     const fn further(
         name: &'static str,
         rival: &'static str,
-        target: Option<f64>,
         run: fn() -> Result<Times, String>,
     ) -> Self {
         Self {
             name,
             rival,
-            target,
             main: false,
             run,
         }
