@@ -48,7 +48,7 @@ pub(crate) fn meshes() -> &'static [Named] {
         let sphere = turned(&round);
         let flatten = |[x, y, z]: [f64; 3]| {
             let most = x.abs().max(y.abs()).max(z.abs());
-            [x / most, y / most, 0.01 * z / most]
+            [x, y, 0.01 * z].map(|along| along / most + 0.1)
         };
         [
             ("torus", turned(&bumpy_torus())),

@@ -33,6 +33,9 @@ pub(super) const ROWS: &[Row] = &[
 /// The rivals' plain sums of a million terms keep about this much.
 const TOLERANCE: f64 = 1e-9;
 
+/// Parry keeps a tensor as principal axes, which it finds by iteration.
+const TENSOR_TOLERANCE: f64 = 1e-6;
+
 fn up_to(moments: Moments) -> SumOptions {
     let mut options = SumOptions::default();
     options.moments = moments;
@@ -85,7 +88,7 @@ fn inertia(body: &ClosedChain<'_>) -> Result<Times, String> {
         "inertia",
         &found.inertia.ok_or("no inertia")?.value,
         &tensor,
-        TOLERANCE,
+        TENSOR_TOLERANCE,
     )?;
     Ok(race(
         Side::new(triangles.len(), ours),
