@@ -12,7 +12,7 @@ use super::singular::singular_point;
 use super::survey::Outcome;
 use crate::methods::pace::{Referee, Standing};
 use crate::methods::tile::{Dispatcher, MAX_TILES, Tile, Worker};
-use crate::model::cell::{Cell, Set};
+use crate::model::cell::{Cell, Set, size};
 use crate::model::error::{ImplicitError, Result};
 use crate::model::measurement::{Measurement, Method};
 use crate::model::sums::{INTEGRAL, SURFACE, Sums, VOLUME};
@@ -372,7 +372,13 @@ impl Refinement<'_> {
                 None => self.leaves.push(leaf),
             }
         }
-        (!tasks.is_empty()).then_some((tasks, aim, MAX_DEPTH))
+        // A folded box has been halved already. At full depth its two halves would do nearly all of
+        // the work, and leave other threads none.
+        let depth = match tasks.len() {
+            ..=2 => MAX_DEPTH.saturating_sub(size(self.mirrors)),
+            _ => MAX_DEPTH,
+        };
+        (!tasks.is_empty()).then_some((tasks, aim, depth))
     }
 
     fn finish(mut self) -> Result<Measurement> {
