@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::findings::Hole;
 use super::holes::{RimRidge, cone, group, vertices_of};
 use super::mesh::Mesh;
+use super::pile::Pile;
 use crate::spatial::geometry::{Bounds, Span, cross, difference};
 use crate::spatial::triangulation::fill;
 
@@ -228,10 +229,12 @@ fn plan_all<R: Send>(
 ///
 /// A flat cap that lies within another joins that one's face. Where a ring-shaped face is
 /// missing, the two will point opposite ways, and their face then has the ring's area.
-pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Vec<(u32, Cap)>, f64) {
+pub(super) fn add_all(mesh: &mut Mesh<'_>, rim: &[RimRidge]) -> (Pile<Vec<(u32, Cap)>>, f64) {
     // The caps are never moved: freeing many in a new order takes too long to wait for on Ctrl-C.
     let planned = plan_all(mesh, rim, |cap, hole| ((0, cap), hole));
-    let (mut caps, holes): (Vec<(u32, Cap)>, Vec<_>) = planned.into_iter().unzip();
+    let (caps, holes): (Vec<(u32, Cap)>, Vec<_>) = planned.into_iter().unzip();
+    let mut caps = Pile::new(caps, &mesh.progress);
+    let holes = Pile::new(holes, &mesh.progress);
     let mut widest_first: Vec<usize> = (0..caps.len()).collect();
     // Widths are not negative, so their bits are in their order.
     widest_first.sort_by_cached_key(|&at| Reverse(caps[at].1.hole.width.to_bits()));

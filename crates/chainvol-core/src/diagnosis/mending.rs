@@ -9,6 +9,7 @@ use super::mesh::Mesh;
 use super::options::{CheckOptions, Reading};
 use super::part::Part;
 use super::pieces::Pieces;
+use super::pile::Pile;
 use super::{cavities, majority, nesting, shells};
 use crate::topology::fingerprint::is_closed;
 use crate::topology::ridges::Side;
@@ -26,7 +27,7 @@ pub(super) struct Oriented {
     pub(super) turned: Vec<bool>,
     pub(super) first_cap: u32,
     /// Each cap, after its first facet.
-    pub(super) caps: Vec<(u32, Cap)>,
+    pub(super) caps: Pile<Vec<(u32, Cap)>>,
     pub(super) rounding: f64,
 }
 

@@ -34,6 +34,7 @@ mod options;
 mod outline;
 mod part;
 mod pieces;
+mod pile;
 mod repair;
 mod shells;
 mod survey;

@@ -9,6 +9,7 @@ use super::mesh::{Mesh, edit};
 use super::options::{CheckOptions, Reading};
 use super::outline::{self, Verdict};
 use super::part::Part;
+use super::pile::Pile;
 use super::{caps, cracks, folds};
 use crate::topology::fingerprint::is_closed;
 use crate::{Chain, Coordinate, Faces};
@@ -177,8 +178,9 @@ fn mend(
         return Ok((changes, 0.0));
     }
     changes.duplicates = drop_backs(mesh);
-    let mut rim;
+    let rim;
     (changes.cracks, rim) = cracks::seal(mesh, options.weld);
+    let mut rim = Pile::new(rim, &options.progress);
     options.progress.advance(0)?;
     let as_written = (!options.unoriented)
         .then(|| AsWritten::of(mesh, &rim))
@@ -220,7 +222,7 @@ fn mend(
         changes.turned = 0;
     }
     let mut cap_volume = 0.0;
-    for (facet, cap) in oriented.caps {
+    for (facet, cap) in oriented.caps.into_inner() {
         if !is_dropped[facet as usize] {
             cap_volume += cap.doubt();
             changes.capped.push(cap.hole);

@@ -9,6 +9,7 @@ use super::mending::cap_and_orient;
 use super::mesh::{Mesh, edit};
 use super::options::{CheckOptions, Reading};
 use super::part::Part;
+use super::pile::Pile;
 use super::shells::{self, overall_sign};
 use super::{caps, cracks};
 use crate::spatial::geometry::Span;
@@ -79,13 +80,13 @@ impl<T: Coordinate> Faces<'_, T> {
             (found.specks, found.may_cross) = (specks, may_cross);
             Ok(())
         };
-        let mut diagnosis = Diagnosis::default();
+        let mut diagnosis = Pile::new(Diagnosis::default(), &options.progress);
         edit(self.borrowed().merged(), &options.progress, |mesh| {
             survey(mesh, options, &check, &mut diagnosis)
         })
         .1?;
         options.progress.advance(0)?;
-        Ok(diagnosis)
+        Ok(diagnosis.into_inner())
     }
 }
 
@@ -112,8 +113,9 @@ fn survey(
     found: &mut Diagnosis,
 ) -> Result<(), Cancelled> {
     found.degenerate = degenerate_faces(mesh);
-    let mut rim;
+    let rim;
     (found.cracks, rim) = cracks::seal(mesh, options.weld);
+    let mut rim = Pile::new(rim, &options.progress);
     options.progress.advance(0)?;
     found.holes = caps::describe(mesh, &rim);
     options.progress.advance(0)?;
