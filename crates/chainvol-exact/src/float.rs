@@ -12,42 +12,40 @@ use rug::float::Constant;
 use rug::ops::Pow;
 use rug::{Assign, Float};
 
-use crate::recycled::Recycled;
 use crate::round::to_digits;
 
 /// A number of any precision, each operation on which is correctly rounded.
 #[derive(Debug, PartialEq, PartialOrd)]
-pub struct Multiprecision(Recycled);
+pub struct Multiprecision(Float);
 
 impl Clone for Multiprecision {
     #[inline]
     fn clone(&self) -> Self {
-        Self(Recycled::with_value(self.0.prec(), &*self.0))
+        Self(self.0.clone())
     }
 
     #[inline]
     fn clone_from(&mut self, source: &Self) {
         match self.0.prec() == source.0.prec() {
-            true => self.0.assign(&*source.0),
-            false => *self = source.clone(),
+            true => self.0.assign(&source.0),
+            false => self.0.clone_from(&source.0),
         }
     }
 }
 
 macro_rules! operators {
-    ($($operator:ident $method:ident $assign:tt),*) => {$(
+    ($($operator:ident $method:ident),*) => {$(
         impl $operator<&Self> for Multiprecision {
             type Output = Self;
 
             #[inline]
-            fn $method(mut self, other: &Self) -> Self {
-                *self.0 $assign &*other.0;
-                self
+            fn $method(self, other: &Self) -> Self {
+                Self(self.0.$method(&other.0))
             }
         }
     )*};
 }
-operators!(Add add +=, Sub sub -=, Mul mul *=, Div div /=);
+operators!(Add add, Sub sub, Mul mul, Div div);
 
 impl Multiprecision {
     /// Returns as many significant digits as hold for every number from `lower` to `upper`, but no more
@@ -74,21 +72,25 @@ impl Multiprecision {
 impl Real for Multiprecision {
     #[inline]
     fn scaled(value: f64, exponent: i32, bits: u32) -> Self {
-        let mut own = Recycled::with_value(bits, value);
+        Self(Float::with_val(bits, value) << exponent)
+    }
+
+    #[inline]
+    fn set_scaled(&mut self, value: f64, exponent: i32) {
+        self.0.assign(value);
         if exponent != 0 {
-            *own <<= exponent;
+            self.0 <<= exponent;
         }
-        Self(own)
     }
 
     fn literal(literal: &Literal, bits: u32) -> Self {
         let text = format!("{}e{}", literal.digits(), literal.exponent());
         let parsed = Float::parse(text).expect("digits and an exponent make a number");
-        Self(Recycled::with_value(bits, parsed))
+        Self(Float::with_val(bits, parsed))
     }
 
     fn pi(bits: u32) -> Self {
-        Self(Recycled::with_value(bits, Constant::Pi))
+        Self(Float::with_val(bits, Constant::Pi))
     }
 
     fn legendre(points: usize, bits: u32) -> Arc<[Node<Self>]> {
@@ -116,8 +118,8 @@ impl Real for Multiprecision {
     }
 
     #[inline]
-    fn set_unary(&mut self, operation: Unary, a: &Self) {
-        let (out, a) = (&mut *self.0, &*a.0);
+    fn set_unary(&mut self, operation: Unary, Self(a): &Self) {
+        let out = &mut self.0;
         match operation {
             Unary::Neg => out.assign(-a),
             Unary::Strict => out.assign(a),
@@ -134,8 +136,8 @@ impl Real for Multiprecision {
     }
 
     #[inline]
-    fn set_binary(&mut self, operation: Binary, a: &Self, b: &Self) {
-        let (out, a, b) = (&mut *self.0, &*a.0, &*b.0);
+    fn set_binary(&mut self, operation: Binary, Self(a): &Self, Self(b): &Self) {
+        let out = &mut self.0;
         match operation {
             Binary::Add => out.assign(a + b),
             Binary::Sub => out.assign(a - b),
@@ -149,8 +151,8 @@ impl Real for Multiprecision {
     }
 
     #[inline]
-    fn set_power(&mut self, a: &Self, power: i32) {
-        let (out, a) = (&mut *self.0, &*a.0);
+    fn set_power(&mut self, Self(a): &Self, power: i32) {
+        let out = &mut self.0;
         // Squaring and multiplying is several times as quick as MPFR's correctly rounded power.
         match power.unsigned_abs().checked_ilog2() {
             None | Some(0) => out.assign(a.pow(power.abs())),
@@ -232,7 +234,7 @@ fn legendre(points: usize, bits: u32) -> Arc<[Node<Multiprecision>]> {
         }
     };
     let half = Vec::from_iter((0..points.div_ceil(2)).map(node));
-    let rounded = |x: &Float| Multiprecision(Recycled::with_value(bits, x));
+    let rounded = |x: &Float| Multiprecision(Float::with_val(bits, x));
     let whole = |index: usize| {
         let mirror = points - 1 - index;
         let [low, high, weight] = &half[index.min(mirror)];
@@ -261,7 +263,7 @@ mod tests {
             assert!(rule.is_sorted_by(|a, b| a.at < b.at));
             for power in [0, power] {
                 let term = |node: &Node<Multiprecision>| {
-                    Float::with_val(2 * bits, &*node.at.0).pow(power) * &*node.weight.0
+                    Float::with_val(2 * bits, &node.at.0).pow(power) * &node.weight.0
                 };
                 let sum = rule
                     .iter()
@@ -284,7 +286,7 @@ mod tests {
         let near = [tie.clone() + &hair, tie.clone() - &hair, one - &hair];
         for number in near.into_iter().chain([tie, third, Float::new(192)]) {
             for number in [-number.clone(), number << 700u32] {
-                let own = Multiprecision(Recycled::with_value(192, &number));
+                let own = Multiprecision(number.clone());
                 assert_eq!(own.over_power(0), number.to_f64(), "{number}");
             }
         }

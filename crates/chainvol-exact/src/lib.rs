@@ -36,7 +36,6 @@ pub use polynomial::{integrate, moment, moments};
 mod rational;
 pub use rational::Rational;
 
-mod recycled;
 mod round;
 pub use round::MAX_DIGITS;
 

@@ -41,6 +41,8 @@ pub trait Real:
 {
     /// Returns `value * 2^exponent` with a precision of `bits`, which is at least 53.
     fn scaled(value: f64, exponent: i32, bits: u32) -> Self;
+    /// Overwrites this with `value * 2^exponent`.
+    fn set_scaled(&mut self, value: f64, exponent: i32);
     /// Returns the number nearest to a literal.
     fn literal(literal: &Literal, bits: u32) -> Self;
     /// Returns the number nearest to π.
@@ -76,6 +78,10 @@ fn proven(step: Step, operands: [f64; 2]) -> f64 {
 impl Real for f64 {
     fn scaled(value: f64, exponent: i32, _: u32) -> Self {
         shifted(value, exponent)
+    }
+
+    fn set_scaled(&mut self, value: f64, exponent: i32) {
+        *self = shifted(value, exponent);
     }
 
     fn literal(literal: &Literal, _: u32) -> Self {

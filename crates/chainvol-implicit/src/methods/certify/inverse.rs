@@ -1,10 +1,8 @@
 //! Bounds on the inverses of all the matrices in an interval matrix.
 
 use chainvol_expr::Interval;
-use chainvol_numeric::dense::{dot, eliminate};
+use chainvol_numeric::dense::eliminate;
 use chainvol_numeric::rounding::MARGIN;
-
-use crate::model::cell::Point;
 
 /// What Krawczyk's method needs of a Jacobian `J`: a matrix `C` near the inverse of its middle, and a
 /// positive `G` with `G >= I + |I - C J| G`. That proves that `x - C f(x)` contracts, that `G` bounds
@@ -28,11 +26,24 @@ pub(super) fn inverted(order: usize, entry: impl Fn(usize, usize) -> f64) -> Opt
     (determinant != 0.0 && inverse.iter().all(|x| x.is_finite())).then_some(inverse)
 }
 
-/// Multiplies a vector by a square matrix.
+/// Multiplies a vector by a square matrix. Both have `order` rows, and the vector has room for `N`.
 #[inline]
-pub(super) fn times(order: usize, matrix: &[f64], vector: &Point) -> Point {
-    let mut product = Point::default();
-    (0..order).for_each(|row| product[row] = dot(&matrix[row * order..][..order], vector));
+pub(super) fn times<const N: usize>(order: usize, matrix: &[f64], vector: &[f64; N]) -> [f64; N] {
+    with_entries(order, matrix, vector, |entry| entry)
+}
+
+#[inline]
+fn with_entries<const N: usize>(
+    order: usize,
+    matrix: &[f64],
+    vector: &[f64; N],
+    taken: fn(f64) -> f64,
+) -> [f64; N] {
+    let (order, mut product) = (order.min(N), [0.0; N]);
+    for row in 0..order {
+        let terms = (0..order).map(|column| taken(matrix[row * order + column]) * vector[column]);
+        product[row] = terms.sum();
+    }
     product
 }
 
@@ -67,30 +78,19 @@ impl Inverse {
 
     /// Returns `C values`, rounded.
     #[inline]
-    pub(super) fn step(&self, values: &Point) -> Point {
+    pub(super) fn step<const N: usize>(&self, values: &[f64; N]) -> [f64; N] {
         times(self.order, &self.middle, values)
     }
 
     /// Bounds `|C| sizes`.
     #[inline]
-    pub(super) fn step_size(&self, sizes: &Point) -> Point {
-        let mut product = Point::default();
-        for (sum, row) in product.iter_mut().zip(self.middle.chunks_exact(self.order)) {
-            *sum = MARGIN
-                * row
-                    .iter()
-                    .zip(sizes)
-                    .map(|(c, size)| c.abs() * size)
-                    .sum::<f64>();
-        }
-        product
+    pub(super) fn step_size<const N: usize>(&self, sizes: &[f64; N]) -> [f64; N] {
+        with_entries(self.order, &self.middle, sizes, f64::abs).map(|size| size * MARGIN)
     }
 
     /// Bounds `G steps`: how far all the steps of the iteration lead, if the first is at most `steps`.
     #[inline]
-    pub(super) fn journey(&self, steps: &Point) -> Point {
-        let mut product = times(self.order, &self.gain, steps);
-        product[..self.order].iter_mut().for_each(|x| *x *= MARGIN);
-        product
+    pub(super) fn journey<const N: usize>(&self, steps: &[f64; N]) -> [f64; N] {
+        times(self.order, &self.gain, steps).map(|distance| distance * MARGIN)
     }
 }

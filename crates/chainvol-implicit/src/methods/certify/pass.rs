@@ -211,11 +211,11 @@ impl<N: Real> Proving<'_, N> {
     /// Adds the integral along the innermost axis from one place to another.
     fn add_span(&mut self, from: &N, to: &N, weight: &N) -> Swept {
         let length = to.clone() - from;
-        let mass = length.clone() * weight;
         if self.factors.is_empty() {
-            self.sum.push(mass);
+            self.sum.push(length * weight);
             return Ok(());
         }
+        let mass = length.clone() * weight;
         let order = self.order(0, length.over_power(0), mass.over_power(0), true)?;
         for node in self.rules.get(order, self.bits).iter() {
             self.solver.point[self.job.plan.height()] = node.at.clone() * &length + from;
@@ -237,7 +237,8 @@ impl<N: Real> Proving<'_, N> {
         let rising: Set = members(crossing)
             .map(|sheet| Set::from(rises(sheet)) << sheet)
             .sum();
-        let ([lo, hi], mut events) = (self.solver.ends[axis].clone(), Vec::new());
+        let [lo, hi] = self.solver.ends[axis].clone();
+        let mut events = vec![(lo.clone(), 0); vertices.len()];
         // The innermost integrand has no breaks of its own.
         self.break_error = 0.0;
         'lines: for (line, weight) in nodes.weights.iter().enumerate() {
@@ -252,13 +253,14 @@ impl<N: Real> Proving<'_, N> {
                 };
                 passed |= Set::from(negative) << sheet;
             }
-            events.clear();
-            for ((vertex, inverse), starts) in vertices.iter().zip(contractions).zip(&starts) {
+            let searches = vertices.iter().zip(contractions).zip(&starts);
+            for (((vertex, inverse), starts), (at, sheets)) in searches.zip(&mut events) {
                 errors += self
                     .solver
                     .polish(vertex, inverse, starts, line)?
                     .unwrap_or(0.0);
-                events.push((self.solver.point[axis].clone(), vertex.sheets));
+                at.clone_from(&self.solver.point[axis]);
+                *sheets = vertex.sheets;
             }
             self.sum.error += near.weights[line]
                 * (errors + 2.0 * self.solver.end_error)

@@ -5,7 +5,7 @@
 //! cell's walls. So the size of one such step bounds the distance to the only point that it leaves in
 //! place, which is the vertex if there is one.
 
-use chainvol_expr::{Evaluator, Program, Real, Zeros};
+use chainvol_expr::{Binary, Evaluator, Program, Real, Zeros};
 use chainvol_numeric::rounding::{MARGIN, UNIT, shifted};
 
 use super::analytic::{Sensitivity, padded};
@@ -15,7 +15,7 @@ use super::job::Job;
 use crate::methods::quadrature::plan::Vertex;
 use crate::methods::quadrature::solve::{common_zeros, crossings};
 use crate::methods::quadrature::sweep::{Halt, Nodes, Swept, rows};
-use crate::model::cell::{Cell, Point, members, size};
+use crate::model::cell::{Cell, MAX_DIMENSION, members, size};
 
 /// The most steps by `C` itself, for a point that Newton's method leaves at a wall. Each shrinks the
 /// distance by a fifth or more, and it is enough to see that the vertex lies outside.
@@ -68,6 +68,8 @@ pub(super) struct Solver<'a, N> {
     slack: f64,
     /// The point being worked on.
     pub point: Vec<N>,
+    /// A step and where it leads, kept so that neither is allocated.
+    spare: [N; 2],
 }
 
 /// Returns what proves a vertex unique on its face, if anything does.
@@ -112,6 +114,7 @@ impl<'a, N: Real> Solver<'a, N> {
             bits,
             sheets: job.programs.iter().map(gauge).collect::<Option<_>>()?,
             point: ends.iter().map(|[lo, _]| lo.clone()).collect(),
+            spare: ends[0].clone(),
             ends,
             end_error,
             walls,
@@ -203,14 +206,28 @@ impl<'a, N: Real> Solver<'a, N> {
         starts: &Starts,
         line: usize,
     ) -> Swept<Option<f64>> {
-        let (order, bits) = (size(vertex.sheets), self.bits as i32);
+        // Nearly all vertices have one sheet, and short arrays save a sixth of their time.
+        match size(vertex.sheets) {
+            1 => self.polish_within::<1>(vertex, inverse, starts, line),
+            _ => self.polish_within::<MAX_DIMENSION>(vertex, inverse, starts, line),
+        }
+    }
+
+    fn polish_within<const MOST: usize>(
+        &mut self,
+        vertex: &Vertex,
+        inverse: &Inverse,
+        starts: &Starts,
+        line: usize,
+    ) -> Swept<Option<f64>> {
+        let (order, bits) = (size(vertex.sheets).min(MOST), self.bits as i32);
         let (start, newton) =
             starts.numbers[line * order * (order + 1)..][..order * (order + 1)].split_at(order);
         for axis in members(vertex.fixed) {
             self.point[axis].clone_from(&self.ends[axis][vertex.upper as usize >> axis & 1]);
         }
         for (axis, &x) in members(vertex.solved).zip(start) {
-            self.point[axis] = N::scaled(x, 0, self.bits);
+            self.point[axis].set_scaled(x, 0);
         }
         // The size of the last step, as a power of two, and for the secant the last point and value.
         let (mut last, mut before, mut slow_steps) = (f64::INFINITY, None::<(N, N)>, 0);
@@ -219,7 +236,7 @@ impl<'a, N: Real> Solver<'a, N> {
             let exponents =
                 members(vertex.sheets).map(|sheet| self.sheets[sheet].at(&self.point).exponent());
             let scale = exponents.fold(-bits, i32::max);
-            let (mut values, mut errors) = (Point::default(), Point::default());
+            let (mut values, mut errors) = ([0.0; MOST], [0.0; MOST]);
             for (row, sheet) in members(vertex.sheets).enumerate() {
                 let gauge = &mut self.sheets[sheet];
                 values[row] = gauge.evaluator.value().over_power(scale);
@@ -227,7 +244,7 @@ impl<'a, N: Real> Solver<'a, N> {
                     shifted(gauge.error(self.end_error), -bits - scale) + 1e-14 * values[row].abs();
             }
             let (step, doubt) = (inverse.step(&values), inverse.step_size(&errors));
-            let mut moves = Point::default();
+            let mut moves = [0.0; MOST];
             for (row, axis) in members(vertex.solved).enumerate() {
                 let is_held = self.point[axis] == self.walls[axis][usize::from(step[row] < 0.0)];
                 moves[row] = (doubt[row]
@@ -281,15 +298,17 @@ impl<'a, N: Real> Solver<'a, N> {
                 secant = earlier.map(|(then, old)| (then - &x) / &(old - value) * value);
             }
             for (axis, step) in members(vertex.solved).zip(step) {
-                let step = secant
-                    .take()
-                    .unwrap_or_else(|| N::scaled(step, scale, self.bits));
-                let ([lo, hi], next) = (&self.walls[axis], self.point[axis].clone() - &step);
-                self.point[axis] = match next {
-                    next if next > *hi => hi.clone(),
-                    next if next >= *lo => next,
-                    _ => lo.clone(),
-                };
+                let ([lo, hi], [own, next]) = (&self.walls[axis], &mut self.spare);
+                match secant.take() {
+                    Some(secant) => *own = secant,
+                    None => own.set_scaled(step, scale),
+                }
+                next.set_binary(Binary::Sub, &self.point[axis], own);
+                match next {
+                    next if *next > *hi => self.point[axis].clone_from(hi),
+                    next if *next >= *lo => std::mem::swap(&mut self.point[axis], next),
+                    _ => self.point[axis].clone_from(lo),
+                }
             }
         }
     }
