@@ -16,7 +16,7 @@ use Parity::{Even, Neither, Odd};
 fn of_unary(operation: Unary, a: Parity) -> Parity {
     match (operation, a) {
         (Unary::Neg | Unary::Sin | Unary::Tan | Unary::Tanh | Unary::Cbrt, _) => a,
-        (_, Even) | (Unary::Abs | Unary::Cos, Odd) => Even,
+        (_, Even) | (Unary::Cos, Odd) => Even,
         _ => Neither,
     }
 }
@@ -34,7 +34,8 @@ fn of_binary(operation: Binary, a: Parity, b: Parity, whole: Option<i128>) -> Pa
 }
 
 impl Expression {
-    /// Says whether the way that this is written shows it to be an even function of a coordinate.
+    /// Says whether the way that this is written shows it to be an even function of a coordinate, in each
+    /// of its smooth branches. `abs(x)` is not: its branches can make a wall of the mirror.
     #[doc(hidden)]
     pub fn is_even_in(&self, axis: usize) -> bool {
         let integers = self.integers();
@@ -61,10 +62,10 @@ mod tests {
     fn what_is_called_even_has_equal_values_on_both_sides() {
         let even = [
             "x^2 + y",
-            "abs(x^3 - x y) + cos(2x)",
+            "(x^3 - x y)^2 + cos(2x)",
             "sin(x)/x",
             "exp(-x^-2) tanh(x) cbrt(x)",
-            "max(abs(x), y)",
+            "max(abs(x^2 - 1), y)",
             "atan2(y, x^4)",
             "y",
         ];

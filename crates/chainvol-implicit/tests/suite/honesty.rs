@@ -143,6 +143,20 @@ fn centred_bodies_are_unfolded_rightly() {
 }
 
 #[test]
+fn a_slit_along_a_mirror_has_no_surface() {
+    for slit in ["abs(x) > 0", "x^2 > 0", "sqrt(x^2) > 0"] {
+        let disc = body(&format!("{slit} && x^2 + y^2 <= 1"), &[(-2.0, 2.0); 2]);
+        let mut options = to_tolerance(1e-6);
+        options.max_work = 1_000_000;
+        let surface = measure(&disc, &options).unwrap().surface.unwrap();
+        assert!(
+            covers(&surface, std::f64::consts::TAU),
+            "{slit}: {surface:?}"
+        );
+    }
+}
+
+#[test]
 #[ignore = "takes minutes: scripts/accuracy runs it"]
 fn estimates_hold_on_hundreds_of_bodies() {
     let typed = [
