@@ -15,8 +15,9 @@ Problem: TypeAlias = tuple[Any, list[tuple[float, float]], dict[str, object]]
 
 # A task costs a scheduler milliseconds, more than most tiles take. So the tiles of a round go in
 # batches, sized by what the last round's tiles took. The sizes have no effect on the result.
+# A round can be far dearer than the last, so it has a few tasks at the least.
 _TASK_SECONDS = 0.1
-_FEWEST_TASKS, _MOST_TASKS = 2, 256
+_FEWEST_TASKS, _MOST_TASKS = 4, 256
 
 
 class Executor(Protocol):
